@@ -1,0 +1,57 @@
+"""Link prediction for NetworkX and graph-tool: the probability of every link."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import plot
+    from .api import annotate, fit, link_prediction
+    from .candidates import USVT, BlockModel, Candidate, LatentSpace, Neighborhood
+    from .evaluation import Evaluation, evaluate
+    from .generators import latent_space_graph
+    from .model import Model, load
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "USVT",
+    "BlockModel",
+    "Candidate",
+    "Evaluation",
+    "LatentSpace",
+    "Model",
+    "Neighborhood",
+    "annotate",
+    "evaluate",
+    "fit",
+    "latent_space_graph",
+    "link_prediction",
+    "load",
+    "plot",
+]
+
+# Each name loads when first used, since numba and SciPy take most of a second to import.
+_HOMES = {
+    "api": ("annotate", "fit", "link_prediction"),
+    "candidates": ("USVT", "BlockModel", "Candidate", "LatentSpace", "Neighborhood"),
+    "evaluation": ("Evaluation", "evaluate"),
+    "generators": ("latent_space_graph",),
+    "model": ("Model", "load"),
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+def _load(name: str) -> Any:
+    if name == "plot":
+        return import_module(".plot", __name__)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{home}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelled name.
+    __getattr__ = _load

@@ -1,0 +1,135 @@
+"""Weighted samples of the observed pairs, so that a sum over all of them costs O(links)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Indices, Pairs
+from . import csr
+from .network import Network
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Distinct observed pairs of one layer, each with the chance that it had to be drawn.
+
+    Σ f(pair) / chance is an unbiased estimate of the sum of f over all observed pairs.
+    """
+
+    rows: Indices
+    cols: Indices
+    linked: Flags
+    chance: Floats
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def where(self, keep: Flags) -> "Sample":
+        return Sample(self.rows[keep], self.cols[keep], self.linked[keep], self.chance[keep])
+
+
+def census(network: Network, layer: int) -> Sample:
+    """Return every observed pair."""
+    blocks = [np.empty((2, 0), np.int64)]
+    for rows, cols in network.space.blocks():
+        blocks.append(np.array([rows, cols])[:, network.observed(rows, cols, layer)])
+    rows, cols = np.ascontiguousarray(np.concatenate(blocks, axis=1))
+    return Sample(rows, cols, network.linked(rows, cols, layer), np.ones(len(rows), np.float32))
+
+
+class Sampler:
+    """Draws links uniformly, and non-links where links are likely.
+
+    Uniform draws miss the few non-links that matter. These come from three sources: both ends by
+    smoothed degree; the ends of a two-step walk; and echoes, the pairs that are linked in another
+    layer or in the other direction.
+    """
+
+    def __init__(self, network: Network, layer: int, links: int, draws: int) -> None:
+        """Prepare to keep about `links` links at most, and to draw `draws` times for non-links."""
+        self.network, self.layer, space = network, layer, network.space
+        adjacency = network.layers[layer]
+        self.link_chance = min(1.0, links / max(space.size(adjacency), 1))
+        degrees = csr.degrees(space.cover(adjacency))
+        self._urn = degrees + max(degrees.sum() / max(space.n_slots, 1), 1.0)
+        self._group_mass = np.array([self._urn[group].sum() for group in space.groups()])
+        self._skeleton, self._union = space.skeleton(adjacency), network.union()
+        # Two steps never cross the sides of a bipartite graph.
+        self._walks = draws // 4 if self._skeleton.nnz and space.side is None else 0
+        self._echoes = draws // 8 if self._union.nnz > adjacency.nnz else 0
+        self._by_degree = draws - self._walks - self._echoes
+
+    def draw(self, rng: np.random.Generator) -> Sample:
+        network, space = self.network, self.network.space
+        links = space.marked(network.layers[self.layer])
+        kept = rng.random(len(links[0])) < self.link_chance
+        # With Poisson counts, pairs enter independently and `non_link_chance` is exact.
+        drawn = np.concatenate(
+            [
+                self._draw_by_degree(rng.poisson(self._by_degree), rng),
+                self._draw_walks(rng.poisson(self._walks), rng),
+                self._draw_echoes(rng.poisson(self._echoes), rng),
+            ],
+            axis=1,
+        )
+        drawn = drawn[:, ~network.linked(drawn[0], drawn[1], self.layer)]
+        rows, cols = space.distinct(
+            np.append(drawn[0], links[0][kept]), np.append(drawn[1], links[1][kept])
+        )
+        observed = network.observed(rows, cols, self.layer)
+        rows, cols = rows[observed], cols[observed]
+        linked = network.linked(rows, cols, self.layer)
+        chance = self.non_link_chance(rows, cols, linked, csr.contains(self._union, rows, cols))
+        return Sample(rows, cols, linked, np.where(linked, self.link_chance, chance))
+
+    def non_link_chance(self, rows: Indices, cols: Indices, linked: Flags, echo: Flags) -> Floats:
+        """Return each pair's chance to be drawn; for a link, the chance it would have if absent."""
+        space = self.network.space
+        first, second = space.slots(rows, cols)
+        masses = (
+            self._group_mass[space.slot_groups[first]],
+            self._group_mass[space.slot_groups[second]],
+        )
+        by_degree = (self._urn[first] - linked) * (self._urn[second] - linked) / self._urn.sum()
+        expected = self._by_degree * by_degree * (1 / masses[0] + 1 / masses[1])
+        orientations = 1 if space.directed else 2
+        if self._walks:
+            onward = 1 / np.maximum(csr.degrees(self._skeleton), 1)
+            walks = csr.shared(self._skeleton, self._skeleton, (rows, cols), onward)
+            expected += self._walks * orientations * walks / self._skeleton.nnz
+        if self._echoes:
+            expected += self._echoes * orientations * echo / self._union.nnz
+        return -np.expm1(-expected)
+
+    def _draw_by_degree(self, count: int, rng: np.random.Generator) -> Pairs:
+        space = self.network.space
+        ends = [np.empty((2, 0), np.int64)]
+        if space.count:
+            groups, counts = (
+                space.groups(),
+                rng.multinomial(count, self._group_mass / self._urn.sum()),
+            )
+            for group, partner, size in zip(groups, groups[::-1], counts, strict=True):
+                mine, theirs = (
+                    self._draw_slots(group, size, rng),
+                    self._draw_slots(partner, size, rng),
+                )
+                ends.append(np.array([mine, rng.permutation(theirs)]))
+        first, second = np.concatenate(ends, axis=1)
+        return space.nodes(np.minimum(first, second), np.maximum(first, second))
+
+    def _draw_slots(self, group: slice, size: int, rng: np.random.Generator) -> Indices:
+        counts = rng.multinomial(size, self._urn[group] / self._urn[group].sum())
+        return np.repeat(np.arange(group.start, group.stop), counts)
+
+    def _draw_walks(self, count: int, rng: np.random.Generator) -> Pairs:
+        indptr, indices = self._skeleton.indptr, self._skeleton.indices
+        steps = np.sort(rng.integers(max(len(indices), 1), size=count))
+        middles = np.searchsorted(indptr, steps, side="right") - 1
+        return indices[steps], indices[rng.integers(indptr[middles], indptr[middles + 1])]
+
+    def _draw_echoes(self, count: int, rng: np.random.Generator) -> Pairs:
+        picks = np.sort(rng.integers(max(self._union.nnz, 1), size=count))
+        return np.searchsorted(self._union.indptr, picks, side="right") - 1, self._union.indices[
+            picks
+        ]

@@ -1,0 +1,131 @@
+"""Running tasks side by side through joblib, with progress and a way to stop them."""
+
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+import joblib
+from threadpoolctl import ThreadpoolController
+
+Result = TypeVar("Result")
+
+_PATIENCE = 3.0
+"""Seconds of work before a progress bar appears unasked."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    """How the user wants work to be run: the options `n_jobs` and `progress`."""
+
+    n_jobs: int | None = None
+    progress: bool | None = None
+
+    def run(
+        self,
+        function: Callable[..., Result],
+        tasks: Sequence[tuple[Any, ...]],
+        title: str,
+        *,
+        local: bool = False,
+    ) -> list[Result]:
+        """Return ``[function(*task) for task in tasks]``. `local` keeps it in this process."""
+        hints = {"require": "sharedmem"} if local else {"prefer": "threads"}
+        results = []
+        with self.bar(title, len(tasks)) as advance, _one_blas_thread():
+            watch = _Watch(advance)
+            try:
+                parallel = joblib.Parallel(
+                    self._job_count(), return_as="generator", batch_size=1, **hints
+                )
+                for result in parallel(
+                    joblib.delayed(watch.run)(function, *task) for task in tasks
+                ):
+                    results.append(result)
+                    advance(1)
+            finally:
+                watch.stopped = True
+        return results
+
+    @contextmanager
+    def bar(self, title: str, total: int) -> Iterator[Callable[[int], object]]:
+        """Yield a function that advances a progress bar, if one is wanted."""
+        if not (_someone_watches() if self.progress is None else self.progress):
+            yield lambda steps: None
+            return
+        from tqdm import tqdm
+
+        layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
+        delay = 0 if self.progress else _PATIENCE
+        with tqdm(
+            desc=title, total=total, delay=delay, leave=False, miniters=0, bar_format=layout
+        ) as bar:
+            yield bar.update
+
+    def _job_count(self) -> int:
+        if self.n_jobs is not None:
+            return self.n_jobs
+        return joblib.parallel.get_active_backend()[1] or -1
+
+
+def checkpoint() -> None:
+    """Call this often in long work: it ends a task that nobody waits for any more."""
+    watch = _current_watch.get()
+    if watch is not None:
+        if watch.stopped:
+            raise KeyboardInterrupt
+        watch.advance(0)
+
+
+class _Watch:
+    """Links tasks to their caller. Ctrl-C reaches only the main thread, not those of a pool."""
+
+    def __init__(self, advance: Callable[[int], object] = lambda steps: None) -> None:
+        self.advance, self.stopped = advance, False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Watch, ()  # In another process, stopping is the backend's business.
+
+    def run(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        token = _current_watch.set(self)
+        try:
+            with _one_blas_thread():
+                return function(*arguments)
+        finally:
+            _current_watch.reset(token)
+
+
+_current_watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+_blas_lock = threading.Lock()
+_blas_limits: list[Any] = []
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """Keep BLAS from oversubscribing the cores, and its sums from varying with their number.
+
+    The limit is process-wide, so the first task in sets it and the last one out restores it.
+    """
+    with _blas_lock:
+        _blas_limits.append(None if _blas_limits else _blas().limit(limits=1))
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            if (limit := _blas_limits.pop()) is not None:
+                limit.restore_original_limits()
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  SciPy has its own BLAS, which must be loaded to be found.
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _someone_watches() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
