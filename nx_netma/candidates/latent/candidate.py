@@ -1,0 +1,118 @@
+"""The latent space model as a candidate."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from ... import checks
+from ...network import Network
+from ..naming import call_name
+from .fitted import LatentFit
+from .paper import MAX_NODES, fit_paper
+from .parameters import Shape
+from .ridge import fit_ridge
+
+ESTIMATORS = {"ridge": fit_ridge, "paper": fit_paper}
+
+
+@dataclass(frozen=True)
+class LatentSpace:
+    """Each node has a popularity α and a position z, and logit P_ij = α_i + α_j + z_i·z_j.
+
+    Layers share α and have their own positions. Covariates add β·X_ij. In a directed graph a node
+    has one α and z as a sender and another as a receiver.
+
+    Parameters
+    ----------
+    dimension : int or sequence of int
+        The length of z, or one length for each layer.
+    estimator : {"ridge", "paper"}
+        "ridge" maximizes the likelihood of the observed pairs under a penalty. "paper" is the
+        projected gradient descent of the NetMA paper, for undirected graphs without sides and of
+        at most 10,000 nodes.
+    form : {"inner", "distance"}
+        "distance" puts −‖z_i − z_j‖ in the place of the inner product.
+    ridge : float
+        The constant c of the penalty c·√(mean degree)·‖Z‖²/2.
+
+    Examples
+    --------
+    >>> nm.LatentSpace(4, ridge=0.25).name
+    'LatentSpace(4, ridge=0.25)'
+    """
+
+    dimension: int | Sequence[int]
+    _: KW_ONLY
+    estimator: str = "ridge"
+    form: str = "inner"
+    ridge: float = 1.0
+
+    def __post_init__(self) -> None:
+        dimension: int | tuple[int, ...]
+        if isinstance(self.dimension, Iterable) and not isinstance(self.dimension, str):
+            dimension = tuple(checks.integer("a dimension", d, 1) for d in self.dimension)
+            if not dimension:
+                raise ValueError("dimension must be an integer, or one for each layer; got none")
+        else:
+            dimension = checks.integer("dimension", self.dimension, 1)
+        object.__setattr__(self, "dimension", dimension)
+        object.__setattr__(self, "ridge", checks.positive("ridge", self.ridge))
+        checks.word("estimator", self.estimator, ESTIMATORS)
+        checks.word("form", self.form, ("inner", "distance"))
+        if self.estimator == "paper" and self.ridge != 1:
+            raise ValueError("the paper's estimator has no ridge; use estimator='ridge' with it")
+
+    @property
+    def name(self) -> str:
+        return call_name(self)
+
+    def fit(self, network: Network, rng: np.random.Generator) -> LatentFit:
+        """Fit the model; see `Candidate.fit`."""
+        return self._fit_together([self], network, rng)[0]
+
+    @property
+    def _family(self) -> tuple[type, str] | None:
+        # A subclass may have its own `fit`, which must then be the one called.
+        return (LatentSpace, self.estimator) if type(self) is LatentSpace else None
+
+    def _fit_together(
+        self, family: Sequence["LatentSpace"], network: Network, rng: np.random.Generator
+    ) -> list[LatentFit]:
+        return ESTIMATORS[self.estimator](network, [each._shape(network) for each in family], rng)
+
+    def _shape(self, network: Network) -> Shape:
+        given, layers = self.dimension, len(network.layers)
+        dimensions = (given,) * layers if isinstance(given, int) else tuple(given)
+        if len(dimensions) != layers:
+            raise ValueError(
+                f"{self.name} has {len(dimensions)} dimensions for {layers} layers; "
+                "give one dimension, or one for each layer"
+            )
+        return Shape(dimensions, self.form == "distance", self.ridge)
+
+    def _check(self, network: Network) -> None:
+        space = network.space
+        if max(self._shape(network).dimensions) >= max(space.n_nodes, 2):
+            raise ValueError(
+                f"{self.name} needs more nodes than dimensions; "
+                f"with {space.n_nodes} nodes, dimensions from 1 to {max(space.n_nodes - 1, 1)} "
+                "are allowed"
+            )
+        if self.estimator != "paper":
+            return
+        if space.directed:
+            raise ValueError(
+                "the paper's estimator is for undirected graphs; "
+                "use estimator='ridge', or pass G.to_undirected()"
+            )
+        if space.side is not None:
+            raise ValueError(
+                "the paper's estimator is not for bipartite graphs; "
+                "use estimator='ridge', or ignore the sides with bipartite=False"
+            )
+        if space.n_nodes > MAX_NODES:
+            raise ValueError(
+                f"the paper's estimator takes at most {MAX_NODES:,} nodes, got {space.n_nodes:,}; "
+                "use estimator='ridge', which has no such limit"
+            )

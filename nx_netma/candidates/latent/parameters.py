@@ -1,0 +1,92 @@
+"""The parameters of a latent space model, as views of one flat vector for the optimizers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Indices
+from ...compiled import kernel
+from ...network import Network
+
+
+class Shape(NamedTuple):
+    """Which model to fit: a dimension for each layer, the form, and the ridge's constant."""
+
+    dimensions: tuple[int, ...]
+    distance: bool
+    ridge: float
+
+
+class LayerParameters(NamedTuple):
+    """The parameters that bear on one layer, as kernels take them."""
+
+    popularity: Floats
+    intercept: Floats
+    coefficients: Floats
+    positions: Floats
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """α for each slot, an intercept for each layer, β, and positions for each layer and slot."""
+
+    flat: Floats
+    popularity: Floats
+    intercepts: Floats
+    coefficients: Floats
+    positions: tuple[Floats, ...]
+    layers: tuple[LayerParameters, ...]
+
+    @classmethod
+    def zeros(cls, network: Network, dimensions: Sequence[int]) -> "Parameters":
+        slots, covariates = network.space.n_slots, len(network.covariates)
+        size = slots * (1 + sum(dimensions)) + len(dimensions) + covariates
+        return cls._over(np.zeros(size, np.float32), slots, covariates, dimensions)
+
+    @classmethod
+    def _over(
+        cls, flat: Floats, slots: int, covariates: int, dimensions: Sequence[int]
+    ) -> "Parameters":
+        sizes = [slots, len(dimensions), covariates, *(slots * d for d in dimensions)]
+        popularity, intercepts, coefficients, *rest = np.split(flat, np.cumsum(sizes)[:-1])
+        positions = [part.reshape(slots, d) for part, d in zip(rest, dimensions, strict=True)]
+        layers = tuple(
+            LayerParameters(popularity, intercepts[t : t + 1], coefficients, own)
+            for t, own in enumerate(positions)
+        )
+        return cls(flat, popularity, intercepts, coefficients, tuple(positions), layers)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Pickled one by one, the views would come back as copies.
+        return self._over, (
+            self.flat,
+            len(self.popularity),
+            len(self.coefficients),
+            self.dimensions,
+        )
+
+    @property
+    def dimensions(self) -> list[int]:
+        return [positions.shape[1] for positions in self.positions]
+
+    def center(self, bounds: Indices) -> None:
+        """Z ← JZ, in each layer and each group of slots."""
+        for positions in self.positions:
+            _center(positions, bounds)
+
+
+@kernel
+def _center(positions: Floats, bounds: Indices) -> None:
+    for group in range(len(bounds) - 1):
+        start, stop = bounds[group], bounds[group + 1]
+        sums = np.zeros(positions.shape[1])
+        for slot in range(start, stop):
+            for k in range(len(sums)):
+                sums[k] += positions[slot, k]
+        for k in range(len(sums)):
+            sums[k] /= stop - start
+        for slot in range(start, stop):
+            for k in range(len(sums)):
+                positions[slot, k] -= sums[k]

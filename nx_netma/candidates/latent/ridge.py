@@ -1,0 +1,126 @@
+"""The default estimator: the likelihood of the observed pairs alone, with a ridge.
+
+It minimizes
+
+    −log-likelihood + Σ_t λ_t ‖Z_t‖²/2 + ‖α‖²/2,      λ_t = c·√(mean degree of layer t)
+
+over centered positions. Each layer has an intercept, so the ridge pulls α to its mean.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ...compiled.adam import adam_step
+from ...network import Network
+from ...parallel import checkpoint
+from .exact import ExactLikelihood
+from .fitted import LatentFit
+from .lbfgs import minimize
+from .parameters import Parameters, Shape
+from .sampled import SampledLikelihood
+from .start import SpectralStart
+
+_POPULARITY_RIDGE = 1.0
+_FAINT_RIDGE = 0.1
+"""Keeps the intercepts and β finite on empty, complete and perfectly separated graphs."""
+
+_TOLERANCE = 2e-3
+"""The gain per slot, in nats, below which L-BFGS stops."""
+
+_ADAM_STEPS = 60
+_ADAM_RATE = 0.25
+
+
+def fit_ridge(
+    network: Network, shapes: Sequence[Shape], rng: np.random.Generator
+) -> list[LatentFit]:
+    """Fit a model of each shape. All share the start, and the layout or the samples of pairs."""
+    start = SpectralStart(network, shapes, rng)
+    problems = [_Problem.of(network, shape, start) for shape in shapes]
+    if sampling_is_cheaper(network):
+        _fit_on_samples(network, problems, rng)
+    else:
+        likelihood = ExactLikelihood(network)
+        for problem in problems:
+            _fit_exactly(network, problem, likelihood, start)
+    scales = np.ones(len(network.layers))
+    return [
+        LatentFit(network.space, network.covariates, problem.at, problem.distance, scales)
+        for problem in problems
+    ]
+
+
+def sampling_is_cheaper(network: Network) -> bool:
+    """Compare the costs of a step: a sampled link with its non-links takes about 80 exact pairs."""
+    space = network.space
+    sampled = 80 * (np.mean(network.link_counts) + space.n_slots)
+    return bool(space.count > max(sampled, 200_000))
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """Parameters, room for their gradient, and the penalty Σ strength·(at − anchor)²/2."""
+
+    at: Parameters
+    slope: Parameters
+    strength: Parameters
+    anchor: Floats
+    distance: bool
+
+    @classmethod
+    def of(cls, network: Network, shape: Shape, start: SpectralStart) -> "_Problem":
+        slope, strength, anchor = (Parameters.zeros(network, shape.dimensions) for _ in range(3))
+        strength.flat[:] = _FAINT_RIDGE
+        strength.popularity[:] = _POPULARITY_RIDGE
+        for positions, degrees in zip(strength.positions, start.degrees, strict=True):
+            positions[:] = shape.ridge * np.sqrt(max(degrees.sum() / max(len(degrees), 1), 1))
+        anchor.intercepts[:] = start.intercepts
+        return cls(start.parameters(shape), slope, strength, anchor.flat, shape.distance)
+
+    def penalize(self) -> float:
+        """Take the penalty's gradient from `slope`, and return the penalty."""
+        offset = self.at.flat - self.anchor
+        pull = self.strength.flat * offset
+        np.subtract(self.slope.flat, pull, out=self.slope.flat)
+        return float(pull @ offset) / 2
+
+
+def _fit_exactly(
+    network: Network, problem: _Problem, likelihood: ExactLikelihood, start: SpectralStart
+) -> None:
+    at, slope, bounds = problem.at, problem.slope, network.space.bounds
+
+    def objective(point: Floats) -> tuple[float, Floats]:
+        at.flat[:] = point
+        at.center(bounds)
+        value = likelihood.gradient(at, problem.distance, slope) + problem.penalize()
+        slope.center(bounds)
+        return value, -slope.flat
+
+    curvature = Parameters.zeros(network, at.dimensions)
+    curvature.popularity[:] = 0.6 * sum(start.degrees)
+    curvature.intercepts[:] = network.link_counts
+    curvature.coefficients[:] = 0.5 * sum(network.link_counts)
+    for positions, degrees in zip(curvature.positions, start.degrees, strict=True):
+        positions[:] = 0.2 * degrees[:, None]
+    tolerance = _TOLERANCE * network.space.n_slots
+    at.flat[:] = minimize(objective, at.flat, curvature.flat + problem.strength.flat, tolerance)
+    at.center(bounds)
+
+
+def _fit_on_samples(network: Network, problems: list[_Problem], rng: np.random.Generator) -> None:
+    """Run Adam with a fresh sample at every step, since the positions would overfit a fixed one."""
+    likelihood = SampledLikelihood(network, rng)
+    moments = [np.zeros((2, len(problem.at.flat)), np.float32) for problem in problems]
+    for step in range(_ADAM_STEPS):
+        likelihood.resample(rng)
+        rate = _ADAM_RATE * (1 - step / _ADAM_STEPS)
+        for problem, own_moments in zip(problems, moments, strict=True):
+            checkpoint()
+            likelihood.gradient(problem.at, problem.distance, problem.slope)
+            problem.penalize()
+            adam_step(problem.at.flat, problem.slope.flat, own_moments, step, rate, 0.9)
+            problem.at.center(network.space.bounds)

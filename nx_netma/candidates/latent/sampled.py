@@ -1,0 +1,204 @@
+"""The likelihood's gradient from every link and a sample of the non-links, in O(links).
+
+Each slot holds tickets in an urn, more the higher its degree, and draws partners in proportion to
+its tickets. A non-link is weighted by the inverse of its expected number of draws, so the sums
+are unbiased. Unlike `network.sampling`, this is cheap enough to repeat at every step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Indices
+from ...compiled import helper, kernel
+from ...compiled.lanes import WIDTH, add_to, aligned_zeros, load, repeat, total
+from ...compiled.logistic import to_residuals
+from ...network import Network, csr
+from ...network.covariates import CovariateTable, covariate
+from ...network.cuts import as_table, is_cut
+from .forms import SOFTENING
+from .parameters import LayerParameters, Parameters
+
+_SPARE_TICKETS = 2
+"""A slot has a ticket for each link, and these."""
+
+_DRAWS_PER_TICKET = 2
+_BATCH = 256
+
+
+class _Urn(NamedTuple):
+    """Tickets, shuffled within each group of slots, so that consecutive ones are a random draw."""
+
+    owners: Indices
+    owner_tickets: Indices
+    """How many tickets each ticket's owner has, kept alongside to spare a cache miss."""
+    tickets: Indices
+    ranges: Indices
+    """For each group, where its tickets begin and end."""
+    slot_groups: Indices
+
+
+class _Pairs(NamedTuple):
+    """Pairs of slots, with the weight of each link and minus the weight of each non-link."""
+
+    first: Indices
+    second: Indices
+    outcomes: Floats
+
+
+class _LayerSampler:
+    def __init__(self, network: Network, layer: int, rng: np.random.Generator) -> None:
+        space = network.space
+        # The slot in which a node would meet itself: its other one, if it has two.
+        self._twins = (np.arange(space.n_slots) + space.n_nodes) % space.n_slots
+        self._links = csr.rows_of(space.cover(network.layers[layer]))
+        self._missing = csr.rows_of(space.cover(network.missing[layer]))
+        self._cuts = as_table(network.cuts[layer])
+        tickets = np.diff(self._links.indptr) + np.int32(_SPARE_TICKETS)
+        owners = np.repeat(np.arange(space.n_slots, dtype=np.int32), tickets)
+        ends = np.concatenate([[0], np.cumsum(tickets)])[space.bounds]
+        for part in np.split(owners, ends[1:-1]):
+            rng.shuffle(part)
+        self._urn = _Urn(owners, tickets[owners], tickets, ends, space.slot_groups)
+        room = len(self._links.indices) // 2 + _DRAWS_PER_TICKET * len(owners) + WIDTH
+        self.pairs = _Pairs(*np.zeros((2, room), np.int32), np.zeros(room, np.float32))
+        self.size = 0
+
+    def resample(self, rng: np.random.Generator) -> None:
+        places = rng.random(len(self._twins))
+        self.size = _draw(
+            self._urn, places, self._links, self._missing, self._cuts, self._twins, self.pairs
+        )
+
+
+class SampledLikelihood:
+    """An unbiased estimate of the gradient of `ExactLikelihood`, new after each `resample`."""
+
+    def __init__(self, network: Network, rng: np.random.Generator) -> None:
+        self._nodes, self._covariates = network.space.slot_nodes, network.covariates.table
+        self._layers = [_LayerSampler(network, t, rng) for t in range(len(network.layers))]
+
+    def resample(self, rng: np.random.Generator) -> None:
+        for layer in self._layers:
+            layer.resample(rng)
+
+    def gradient(self, at: Parameters, distance: bool, slope: Parameters) -> None:
+        """Write the estimate to `slope`."""
+        slope.flat.fill(0)
+        for layer, values, slopes in zip(self._layers, at.layers, slope.layers, strict=True):
+            _sweep(layer.pairs, layer.size, self._nodes, self._covariates, values, slopes, distance)
+
+
+@kernel
+def _draw(
+    urn: _Urn,
+    places: Floats,
+    links: csr.Rows,
+    missing: csr.Rows,
+    cuts: Indices,
+    twins: Indices,
+    pairs: _Pairs,
+) -> int:
+    """Fill `pairs` and return their number. Slot i reads the urn from ``places[i]`` onward."""
+    n_slots, last_group = len(twins), len(urn.ranges) - 2
+    barred, size = np.zeros(n_slots, np.bool_), 0
+    for i in range(n_slots):
+        group = urn.slot_groups[i]
+        low, high = urn.ranges[last_group - group], urn.ranges[last_group - group + 1]
+        # A pair can be drawn from either end.
+        reach = 1 / (high - low) + 1 / (urn.ranges[group + 1] - urn.ranges[group])
+        weight = -1 / (_DRAWS_PER_TICKET * urn.tickets[i] * reach)
+        for at in range(links.indptr[i], links.indptr[i + 1]):
+            pairs.first[size], pairs.second[size], pairs.outcomes[size] = i, links.indices[at], 1
+            size += links.indices[at] > i
+        _bar(barred, links, missing, i, twins[i], True)
+        ticket = low + int(places[i] * (high - low))
+        for _ in range(_DRAWS_PER_TICKET * urn.tickets[i]):
+            ticket = ticket + 1 if ticket + 1 < high else low
+            j = np.int64(urn.owners[ticket])
+            pairs.first[size], pairs.second[size] = i, j
+            pairs.outcomes[size] = weight / urn.owner_tickets[ticket]
+            size += not (barred[j] | is_cut(cuts, min(i, j), max(i, j), n_slots))
+        _bar(barred, links, missing, i, twins[i], False)
+    return size
+
+
+@helper
+def _bar(barred: Indices, links: csr.Rows, missing: csr.Rows, i: int, twin: int, bar: bool) -> None:
+    barred[twin] = bar
+    for at in range(links.indptr[i], links.indptr[i + 1]):
+        barred[links.indices[at]] = bar
+    for at in range(missing.indptr[i], missing.indptr[i + 1]):
+        barred[missing.indices[at]] = bar
+
+
+@helper
+def _form(table: Floats, i: int, j: int, distance: bool) -> float:
+    """z_i·z_j, or −‖z_i − z_j‖."""
+    width, form = table.shape[1], repeat(0)
+    for k in range(0, width, WIDTH):
+        mine, theirs = load(table, i * width + k), load(table, j * width + k)
+        form = form + ((mine - theirs) * (mine - theirs) if distance else mine * theirs)
+    return -np.sqrt(total(form) + np.float32(SOFTENING)) if distance else total(form)
+
+
+@helper
+def _spread(table: Floats, i: int, j: int, force: float, distance: bool, slopes: Floats) -> None:
+    width = table.shape[1]
+    for k in range(0, width, WIDTH):
+        mine, theirs = load(table, i * width + k), load(table, j * width + k)
+        add_to(slopes, i * width + k, force * (mine - theirs if distance else theirs))
+        add_to(slopes, j * width + k, force * (theirs - mine if distance else mine))
+
+
+@kernel
+def _sweep(
+    pairs: _Pairs,
+    size: int,
+    nodes: Indices,
+    covariates: CovariateTable,
+    at: LayerParameters,
+    slope: LayerParameters,
+    distance: bool,
+) -> None:
+    """Add the gradient over the first `size` pairs to `slope`."""
+    n_slots, dimension = at.positions.shape
+    width, n_covariates = (dimension + WIDTH - 1) // WIDTH * WIDTH, len(at.coefficients)
+    # Padded to whole lanes, a position is one cache line.
+    table = aligned_zeros(n_slots * width).reshape((n_slots, width))
+    slopes = aligned_zeros(n_slots * width).reshape((n_slots, width))
+    for i in range(n_slots):
+        for k in range(dimension):
+            table[i, k] = at.positions[i, k]
+    buffer, forms = aligned_zeros(_BATCH), aligned_zeros(_BATCH)
+    values = aligned_zeros(_BATCH * n_covariates).reshape((n_covariates, _BATCH))
+    residual_sum, value_slopes = 0.0, np.zeros(n_covariates)
+
+    for start in range(0, size, _BATCH):
+        count = min(_BATCH, size - start)
+        for b in range(count):
+            i, j = np.uint32(pairs.first[start + b]), np.uint32(pairs.second[start + b])
+            forms[b] = _form(table, i, j, distance)
+            buffer[b] = forms[b] + at.intercept[0] + at.popularity[i] + at.popularity[j]
+        for c in range(n_covariates):
+            for b in range(count):
+                i, j = pairs.first[start + b], pairs.second[start + b]
+                values[c, b] = covariate(covariates, c, nodes[min(i, j)], nodes[max(i, j)])
+                buffer[b] += at.coefficients[c] * values[c, b]
+        to_residuals(buffer, count, pairs.outcomes, start, False)
+        for b in range(count):
+            i, j = np.uint32(pairs.first[start + b]), np.uint32(pairs.second[start + b])
+            residual_sum += buffer[b]
+            slope.popularity[i] += buffer[b]
+            slope.popularity[j] += buffer[b]
+            _spread(table, i, j, buffer[b] / forms[b] if distance else buffer[b], distance, slopes)
+        for c in range(n_covariates):
+            for b in range(count):
+                value_slopes[c] += buffer[b] * values[c, b]
+
+    slope.intercept[0] += residual_sum
+    for c in range(n_covariates):
+        slope.coefficients[c] += value_slopes[c]
+    for i in range(n_slots):
+        for k in range(dimension):
+            slope.positions[i, k] += slopes[i, k]

@@ -1,0 +1,67 @@
+"""Where the ridge estimator starts: α from the degrees, Z from the residual's eigenvectors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...arrays import Floats
+from ...network import Network, csr
+from ..spectrum import leading_eigenpairs, normalized
+from .parameters import Parameters, Shape
+
+_PASSES = 6
+
+
+class SpectralStart:
+    """The start for any of `shapes`, which share one eigendecomposition a layer."""
+
+    def __init__(self, network: Network, shapes: Sequence[Shape], rng: np.random.Generator) -> None:
+        self._network = network
+        space = network.space
+        covers = [space.cover(links) for links in network.layers]
+        self.degrees = [csr.degrees(cover) for cover in covers]
+        self.popularity = np.log(sum(self.degrees) + 0.5)
+        for group in space.groups():
+            self.popularity[group] -= self.popularity[group].sum() / max(
+                group.stop - group.start, 1
+            )
+        masses = np.array([np.exp(self.popularity[group]).sum() for group in space.groups()])
+        exposure = np.multiply(network.observed_share, masses @ masses[::-1] / 2)
+        self.intercepts = np.log((np.array(network.link_counts) + 0.5) / (exposure + 1))
+        widest = np.max([shape.dimensions for shape in shapes], axis=0)
+        self._positions = [
+            self._axes(cover, width, rng) for cover, width in zip(covers, widest, strict=True)
+        ]
+
+    def parameters(self, shape: Shape) -> Parameters:
+        at = Parameters.zeros(self._network, shape.dimensions)
+        at.popularity[:], at.intercepts[:] = self.popularity, self.intercepts
+        for positions, axes in zip(at.positions, self._positions, strict=True):
+            positions[:] = axes[:, : positions.shape[1]]
+        at.center(self._network.space.bounds)
+        return at
+
+    @staticmethod
+    def _axes(cover: csr_array, dimension: int, rng: np.random.Generator) -> Floats:
+        n = cover.shape[0]
+        # The noise keeps a column that the spectrum leaves empty from staying zero for ever.
+        axes = rng.standard_normal((n, dimension), np.float32) * np.float32(0.01)
+        if not cover.nnz:
+            return axes
+        matrix, scale = normalized(cover)
+        expected = (scale * csr.degrees(cover) / np.sqrt(cover.nnz)).astype(np.float32)
+
+        def residual(vectors: Floats) -> Floats:
+            return matrix @ vectors - np.outer(expected, expected @ vectors)
+
+        # Inner products need the algebraically largest eigenvalues. A shift by the largest
+        # magnitude makes those the largest in magnitude too.
+        shift = np.abs(leading_eigenpairs(residual, n, 1, 3, rng)[0][0])
+        _, vectors = leading_eigenpairs(
+            lambda v: residual(v) + shift * v, n, dimension, _PASSES, rng
+        )
+        vectors = vectors * scale[:, None]
+        spread = np.sqrt(np.mean(np.square(vectors), axis=0)) + 1e-12
+        axes[:, : vectors.shape[1]] += 0.4 * np.tanh(vectors / spread)
+        return axes

@@ -1,0 +1,6 @@
+"""A regression of each pair's state on the structure around it."""
+
+from .candidate import Neighborhood
+from .fitted import NeighborhoodFit
+
+__all__ = ["Neighborhood", "NeighborhoodFit"]

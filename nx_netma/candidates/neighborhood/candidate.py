@@ -1,0 +1,121 @@
+"""The neighborhood model as a candidate: which pairs it learns from."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from ...arrays import Floats
+from ...network import Network
+from ...network.cuts import random_cut
+from ...network.sampling import Sample, Sampler
+from ...parallel import checkpoint
+from ..naming import call_name
+from .features import Features
+from .fitted import NeighborhoodFit
+from .perceptron import Perceptron, train
+
+_THINNING = 0.1
+_MAX_COPIES = 3
+_LINKS = 20_000
+"""The links to learn from, over all layers and copies. A thousand weights need no more."""
+
+_MIN_LINKS = 1000
+_DRAWS_PER_LINK = 5
+_MIN_DRAWS = 6000
+_RIDGE = 1.5
+
+
+@dataclass(frozen=True)
+class Neighborhood:
+    """Logistic regression, with a small hidden layer, on the structure around a pair.
+
+    The features are common neighbors, paths of length three, shortest paths, and the degrees,
+    clustering and components of both ends, each as if the pair's own link were absent. Directions,
+    covariates and the pair's state in other layers add more.
+
+    Examples
+    --------
+    >>> model = nm.fit(nx.les_miserables_graph(), candidates=[nm.Neighborhood()])
+    >>> model.weights
+    {'Neighborhood()': 1.0}
+    """
+
+    @property
+    def name(self) -> str:
+        return call_name(self)
+
+    def fit(self, network: Network, rng: np.random.Generator) -> NeighborhoodFit:
+        """Fit the model; see `Candidate.fit`."""
+        layers = range(len(network.layers))
+        # In a connected graph only leaves ever look isolated, so the model would learn that an
+        # isolated node has every link. Thinned copies have nodes that really are isolated.
+        copies = int(np.clip(_LINKS // max(sum(network.link_counts), 1) - 1, 1, _MAX_COPIES))
+        links = max(_LINKS // (copies + 1) // len(layers), _MIN_LINKS)
+        blind = len(layers) > 1 and network.observed_alike and network.observed_share[0] < 1
+        whole = Features(network)
+        examples = [[_examples(whole, layer, links, blind, rng)] for layer in layers]
+        for _ in range(copies):
+            checkpoint()
+            thinned = Features(network.hide([random_cut(_THINNING, rng) for _ in layers]))
+            for layer in layers:
+                examples[layer].append(_examples(thinned, layer, links, blind, rng))
+        return NeighborhoodFit(whole, tuple(_regression(own, rng) for own in examples))
+
+
+class _Examples(NamedTuple):
+    sample: Sample
+    features: Floats
+    outcomes: Floats
+    offsets: Floats
+
+
+def _examples(
+    features: Features, layer: int, links: int, blind: bool, rng: np.random.Generator
+) -> _Examples:
+    """Sample pairs to learn from. If `blind`, some must do without the other layers' states."""
+    checkpoint()
+    network = features.network
+    draws = max(_DRAWS_PER_LINK * min(links, network.link_counts[layer]), _MIN_DRAWS)
+    sampler = Sampler(network, layer, links, draws)
+    sample = sampler.draw(rng)
+    echoes = features.echoes(sample.rows, sample.cols, layer)
+    if blind:
+        echoes[rng.random(len(sample)) < 1 / 3] = np.nan
+    # Sampling multiplies a pair's odds by a known factor, which an offset undoes with far less
+    # noise than weights would. Weights undo only the part that the features cannot see.
+    chance = sampler.non_link_chance(
+        sample.rows, sample.cols, sample.linked, (echoes == 1).any(axis=1)
+    )
+    return _Examples(
+        sample,
+        features.of(sample.rows, sample.cols, layer, echoes),
+        np.where(sample.linked, 1, -chance / sample.chance),
+        np.log(sampler.link_chance / chance),
+    )
+
+
+def _regression(copies: list[_Examples], rng: np.random.Generator) -> Perceptron:
+    """Learn from all copies, and then fit the intercept again on the first, the whole network."""
+    checkpoint()
+    features, outcomes, offsets = map(np.concatenate, list(zip(*copies, strict=True))[1:])
+    # The copies repeat one another, so they are not that much more evidence.
+    regression = train(features, outcomes, offsets, _RIDGE * len(copies), rng)
+    whole = copies[0]
+    return regression.shifted(_calibrating_shift(regression.logits(whole.features), whole.sample))
+
+
+def _calibrating_shift(logits: Floats, sample: Sample) -> float:
+    """Return the shift with which the probabilities add up to the number of links."""
+    weights = 1 / sample.chance
+    target = (weights @ sample.linked + 0.5) / (weights.sum() + 1) * weights.sum()
+    shift = 0.0
+    for _ in range(50):
+        probabilities = expit(logits + shift)
+        curvature = weights @ (probabilities * (1 - probabilities)) + 1e-12
+        step = float(np.clip((target - weights @ probabilities) / curvature, -1, 1))
+        shift += step
+        if abs(step) < 1e-4:
+            break
+    return shift

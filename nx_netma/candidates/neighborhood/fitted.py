@@ -1,0 +1,20 @@
+"""A fitted neighborhood model."""
+
+from dataclasses import dataclass
+
+from scipy.special import expit
+
+from ...arrays import Floats, Indices
+from .features import Features
+from .perceptron import Perceptron
+
+
+@dataclass(frozen=True)
+class NeighborhoodFit:
+    """A network's features, and a regression on them for each layer."""
+
+    features: Features
+    regressions: tuple[Perceptron, ...]
+
+    def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
+        return expit(self.regressions[layer].logits(self.features.of(rows, cols, layer)))

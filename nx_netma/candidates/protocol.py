@@ -1,0 +1,99 @@
+"""What the averaging needs to know of a candidate."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol, TypeAlias, runtime_checkable
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..network import Network
+
+Predictor: TypeAlias = Callable[[Indices, Indices, int], Floats]
+
+
+@runtime_checkable
+class Candidate(Protocol):
+    """A model of link probabilities that NetMA can weigh against others.
+
+    Any object with a `name` and a `fit` will do; it need not inherit from this class.
+
+    Examples
+    --------
+    >>> class Density:
+    ...     name = "Density"
+    ...
+    ...     def fit(self, network, rng):
+    ...         n = network.layers[0].shape[0]
+    ...         density = [
+    ...             links.nnz / (n * (n - 1) * share)
+    ...             for links, share in zip(network.layers, network.observed_share)
+    ...         ]
+    ...         return lambda rows, cols, layer: np.full(len(rows), density[layer])
+    >>> model = nm.fit(nx.karate_club_graph(), candidates=[Density(), nm.LatentSpace(2)])
+    >>> list(model.weights)
+    ['Density', 'LatentSpace(2)']
+    """
+
+    @property
+    def name(self) -> str:
+        """The key of this candidate in `Model.weights`."""
+
+    def fit(self, network: Network, rng: np.random.Generator) -> Predictor:
+        """Return a function from ``(rows, cols, layer)`` to an array of probabilities.
+
+        `rows` and `cols` are arrays of positions in `Model.nodes`, and `layer` is an integer.
+        `network` has `layers` (a CSR array of the training links for each layer), `directed`, and
+        `observed_share` (for each layer, the share of the pairs whose state is known).
+
+        This is called once for each fold and once for the whole network, from several threads,
+        so it must change neither `network` nor the candidate.
+        """
+
+
+def families(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
+    """Group the candidates that can share work, which say so through a private `_family`."""
+    groups: dict[object, list[Candidate]] = {}
+    for place, candidate in enumerate(candidates):
+        groups.setdefault(getattr(candidate, "_family", None) or place, []).append(candidate)
+    return list(groups.values())
+
+
+def fit_family(
+    family: Sequence[Candidate], network: Network, rng: np.random.Generator
+) -> list[Predictor]:
+    """Fit one group of `families`."""
+    if len(family) > 1:
+        return family[0]._fit_together(family, network, rng)  # type: ignore[attr-defined]
+    predictor = family[0].fit(network, rng)
+    if not callable(predictor):
+        raise TypeError(
+            f"fit of the candidate {family[0].name!r} must return a function of "
+            f"(rows, cols, layer), got {type(predictor).__name__}"
+        )
+    return [predictor]
+
+
+def checked_predictions(
+    name: str, predictor: Predictor, rows: Indices, cols: Indices, layer: int
+) -> Floats:
+    """Return a candidate's probabilities for the pairs, or an error that names it."""
+    if not len(rows):
+        return np.empty(0)
+    # Copies, since the same pairs go to the next candidate.
+    answer = predictor(rows.copy(), cols.copy(), layer)
+    try:
+        values = np.asarray(answer, np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"the candidate {name!r} must return an array of numbers") from error
+    if values.shape != rows.shape:
+        raise ValueError(
+            f"the candidate {name!r} returned shape {values.shape} for {len(rows)} pairs; "
+            f"it must return shape {rows.shape}"
+        )
+    if not (values.min() >= 0 and values.max() <= 1):
+        wrong = values[~((values >= 0) & (values <= 1))][0]
+        raise ValueError(
+            f"the candidate {name!r} returned {'NaN' if np.isnan(wrong) else wrong}; "
+            "probabilities must lie within [0, 1]"
+        )
+    return values
