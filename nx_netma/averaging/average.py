@@ -1,0 +1,114 @@
+"""The method itself: fit, cross-validate, weight."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..candidates.protocol import Candidate, Predictor, checked_predictions, families, fit_family
+from ..network import Network
+from ..parallel import Workers, checkpoint
+from .criterion import OutOfFold
+from .folds import Fold, split
+from .weights import log_loss_weights, simplex_weights
+
+_BLOCK = 2**16
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to average, and how to choose the weights."""
+
+    candidates: tuple[Candidate, ...]
+    folds: int
+    shared_folds: bool
+    """Whether a pair is held out of all layers at once."""
+    exhaustive: bool
+    """Whether every held-out pair is scored, however many there are."""
+    log_loss: bool
+    """Whether NetMA's weights minimize the log loss in place of the squared error."""
+
+
+@dataclass(frozen=True)
+class Average:
+    """Fitted candidates, with their out-of-fold squared errors and NetMA's weights."""
+
+    names: tuple[str, ...]
+    predictors: tuple[Predictor, ...]
+    losses: Floats
+    netma_weights: Floats
+
+    def weights(self, weighting: str) -> Floats:
+        count = len(self.names)
+        return {
+            "netma": self.netma_weights,
+            "ecv": np.eye(count)[np.argmin(self.losses)],
+            "equal": np.full(count, 1 / count),
+        }[weighting]
+
+    def predict(self, weights: Floats, rows: Indices, cols: Indices, layer: int) -> Floats:
+        """Return the average for possible, canonical pairs; a row for each row of `weights`."""
+        averages = np.zeros((*weights.shape[:-1], len(rows)))
+        for name, predictor, weight in zip(self.names, self.predictors, weights.T, strict=True):
+            if weight.any():
+                own = checked_predictions(name, predictor, rows, cols, layer)
+                averages += np.multiply.outer(weight, own)
+        return np.minimum(averages, 1)
+
+
+def average(network: Network, plan: Plan, rng: np.random.Generator, workers: Workers) -> Average:
+    """Fit the candidates and weight them by their out-of-fold error."""
+    predictors, out_of_fold = cross_validate(network, plan, rng, workers)
+    squared_error = out_of_fold.squared_error()
+    weights = log_loss_weights(out_of_fold) if plan.log_loss else simplex_weights(squared_error)
+    names = tuple(candidate.name for candidate in plan.candidates)
+    return Average(names, predictors, np.maximum(squared_error.at_corners(), 0), weights)
+
+
+def cross_validate(
+    network: Network, plan: Plan, rng: np.random.Generator, workers: Workers
+) -> tuple[tuple[Predictor, ...], OutOfFold]:
+    """Return each candidate's fit on the whole network, and its predictions for every fold."""
+    folds = split(
+        network, plan.folds, shared=plan.shared_folds, exhaustive=plan.exhaustive, rng=rng
+    )
+    runs = [(family, run) for family in families(plan.candidates) for run in [None, *folds]]
+    # Seeds are drawn before dispatch, so the order in which tasks run changes nothing.
+    tasks = [(network, family, fold, rng.integers(2**63)) for family, fold in runs]
+    results: dict[str, list] = {candidate.name: [] for candidate in plan.candidates}  # type: ignore[type-arg]
+    for (family, _), outcomes in zip(runs, workers.run(_run, tasks, "Fitting"), strict=True):
+        for candidate, outcome in zip(family, outcomes, strict=True):
+            results[candidate.name].append(outcome)
+    predictors, *by_fold = zip(*results.values(), strict=True)
+    parts = [
+        (sample, np.array([own[layer] for own in predictions]))
+        for fold, predictions in zip(folds, by_fold, strict=True)
+        for layer, sample in enumerate(fold.held_out)
+    ]
+    return predictors, OutOfFold(parts)
+
+
+def _run(
+    network: Network, family: Sequence[Candidate], fold: Fold | None, seed: int
+) -> list[Predictor] | list[list[Floats]]:
+    """Return each candidate's fit, or with a fold, its predictions for each layer of the fold."""
+    rng = np.random.default_rng(seed)
+    if fold is None:
+        return fit_family(family, network, rng)
+    predictors = fit_family(family, network.hide(fold.cuts), rng)
+    return [
+        [_predict(each.name, predictor, fold, layer) for layer in range(len(fold.cuts))]
+        for each, predictor in zip(family, predictors, strict=True)
+    ]
+
+
+def _predict(name: str, predictor: Predictor, fold: Fold, layer: int) -> Floats:
+    pairs = fold.held_out[layer]
+    predictions = np.empty(len(pairs), np.float32)
+    for start in range(0, len(pairs), _BLOCK):
+        checkpoint()
+        block = slice(start, start + _BLOCK)
+        rows, cols = pairs.rows[block], pairs.cols[block]
+        predictions[block] = checked_predictions(name, predictor, rows, cols, layer)
+    return predictions

@@ -1,0 +1,55 @@
+"""The folds of edge cross-validation, and the pairs on which each is scored."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..network import Network
+from ..network.cuts import Cut, partition
+from ..network.sampling import Sample, Sampler, census
+
+_CENSUS_PAIRS = 200_000
+"""Up to this many pairs a layer, all are scored."""
+
+_MAX_LINKS = 50_000
+"""The links scored over all layers; more would not move a few weights."""
+
+_DRAWS_PER_LINK = 10
+_MIN_DRAWS = 50_000
+
+
+@dataclass(frozen=True)
+class Fold:
+    """For each layer, the cut that a fit must not see, and the pairs of it to predict."""
+
+    cuts: tuple[Cut, ...]
+    held_out: tuple[Sample, ...]
+
+
+def split(
+    network: Network, count: int, *, shared: bool, exhaustive: bool, rng: np.random.Generator
+) -> list[Fold]:
+    """Split the observed pairs into `count` folds, the same in every layer if `shared`.
+
+    Unless `exhaustive`, the folds of a large network are scored on a weighted sample.
+    """
+    layers = range(len(network.layers))
+    cuts = (
+        [partition(count, rng)] * len(layers) if shared else [partition(count, rng) for _ in layers]
+    )
+    held_out = []
+    for layer in layers:
+        sample = _scored_pairs(network, layer, exhaustive, rng)
+        within = (network.within([cut], sample.rows, sample.cols) for cut in cuts[layer])
+        held_out.append([sample.where(marks) for marks in within])
+    return list(map(Fold, zip(*cuts, strict=True), zip(*held_out, strict=True)))
+
+
+def _scored_pairs(
+    network: Network, layer: int, exhaustive: bool, rng: np.random.Generator
+) -> Sample:
+    if exhaustive or network.space.count <= _CENSUS_PAIRS:
+        return census(network, layer)
+    links = min(network.link_counts[layer], _MAX_LINKS // len(network.layers))
+    draws = max(_DRAWS_PER_LINK * links, _MIN_DRAWS // len(network.layers))
+    return Sampler(network, layer, max(links, 1), draws).draw(rng)

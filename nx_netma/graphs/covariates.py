@@ -1,0 +1,134 @@
+"""The option `covariates`: from attributes' names and matrices to numbers."""
+
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Hashable, Mapping
+from itertools import takewhile
+from numbers import Number
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats
+from ..network import Covariates, PairSpace
+from ..network.covariates import DIFFERENCE, MATRIX, SAME
+from .nodes import Nodes
+
+_MAX_MATRIX_NODES = 20_000
+
+
+def read_covariates(
+    given: Any,
+    nodes: Nodes,
+    attribute: Callable[[Hashable], Mapping[Hashable, Any]],
+    space: PairSpace,
+) -> Covariates:
+    if given is None or isinstance(given, str):
+        given = [] if given is None else [given]
+    if isinstance(given, list | tuple) and all(isinstance(name, Hashable) for name in given):
+        given = dict.fromkeys(given, "same")
+    if not isinstance(given, Mapping):
+        raise TypeError(
+            "covariates must be an attribute's name, a list of names, or a dict "
+            f"{{name: 'same', 'difference' or a matrix}}; got {type(given).__name__}"
+        )
+    read = {}
+    for name, how in given.items():
+        if not isinstance(how, str):
+            read[name] = MATRIX, _matrix(name, how, space)
+        elif how in _COMPARISONS:
+            kind, encode = _COMPARISONS[how]
+            read[name] = kind, _node_values(name, attribute(name), nodes, encode)
+        else:
+            raise ValueError(
+                f"the covariate {name!r} must be 'same', 'difference' or a matrix, got {how!r}"
+            )
+    return Covariates.standardized(read, len(nodes))
+
+
+def _node_values(
+    name: Hashable,
+    attribute: Mapping[Hashable, Any],
+    nodes: Nodes,
+    encode: Callable[[Hashable, list[Any]], Any],
+) -> Floats:
+    known = {node: value for node, value in attribute.items() if not _is_blank(value)}
+    if not known:
+        raise ValueError(f"no node has the attribute {name!r}, which covariates names")
+    values = np.full(len(nodes), np.nan)
+    values[nodes.places(known, "covariates")] = encode(name, list(known.values()))
+    if len(known) < len(nodes):
+        warnings.warn(
+            f"{len(nodes) - len(known)} of {len(nodes)} nodes lack the attribute {name!r}; "
+            "their pairs get the covariate's mean",
+            stacklevel=_callers_level(),
+        )
+    return values
+
+
+def _is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, Number) and value != value)
+
+
+def _categories(name: Hashable, values: list[Any]) -> list[int]:
+    codes: dict[Any, int] = {}
+    try:
+        return [codes.setdefault(value, len(codes)) for value in values]
+    except TypeError as error:
+        raise ValueError(f"the covariate {name!r} needs hashable values: {error}") from None
+
+
+def _numbers(name: Hashable, values: list[Any]) -> Floats:
+    try:
+        numbers = np.array([float(value) for value in values])
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(
+            f"the covariate {name!r} needs numbers for 'difference' ({error}); "
+            "use 'same' for categories"
+        ) from None
+    if not np.isfinite(numbers).all():
+        raise ValueError(f"the covariate {name!r} has values that are not finite")
+    return numbers
+
+
+_COMPARISONS: dict[str, tuple[int, Callable[[Hashable, list[Any]], Any]]] = {
+    "same": (SAME, _categories),
+    "difference": (DIFFERENCE, _numbers),
+}
+
+
+def _matrix(name: Hashable, given: Any, space: PairSpace) -> Floats:
+    n = space.n_nodes
+    if n > _MAX_MATRIX_NODES:
+        raise ValueError(
+            f"the covariate {name!r} is a matrix, which is allowed for at most "
+            f"{_MAX_MATRIX_NODES:,} nodes; compare a node attribute by 'same' or 'difference'"
+        )
+    try:
+        matrix = np.asarray(given.toarray() if sparse.issparse(given) else given, np.float64)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"the covariate {name!r} must be 'same', 'difference' or a matrix of numbers"
+        ) from None
+    if matrix.shape != (n, n):
+        raise ValueError(
+            f"the covariate {name!r} has shape {matrix.shape}; it must have shape {(n, n)}, "
+            "in the order of the graph's nodes"
+        )
+    if not np.isfinite(matrix).all():
+        raise ValueError(f"the covariate {name!r} has entries that are not finite")
+    tolerance = 1e-6 * np.abs(matrix).max(initial=0)
+    if not space.directed and np.abs(matrix - matrix.T).max(initial=0) > tolerance:
+        raise ValueError(f"the covariate {name!r} must be symmetric, since the graph is undirected")
+    return matrix
+
+
+def _callers_level() -> int:
+    """Return the `stacklevel` at which a warning points to the user's line."""
+    package, stack = str(Path(__file__).parents[1]), traceback.walk_stack(sys._getframe(1))
+    return 1 + sum(
+        1 for _ in takewhile(lambda at: at[0].f_code.co_filename.startswith(package), stack)
+    )

@@ -1,0 +1,56 @@
+"""graph-tool graphs and views, in and out. A node's label is its vertex index."""
+
+import sys
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from .layer import Annotation, Layer
+
+
+def recognizes(G: object) -> bool:
+    # Never a trial import: graph-tool crashes on import beside a NumPy that it was not built for.
+    library = sys.modules.get("graph_tool")
+    return library is not None and isinstance(G, library.Graph)
+
+
+def read(G: Any) -> Layer:
+    vertices = G.get_vertices().astype(np.int64)
+    # A view keeps its vertices' indices, gaps included.
+    ends = np.searchsorted(vertices, G.get_edges().astype(np.int64).reshape(-1, 2))
+
+    def attribute(name: Hashable) -> dict[Hashable, Any]:
+        if name not in G.vertex_properties:
+            return {}
+        values = G.vertex_properties[name]
+        if values.value_type().startswith("vector"):
+            return {vertex: tuple(values[vertex]) for vertex in vertices.tolist()}
+        return {vertex: values[vertex] for vertex in vertices.tolist()}
+
+    return Layer(vertices.tolist(), bool(G.is_directed()), (ends[:, 0], ends[:, 1]), attribute)
+
+
+def annotated(G: Any, annotation: Annotation) -> Any:
+    copy = G.copy()
+    probability, predicted = copy.new_edge_property("double"), copy.new_edge_property("bool")
+    edges = copy.get_edges([copy.edge_index]).astype(np.int64).reshape(-1, 3)
+    if len(edges):
+        probability.a[edges[:, 2]] = annotation.probabilities(edges[:, :2])
+    for u, v, p in annotation.new_edges:
+        edge = copy.add_edge(_vertex(copy, u), _vertex(copy, v))
+        probability[edge], predicted[edge] = p, True
+    copy.edge_properties["netma_probability"] = probability
+    copy.edge_properties["netma_predicted"] = predicted
+    copy.graph_properties["netma_weights"] = copy.new_graph_property("string", annotation.weights)
+    return copy
+
+
+def _vertex(G: Any, index: Any) -> Any:
+    """Return a vertex, which only other layers may have had so far."""
+    while index >= G.num_vertices(ignore_filter=True):
+        G.add_vertex()
+    visible, inverted = G.get_vertex_filter()
+    if visible is not None and bool(visible.a[index]) == inverted:
+        visible.a[index] = not inverted
+    return G.vertex(index)

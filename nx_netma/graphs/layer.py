@@ -1,0 +1,33 @@
+"""What every graph library's module reads from a graph, and writes to a copy of it."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Pairs
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One graph, with its pairs given as positions in its own `labels`."""
+
+    labels: Sequence[Hashable]
+    directed: bool | None
+    """None for a matrix without entries, which could be either."""
+    links: Pairs
+    attribute: Callable[[Hashable], Mapping[Hashable, Any]] = lambda name: {}
+    """From an attribute's name to its value for each node that has it."""
+    missing: Pairs = field(default=(np.empty(0, np.int64), np.empty(0, np.int64)))
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """What to write to a copy of a graph."""
+
+    new_edges: list[tuple[Hashable, Hashable, float]]
+    probabilities: Callable[[Sequence[Any] | Indices], Floats]
+    """From pairs of labels to their probabilities."""
+    weights: str
+    directed: bool

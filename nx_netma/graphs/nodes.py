@@ -1,0 +1,89 @@
+"""Between the caller's labels and the positions 0..N−1."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import chain, islice
+from operator import itemgetter
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ..arrays import Floats, Indices, Pairs
+
+_CHUNK = 2**16
+
+
+class Nodes:
+    """The labels of a network's nodes, in order."""
+
+    def __init__(self, labels: Iterable[Hashable]) -> None:
+        self.labels = tuple(labels)
+        self._places = {label: place for place, label in enumerate(self.labels)}
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def places(self, labels: Iterable[Any], what: str) -> Indices:
+        """Return the position of each label. `what` names the argument in an error."""
+        labels = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
+        try:
+            return np.fromiter(map(self._places.__getitem__, labels), np.int64, len(labels))
+        except (KeyError, TypeError):
+            unknown = next(label for label in labels if not self._has(label))
+            raise nx.NodeNotFound(f"the node {unknown!r} in {what} is not in the graph") from None
+
+    def pairs(self, pairs: Any, what: str) -> Pairs:
+        """Return the positions of both ends of each pair, walking `pairs` once."""
+        if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
+            raise TypeError(f"{what} must be an iterable of pairs of nodes, got {pairs!r}")
+        if hasattr(pairs, "__array__"):  # A DataFrame, iterated, would give its column names.
+            pairs = np.asarray(pairs)
+        if isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,):
+            ends = self._places_of_integers(pairs.ravel(), what)
+        else:
+            remaining = iter(pairs)
+            chunks = iter(lambda: list(islice(remaining, _CHUNK)), [])
+            places = [self.places(_ends(chunk, what), what) for chunk in chunks]
+            ends = np.concatenate([np.empty(0, np.int64), *places])
+        return ends[0::2].copy(), ends[1::2].copy()
+
+    def triples(
+        self, rows: Indices, cols: Indices, probabilities: Floats
+    ) -> Iterator[tuple[Hashable, Hashable, float]]:
+        label = self.labels.__getitem__
+        ends = map(label, rows.tolist()), map(label, cols.tolist())
+        return zip(*ends, probabilities.tolist(), strict=True)
+
+    def _has(self, label: Any) -> bool:
+        try:
+            return label in self._places
+        except TypeError:
+            return False
+
+    def _places_of_integers(self, labels: Indices, what: str) -> Indices:
+        """Look up each distinct label once."""
+        if len(labels) and labels.min() >= 0 and labels.max() < 4 * len(labels):
+            table = np.bincount(labels.astype(np.int64))
+            distinct = np.flatnonzero(table)
+            table[distinct] = self.places(distinct, what)
+            return table[labels]
+        distinct, inverse = np.unique(labels, return_inverse=True)
+        return self.places(distinct, what)[inverse]
+
+
+def _ends(pairs: list[Any], what: str) -> Iterable[Any]:
+    """Flatten pairs. A third item, such as a multigraph's key or an edge's data, is ignored."""
+    kinds = set(map(type, pairs))
+    if not any(issubclass(kind, str | bytes) or not hasattr(kind, "__len__") for kind in kinds):
+        if set(map(len, pairs)) == {2}:
+            return chain.from_iterable(pairs)
+    pairs = [_as_pair(pair, what) for pair in pairs]
+    return chain.from_iterable(map(itemgetter(0, 1), pairs))
+
+
+def _as_pair(pair: Any, what: str) -> tuple[Any, ...]:
+    if isinstance(pair, Iterable) and not isinstance(pair, str | bytes):
+        items = tuple(islice(pair, 4))
+        if len(items) in (2, 3):
+            return items
+    raise ValueError(f"{what} must hold pairs of nodes, as in [(u, v)], but holds {pair!r}")

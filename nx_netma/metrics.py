@@ -1,0 +1,70 @@
+"""Scores of predictions on pairs, each of which stands for `weights` pairs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Flags, Floats
+
+_BIN_EDGES = np.array([1e-5, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8])
+_MARGIN = 1e-12
+"""Keeps the log-likelihood finite where a prediction is certain and wrong."""
+
+
+def ranking(linked: Flags, scores: Floats, weights: Floats) -> dict[str, float]:
+    """Return how well `scores` put links first; NaN unless there are links and non-links."""
+    from sklearn.metrics import average_precision_score, roc_auc_score
+
+    if linked.all() or not linked.any():
+        return dict.fromkeys(["auroc", "aupr", "precision_at_k"], np.nan)
+    return {
+        "auroc": float(roc_auc_score(linked, scores, sample_weight=weights)),
+        "aupr": float(average_precision_score(linked, scores, sample_weight=weights)),
+        "precision_at_k": _precision_at_k(linked, scores, weights),
+    }
+
+
+def _precision_at_k(linked: Flags, scores: Floats, weights: Floats) -> float:
+    """The share of links among the best k pairs, k being the number of links. Ties share evenly."""
+    ranks = np.unique(-scores, return_inverse=True)[1]
+    pairs, links = (np.cumsum([0, *np.bincount(ranks, w)]) for w in (weights, weights * linked))
+    return float(np.interp(links[-1], pairs, links) / links[-1])
+
+
+def accuracy(linked: Flags, probabilities: Floats, weights: Floats) -> dict[str, float]:
+    """Return the mean log-likelihood and the mean squared error."""
+    if not len(linked):
+        return dict.fromkeys(["log_likelihood", "mse"], np.nan)
+    likelihoods = np.where(linked, probabilities, 1 - probabilities).clip(_MARGIN)
+    return {
+        "log_likelihood": float(np.average(np.log(likelihoods), weights=weights)),
+        "mse": float(np.average((linked - probabilities) ** 2, weights=weights)),
+    }
+
+
+def mean_and_error(values: Floats) -> tuple[float, float]:
+    """Return the mean of the values that are not NaN, and its standard error."""
+    known = values[~np.isnan(values)]
+    error = known.std(ddof=1) / np.sqrt(len(known)) if len(known) > 1 else np.nan
+    return float(known.mean()) if len(known) else np.nan, float(error)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """In bins of probability: the pairs, the links predicted among them, and the links found."""
+
+    pairs: Floats
+    predicted: Floats
+    found: Floats
+
+    @classmethod
+    def empty(cls) -> "Calibration":
+        return cls(*np.zeros((3, len(_BIN_EDGES) + 1)))
+
+    def adding(self, linked: Flags, probabilities: Floats, weights: Floats) -> "Calibration":
+        bins, size = np.digitize(probabilities, _BIN_EDGES), len(self.pairs)
+        return Calibration(
+            self.pairs + np.bincount(bins, weights, size),
+            self.predicted + np.bincount(bins, weights * probabilities, size),
+            self.found + np.bincount(bins, weights * linked, size),
+        )

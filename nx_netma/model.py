@@ -1,0 +1,217 @@
+"""The fitted average, in the caller's labels."""
+
+import json
+import os
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import chain
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from . import checks, storage
+from .arrays import Floats, Pairs
+from .averaging import WEIGHTINGS, Average
+from .candidates.latent import LatentFit
+from .candidates.latent.embedding import leading_axes
+from .graphs import Annotation, Nodes, annotated, read_layer
+from .network import Network, csr
+from .options import Bunch
+from .parallel import Workers
+from .prediction import Scorer, best_pairs, best_partners
+from .tables import Table, describe
+
+Triple = tuple[Hashable, Hashable, float]
+
+_MAX_MATRIX_NODES = 20_000
+
+
+class Model:
+    """The probabilities of the links of a network. `fit` and `load` make one.
+
+    With several layers, a method works on the one whose index `layer` gives.
+    """
+
+    def __init__(
+        self, nodes: Nodes, network: Network, average: Average, weighting: str, workers: Workers
+    ) -> None:
+        self._nodes, self._network, self._average = nodes, network, average
+        self._weighting, self._workers = weighting, workers
+        self._weights = average.weights(weighting)
+
+    @property
+    def nodes(self) -> list[Hashable]:
+        """The labels, in the order of ``list(G)``; with layers, in order of first appearance."""
+        return list(self._nodes.labels)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Each candidate's weight in the average."""
+        return dict(zip(self._average.names, self._weights.tolist(), strict=True))
+
+    @property
+    def cv_loss(self) -> dict[str, float]:
+        """Each candidate's out-of-fold mean squared error per pair."""
+        return dict(zip(self._average.names, self._average.losses.tolist(), strict=True))
+
+    @property
+    def coefficients(self) -> dict[Hashable, float]:
+        """Each covariate's β, in log-odds per unit, averaged over the latent candidates."""
+        covariates = self._network.covariates
+        mean = sum(share * fit.parameters.coefficients for fit, share in self._latent_fits())
+        return dict(zip(covariates.names, (mean / covariates.scales).tolist(), strict=True))
+
+    def predict(self, ebunch: Bunch | None = None, *, layer: int | None = None) -> Iterator[Triple]:
+        """Return a lazy iterator of ``(u, v, p)`` for the pairs of `ebunch`.
+
+        By default it gives every pair that is not known to be linked, once and in a stable order.
+        """
+        layer = self._layer(layer)
+        return self._triples(None if ebunch is None else self._nodes.pairs(ebunch, "ebunch"), layer)
+
+    def probabilities(self, pairs: Bunch, *, layer: int | None = None) -> Floats:
+        """Return the probability of each pair, as an array."""
+        return self._scorer(layer)(*self._nodes.pairs(pairs, "pairs"))
+
+    def probability_matrix(
+        self, nodelist: Iterable[Hashable] | None = None, *, layer: int | None = None
+    ) -> Floats:
+        """Return a dense array whose entry ``[i, j]`` is the probability of a link from i to j.
+
+        Rows follow `nodelist`, by default `nodes`. It may have at most 20,000 nodes.
+        """
+        scorer = self._scorer(layer)
+        places = self._nodes.places(
+            self._nodes.labels if nodelist is None else nodelist, "nodelist"
+        )
+        if len(places) > _MAX_MATRIX_NODES:
+            raise ValueError(
+                f"a dense matrix may have at most {_MAX_MATRIX_NODES:,} nodes, got {len(places):,}; "
+                "pass a shorter nodelist, or use top_k, probabilities or predict"
+            )
+        return scorer.matrix(places)
+
+    def top_k(self, k: int, *, node: Hashable = None, layer: int | None = None) -> list[Triple]:
+        """Return the `k` likeliest ``(u, v, p)`` that are not known to be linked, best first.
+
+        With `node`, u is that node and the result is exact. Without, a network of more than
+        15 million pairs is searched where links are likely, which can miss a few.
+        """
+        k, scorer = checks.integer("k", k, 0), self._scorer(layer)
+        known = self._network.layers[scorer.layer]
+        if node is None:
+            return list(self._nodes.triples(*best_pairs(scorer, known, k)))
+        [place] = self._nodes.places([node], "node")
+        return list(self._nodes.triples(*best_partners(scorer, known, k, place)))
+
+    def annotate(
+        self, G: Any, ebunch: Bunch | None = None, *, k: int = 0, layer: int | None = None
+    ) -> Any:
+        """Return a copy of `G`, plus the pairs of `ebunch` and the `k` likeliest that `G` lacks.
+
+        Every edge gets `netma_probability` and `netma_predicted`, which is true on those added.
+        The graph gets `netma_weights`, a JSON string. For graph-tool these are property maps,
+        and a matrix comes back as a NetworkX graph.
+        """
+        pairs = self._nodes.pairs(() if ebunch is None else ebunch, "ebunch")
+        return self._annotated(G, pairs, checks.integer("k", k, 0), self._layer(layer))
+
+    def embedding(self, dimension: int = 2, *, layer: int | None = None) -> dict[Hashable, Floats]:
+        """Return a position for each node, usable as `pos` in ``nx.draw``.
+
+        These are the leading axes of the latent candidates' weighted inner products.
+        """
+        dimension, layer = checks.integer("dimension", dimension, 1), self._layer(layer)
+        axes = leading_axes(self._latent_fits(), layer, dimension)
+        return dict(zip(self._nodes.labels, axes, strict=True))
+
+    def reweight(self, weighting: str) -> "Model":
+        """Return the same fits under "netma", "ecv" or "equal" weights, without fitting again."""
+        checks.word("weighting", weighting, WEIGHTINGS)
+        return Model(self._nodes, self._network, self._average, weighting, self._workers)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model to one file, for `load`. If this fails, an earlier file is intact.
+
+        Labels must be strings, integers, floats or tuples of these, and candidates built in.
+        """
+        storage.save(
+            path, storage.Saved(self._nodes, self._network, self._average, self._weighting)
+        )
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+    def _table(self) -> Table:
+        rows = [(name, f"{w:.3f}", f"{self.cv_loss[name]:.4g}") for name, w in self.weights.items()]
+        title = f"NetMA model of {describe(self._network)}"
+        return Table(title, ("candidate", f"weight ({self._weighting})", "cv loss"), rows)
+
+    def _layer(self, layer: int | None) -> int:
+        count = len(self._network.layers)
+        if layer is None and count == 1:
+            return 0
+        if isinstance(layer, bool) or not isinstance(layer, Integral) or not 0 <= layer < count:
+            raise ValueError(
+                f"layer must be an index from 0 to {count - 1} for this model, got {layer!r}"
+            )
+        return int(layer)
+
+    def _scorer(self, layer: int | None) -> Scorer:
+        return Scorer(
+            self._network, self._average, self._weights, self._layer(layer), self._workers
+        )
+
+    def _latent_fits(self) -> list[tuple[LatentFit, float]]:
+        """Return the latent candidates with their weights, renormalized."""
+        fits = dict(enumerate(self._average.predictors))
+        latent = {place: fit for place, fit in fits.items() if isinstance(fit, LatentFit)}
+        if not latent:
+            raise ValueError(
+                "this needs a latent space model; add nm.LatentSpace to the candidates"
+            )
+        total = self._weights[list(latent)].sum()
+        if total == 0:
+            return [(latent[min(latent, key=self._average.losses.__getitem__)], 1.0)]
+        return [(fit, self._weights[place] / total) for place, fit in latent.items()]
+
+    def _triples(self, pairs: Pairs | None, layer: int) -> Iterator[Triple]:
+        scorer = self._scorer(layer)
+        blocks = (
+            scorer.unlinked(self._network.layers[layer]) if pairs is None else scorer.each(pairs)
+        )
+        return chain.from_iterable(self._nodes.triples(*block) for block in blocks)
+
+    def _annotated(self, G: Any, pairs: Pairs, k: int, layer: int) -> Any:
+        graph, scorer, directed = read_layer(G), self._scorer(layer), self._network.directed
+        if graph.directed not in (directed, None):
+            raise ValueError(
+                f"G must be {'' if directed else 'un'}directed, as the model's graph was"
+            )
+        places = self._nodes.places(graph.labels, "G")
+        present = csr.from_pairs(places[graph.links[0]], places[graph.links[1]], len(self._nodes))
+        present = present if directed else csr.pattern(present + present.T)
+        rows, cols = map(np.append, pairs, best_pairs(scorer, present, k)[:2])
+        ends = np.array([rows, cols]) if directed else np.sort([rows, cols], axis=0)
+        firsts = np.sort(np.unique(ends[0] * len(self._nodes) + ends[1], return_index=True)[1])
+        new = firsts[~csr.contains(present, rows[firsts], cols[firsts])]
+        new_edges = self._nodes.triples(rows[new], cols[new], scorer(rows[new], cols[new]))
+        annotation = Annotation(
+            list(new_edges),
+            lambda edges: self.probabilities(edges, layer=layer),
+            json.dumps(self.weights),
+            directed,
+        )
+        return annotated(G, annotation)
+
+
+def load(path: str | os.PathLike[str]) -> Model:
+    """Read a model that `Model.save` wrote. Nothing in the file is ever executed.
+
+    Raises `ValueError` if the file is damaged, is not a model, or has a newer format.
+    """
+    saved = storage.load(path)
+    return Model(saved.nodes, saved.network, saved.average, saved.weighting, Workers())

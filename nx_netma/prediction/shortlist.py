@@ -1,0 +1,6 @@
+def around():
+    pass
+
+
+def shortlist():
+    pass
