@@ -58,7 +58,7 @@ class Model:
     def coefficients(self) -> dict[Hashable, float]:
         """Each covariate's β, in log-odds per unit, averaged over the latent candidates."""
         covariates = self._network.covariates
-        mean = sum(share * fit.parameters.coefficients for fit, share in self._latent_fits())
+        mean = sum(share * fit.effects for fit, share in self._latent_fits())
         return dict(zip(covariates.names, (mean / covariates.scales).tolist(), strict=True))
 
     def predict(self, ebunch: Bunch | None = None, *, layer: int | None = None) -> Iterator[Triple]:

@@ -34,7 +34,7 @@ class LatentSpace:
     form : {"inner", "distance"}
         "distance" puts −‖z_i − z_j‖ in the place of the inner product.
     ridge : float
-        The constant c of the penalty c·√(mean degree)·‖Z‖²/2.
+        The constant c of the penalty c·√(mean degree)·‖Z‖²/2. Distances get a tenth of it.
 
     Examples
     --------

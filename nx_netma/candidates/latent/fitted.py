@@ -21,6 +21,8 @@ class LatentFit:
     parameters: Parameters
     distance: bool
     scales: Floats
+    effects: Floats
+    """The β to report, per standardized unit."""
 
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
         at = self.parameters.layers[layer]

@@ -27,6 +27,10 @@ _POPULARITY_RIDGE = 1.0
 _FAINT_RIDGE = 0.1
 """Keeps the intercepts and β finite on empty, complete and perfectly separated graphs."""
 
+_REPORTING_RIDGE = 0.2
+_DISTANCE_FACTOR = 0.1
+"""Distances must spread much further than inner products to move a logit as much."""
+
 _TOLERANCE = 2e-3
 """The gain per slot, in nats, below which L-BFGS stops."""
 
@@ -39,17 +43,27 @@ def fit_ridge(
 ) -> list[LatentFit]:
     """Fit a model of each shape. All share the start, and the layout or the samples of pairs."""
     start = SpectralStart(network, shapes, rng)
-    problems = [_Problem.of(network, shape, start) for shape in shapes]
+    # Shrinking the positions flattens every logit, and β with them. That predicts best but
+    # understates the effect, so β is reported from a lighter fit. Nobody reads the β of a fold.
+    reports = bool(network.covariates) and not any(network.cuts)
+    lighter = [s._replace(ridge=min(s.ridge, _REPORTING_RIDGE)) if reports else s for s in shapes]
+    problems = {s: _Problem.of(network, s, start) for s in dict.fromkeys([*shapes, *lighter])}
     if sampling_is_cheaper(network):
-        _fit_on_samples(network, problems, rng)
+        _fit_on_samples(network, list(problems.values()), rng)
     else:
         likelihood = ExactLikelihood(network)
-        for problem in problems:
+        for problem in problems.values():
             _fit_exactly(network, problem, likelihood, start)
-    scales = np.ones(len(network.layers))
     return [
-        LatentFit(network.space, network.covariates, problem.at, problem.distance, scales)
-        for problem in problems
+        LatentFit(
+            network.space,
+            network.covariates,
+            problems[shape].at,
+            shape.distance,
+            scales=np.ones(len(network.layers)),
+            effects=problems[light].at.coefficients.copy(),
+        )
+        for shape, light in zip(shapes, lighter, strict=True)
     ]
 
 
@@ -73,10 +87,11 @@ class _Problem:
     @classmethod
     def of(cls, network: Network, shape: Shape, start: SpectralStart) -> "_Problem":
         slope, strength, anchor = (Parameters.zeros(network, shape.dimensions) for _ in range(3))
+        ridge = shape.ridge * (_DISTANCE_FACTOR if shape.distance else 1)
         strength.flat[:] = _FAINT_RIDGE
         strength.popularity[:] = _POPULARITY_RIDGE
         for positions, degrees in zip(strength.positions, start.degrees, strict=True):
-            positions[:] = shape.ridge * np.sqrt(max(degrees.sum() / max(len(degrees), 1), 1))
+            positions[:] = ridge * np.sqrt(max(degrees.sum() / max(len(degrees), 1), 1))
         anchor.intercepts[:] = start.intercepts
         return cls(start.parameters(shape), slope, strength, anchor.flat, shape.distance)
 
