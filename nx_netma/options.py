@@ -11,7 +11,7 @@ import numpy as np
 from . import checks
 from .averaging import WEIGHTINGS, Plan
 from .candidates import Candidate, LatentSpace
-from .candidates.defaults import DEFAULT_CANDIDATES
+from .candidates.defaults import default_candidates
 from .candidates.latent import ESTIMATORS
 from .graphs import Nodes, read
 from .network import Network
@@ -77,7 +77,7 @@ def _plan(chosen: list[Candidate] | None, folds: int, network: Network) -> Plan:
     # rest, but the paper shares the folds, and so do candidates that the user chose.
     shared = network.observed_alike and (chosen is not None or network.missing[0].nnz > 0)
     if chosen is None:
-        return Plan(DEFAULT_CANDIDATES, folds, shared, exhaustive=False, log_loss=True)
+        return Plan(default_candidates(network), folds, shared, exhaustive=False, log_loss=True)
     for name, count in Counter(candidate.name for candidate in chosen).items():
         if count > 1:
             raise ValueError(f"{count} candidates have the name {name!r}; names must differ")

@@ -1,12 +1,22 @@
-"""The candidates of a call that names none."""
+"""The candidates of a call that names none. docs/accuracy.md says how they were chosen."""
 
+from ..network import Network
 from .latent import LatentSpace
+from .latent.ridge import sampling_is_cheaper
 from .neighborhood import Neighborhood
 from .protocol import Candidate
+from .usvt import USVT
 
-DEFAULT_CANDIDATES: tuple[Candidate, ...] = (
+_ALWAYS = (
     Neighborhood(),
-    LatentSpace(2),
-    LatentSpace(8),
+    LatentSpace(4),
     LatentSpace(16, ridge=0.25),
+    LatentSpace(16, form="distance", ridge=0.5),
 )
+
+_UNLESS_SPARSE = (LatentSpace(2), LatentSpace(8), LatentSpace(2, form="distance"), USVT())
+"""Where few of many pairs are linked, these earn next to no weight."""
+
+
+def default_candidates(network: Network) -> tuple[Candidate, ...]:
+    return _ALWAYS if sampling_is_cheaper(network) else _ALWAYS + _UNLESS_SPARSE

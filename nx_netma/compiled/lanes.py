@@ -100,6 +100,7 @@ def _emit_total(builder: Any, vector: Any) -> Any:
 
 
 def _emit_power_of_two(builder: Any, whole: Any) -> Any:
+    """Write a whole number straight into a float's exponent."""
     exponent = builder.add(builder.fptosi(whole, _INTEGERS), _INTEGERS([127] * WIDTH))
     return builder.bitcast(builder.shl(exponent, _INTEGERS([23] * WIDTH)), _FLOATS)
 
@@ -108,8 +109,8 @@ repeat = _unary(lambda builder, vector: vector)
 total = _unary(_emit_total, types.float32)
 magnitude = _unary(_llvm("fabs"))
 sqrt = _unary(_llvm("sqrt"))
-_floor = _unary(_llvm("floor"))
-_power_of_two = _unary(_emit_power_of_two)
+floor = _unary(_llvm("floor"))
+power_of_two = _unary(_emit_power_of_two)
 
 
 @intrinsic
@@ -188,43 +189,24 @@ def add_totals(typing: Any, array: Any, start: Any, a: Any, b: Any, c: Any, d: A
     return (signature, lower) if _holds(array, types.float32) else None
 
 
+@intrinsic
+def prefetch(typing: Any, array: Any, at: Any) -> Any:
+    """Start to bring ``array.flat[at]`` into the cache, without waiting for it."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = builder.bitcast(
+            _address(context, builder, signature, arguments), cgutils.voidptr_t
+        )
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # Read, keep, data.
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), lower
+
+
 def _holds(array: Any, *dtypes: Any) -> bool:
     return array.layout == "C" and array.dtype in dtypes
-
-
-def _polynomial(function: Callable[..., Any], degree: int) -> tuple[float, ...]:
-    """Return the coefficients, highest first, that approximate `function` on [0, 1]."""
-    series = np.polynomial.Chebyshev.interpolate(function, degree, domain=[0, 1])
-    return tuple(map(float, series.convert(kind=np.polynomial.Polynomial).coef[::-1]))
-
-
-# These degrees give a relative error near float32's own.
-_EXP2 = _polynomial(np.exp2, 5)
-_LOG1P_OVER_X = _polynomial(lambda x: np.log1p(x) / x, 7)
-_LOG2_E = float(np.log2(np.e))
-
-
-@helper
-def _horner(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
-    value = repeat(coefficients[0])
-    for power in range(1, len(coefficients)):
-        value = value * x + coefficients[power]
-    return value
-
-
-@helper
-def decay(x: Lanes) -> Lanes:
-    """exp(−|x|), kept above 2⁻⁶⁰ because subnormal numbers are slow."""
-    exponent = magnitude(x) * -_LOG2_E
-    exponent = if_above(exponent, -60, exponent, -60)
-    whole = _floor(exponent)
-    return _horner(_EXP2, exponent - whole) * _power_of_two(whole)
-
-
-@helper
-def log1p(x: Lanes) -> Lanes:
-    """log(1 + x), for x in [0, 1]."""
-    return _horner(_LOG1P_OVER_X, x) * x
 
 
 @helper
@@ -234,13 +216,12 @@ def add_to(array: Floats, start: int, value: Lanes) -> None:
 
 
 @kernel
-def aligned_zeros(size: int) -> Floats:
-    """Return float32 zeros that start on a cache line, so that no load spans two."""
-    spare = np.zeros(size + WIDTH, np.float32)
+def aligned(spare: Floats) -> Floats:
+    """Drop WIDTH numbers, so that the rest start on a cache line and no load spans two."""
     skip = (WIDTH - np.int64(spare.ctypes.data) // 4 % WIDTH) % WIDTH
-    return spare[skip : skip + size]
+    return spare[skip : skip + len(spare) - WIDTH]
 
 
-def padded(size: int) -> int:
-    """Round `size` up to a whole number of lanes."""
-    return -(-size // WIDTH) * WIDTH
+@kernel
+def aligned_zeros(size: int) -> Floats:
+    return aligned(np.zeros(size + WIDTH, np.float32))

@@ -69,7 +69,9 @@ def _hubs(network: Network, layer: int, size: int) -> Iterator[Pairs]:
 
 
 def _all_between(space: PairSpace, first: Indices, second: Indices) -> Pairs:
-    return space.slot_nodes[first].repeat(len(second)), np.tile(space.slot_nodes[second], len(first))
+    return space.slot_nodes[first].repeat(len(second)), np.tile(
+        space.slot_nodes[second], len(first)
+    )
 
 
 def _latent(scorer: Scorer, size: int) -> Iterator[Pairs]:
@@ -90,7 +92,9 @@ def _latent(scorer: Scorer, size: int) -> Iterator[Pairs]:
 
 
 def _largest(values: Floats, count: int) -> Indices:
-    return np.arange(len(values)) if len(values) <= count else np.argpartition(values, -count)[-count:]
+    return (
+        np.arange(len(values)) if len(values) <= count else np.argpartition(values, -count)[-count:]
+    )
 
 
 def _two_steps(scorer: Scorer, size: int) -> Iterator[Pairs]:
@@ -110,7 +114,9 @@ def _two_steps(scorer: Scorer, size: int) -> Iterator[Pairs]:
         best = _largest(own_scores.ravel(), size)
         best = best[own_scores.ravel()[best] > 0]
         best = best[np.argsort(-own_scores.ravel()[best], kind="stable")]
-        pairs = Scored(best // _PARTNERS, own_partners.ravel()[best].astype(np.int64), own_scores.ravel()[best])
+        pairs = Scored(
+            best // _PARTNERS, own_partners.ravel()[best].astype(np.int64), own_scores.ravel()[best]
+        )
         yield pairs[:2] if network.space.side is None else around(scorer, pairs, 4 * size)
 
 

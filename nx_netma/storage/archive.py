@@ -40,7 +40,10 @@ class Reader:
         self._archive = zipfile.ZipFile(file)
         members = self._archive.infolist()
         require(
-            all(m.compress_type == zipfile.ZIP_STORED and m.file_size == m.compress_size for m in members),
+            all(
+                m.compress_type == zipfile.ZIP_STORED and m.file_size == m.compress_size
+                for m in members
+            ),
             "it has compressed members",
         )
         require(

@@ -32,5 +32,7 @@ def decode(stored: Any) -> Hashable:
         return tuple(map(decode, stored))
     if stored in ({"float": "inf"}, {"float": "-inf"}):
         return float(stored["float"])
-    require(type(stored) in (str, int, float) and stored == stored, "it has a label of unknown type")
+    require(
+        type(stored) in (str, int, float) and stored == stored, "it has a label of unknown type"
+    )
     return stored

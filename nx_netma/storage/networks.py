@@ -31,7 +31,9 @@ def encode(network: Network) -> tuple[dict[str, Any], Arrays]:
 
 
 def decode(reader: Reader, n: int) -> Network:
-    directed, bipartite, count = (reader.document[key] for key in ("directed", "bipartite", "layers"))
+    directed, bipartite, count = (
+        reader.document[key] for key in ("directed", "bipartite", "layers")
+    )
     require(type(directed) is type(bipartite) is bool, "its kind of graph is unknown")
     require(type(count) is int and count > 0, "it has no layers")
     side = reader.integers("side", "i1", n, below=2).astype(bool) if bipartite else None
@@ -49,7 +51,9 @@ def _pairs(reader: Reader, name: str, space: PairSpace) -> csr_array:
     indices = reader.integers(f"{name}/indices", "i4", None, below=space.n_nodes)
     indptr = reader.integers(f"{name}/indptr", "i4", space.n_nodes + 1, below=len(indices) + 1)
     lengths = np.diff(indptr)
-    require(indptr[0] == 0 and indptr[-1] == len(indices) and (lengths >= 0).all(), f"{name} is torn")
+    require(
+        indptr[0] == 0 and indptr[-1] == len(indices) and (lengths >= 0).all(), f"{name} is torn"
+    )
     # Kernels check no bounds and rely on sorted, symmetric rows, so they get a rebuilt array.
     pairs = space.adjacency(np.repeat(np.arange(space.n_nodes), lengths), indices)
     require(

@@ -64,7 +64,9 @@ def _latent(reader: Reader, folder: str, network: Network, distance: bool) -> La
     slots, layers, covariates = network.space.n_slots, len(network.layers), len(network.covariates)
     positions = [reader.floats(f"{folder}/positions/{t}", "f4", slots, None) for t in range(layers)]
     dimensions = [own.shape[1] for own in positions]
-    require(min(dimensions) > 0 and max(dimensions) <= max(slots, 64), f"{folder} has no such dimension")
+    require(
+        min(dimensions) > 0 and max(dimensions) <= max(slots, 64), f"{folder} has no such dimension"
+    )
     at = Parameters.zeros(network, dimensions)
     at.popularity[:] = reader.floats(f"{folder}/popularity", "f4", slots)
     at.intercepts[:] = reader.floats(f"{folder}/intercepts", "f4", layers)
@@ -95,7 +97,9 @@ def _blocks(reader: Reader, folder: str, network: Network) -> BlockFit:
 
 
 def _spectral(reader: Reader, folder: str, network: Network) -> SpectralFit:
-    values = tuple(reader.floats(f"{folder}/values/{t}", "f8", None) for t in range(len(network.layers)))
+    values = tuple(
+        reader.floats(f"{folder}/values/{t}", "f8", None) for t in range(len(network.layers))
+    )
     vectors = tuple(
         reader.floats(f"{folder}/vectors/{t}", "f4", len(own), network.space.n_slots)
         for t, own in enumerate(values)

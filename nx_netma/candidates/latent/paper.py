@@ -45,7 +45,16 @@ def fit_paper(
             positions[:] = start[:, : positions.shape[1]]
         at.center(network.space.bounds)
         _descend(network, likelihood, at, shape.distance, _step_sizes(network, at, squares))
-        fits.append(LatentFit(network.space, network.covariates, at, shape.distance, scales, at.coefficients.copy()))
+        fits.append(
+            LatentFit(
+                network.space,
+                network.covariates,
+                at,
+                shape.distance,
+                scales,
+                at.coefficients.copy(),
+            )
+        )
     return fits
 
 

@@ -2,9 +2,10 @@
 
 It minimizes
 
-    −log-likelihood + Σ_t λ_t ‖Z_t‖²/2 + ‖α‖²/2,      λ_t = c·√(mean degree of layer t)
+    −log-likelihood + Σ_t λ_t ‖Z_t‖²/2 + ‖α‖²/(2s²),    λ_t = c·√(mean degree of layer t)
 
 over centered positions. Each layer has an intercept, so the ridge pulls α to its mean.
+s² is the variance of the log degrees, kept between 1/4 and 2.
 """
 
 from collections.abc import Sequence
@@ -23,7 +24,6 @@ from .parameters import Parameters, Shape
 from .sampled import SampledLikelihood
 from .start import SpectralStart
 
-_POPULARITY_RIDGE = 1.0
 _FAINT_RIDGE = 0.1
 """Keeps the intercepts and β finite on empty, complete and perfectly separated graphs."""
 
@@ -34,8 +34,8 @@ _DISTANCE_FACTOR = 0.1
 _TOLERANCE = 2e-3
 """The gain per slot, in nats, below which L-BFGS stops."""
 
-_ADAM_STEPS = 60
-_ADAM_RATE = 0.25
+_ADAM_STEPS = 80
+_ADAM_RATE = 0.2
 
 
 def fit_ridge(
@@ -89,7 +89,7 @@ class _Problem:
         slope, strength, anchor = (Parameters.zeros(network, shape.dimensions) for _ in range(3))
         ridge = shape.ridge * (_DISTANCE_FACTOR if shape.distance else 1)
         strength.flat[:] = _FAINT_RIDGE
-        strength.popularity[:] = _POPULARITY_RIDGE
+        strength.popularity[:] = 1 / np.clip(start.spread, 0.25, 2)
         for positions, degrees in zip(strength.positions, start.degrees, strict=True):
             positions[:] = ridge * np.sqrt(max(degrees.sum() / max(len(degrees), 1), 1))
         anchor.intercepts[:] = start.intercepts

@@ -1,7 +1,7 @@
 """The likelihood's gradient from every link and a sample of the non-links, in O(links).
 
-Each slot holds tickets in an urn, more the higher its degree, and draws partners in proportion to
-its tickets. A non-link is weighted by the inverse of its expected number of draws, so the sums
+Each slot holds tickets in an urn, more the higher its degree, and draws as many partners as it
+has tickets. A non-link is weighted by the inverse of its expected number of draws, so the sums
 are unbiased. Unlike `network.sampling`, this is cheap enough to repeat at every step.
 """
 
@@ -11,7 +11,21 @@ import numpy as np
 
 from ...arrays import Floats, Indices
 from ...compiled import helper, kernel
-from ...compiled.lanes import WIDTH, add_to, aligned_zeros, load, repeat, total
+from ...compiled.lanes import (
+    WIDTH,
+    Lanes,
+    add_to,
+    add_totals,
+    aligned,
+    aligned_zeros,
+    prefetch,
+    load,
+    pick,
+    repeat,
+    sqrt,
+    store,
+    total,
+)
 from ...compiled.logistic import to_residuals
 from ...network import Network, csr
 from ...network.covariates import CovariateTable, covariate
@@ -22,8 +36,7 @@ from .parameters import LayerParameters, Parameters
 _SPARE_TICKETS = 2
 """A slot has a ticket for each link, and these."""
 
-_DRAWS_PER_TICKET = 2
-_BATCH = 256
+_BATCH = 64
 
 
 class _Urn(NamedTuple):
@@ -60,7 +73,7 @@ class _LayerSampler:
         for part in np.split(owners, ends[1:-1]):
             rng.shuffle(part)
         self._urn = _Urn(owners, tickets[owners], tickets, ends, space.slot_groups)
-        room = len(self._links.indices) // 2 + _DRAWS_PER_TICKET * len(owners) + WIDTH
+        room = len(self._links.indices) // 2 + len(owners) + 2 * _BATCH
         self.pairs = _Pairs(*np.zeros((2, room), np.int32), np.zeros(room, np.float32))
         self.size = 0
 
@@ -69,6 +82,7 @@ class _LayerSampler:
         self.size = _draw(
             self._urn, places, self._links, self._missing, self._cuts, self._twins, self.pairs
         )
+        self.pairs.outcomes[self.size : self.size + _BATCH] = 0  # The rest of the last batch.
 
 
 class SampledLikelihood:
@@ -86,7 +100,20 @@ class SampledLikelihood:
         """Write the estimate to `slope`."""
         slope.flat.fill(0)
         for layer, values, slopes in zip(self._layers, at.layers, slope.layers, strict=True):
-            _sweep(layer.pairs, layer.size, self._nodes, self._covariates, values, slopes, distance)
+            # Padded to whole lanes, a position is one cache line. NumPy, unlike numba, asks for
+            # huge pages, which makes the scattered reads much quicker.
+            shape = 2, len(self._nodes), -(-values.positions.shape[1] // WIDTH) * WIDTH
+            scratch = aligned(np.zeros(np.prod(shape) + WIDTH, np.float32)).reshape(shape)
+            _sweep(
+                layer.pairs,
+                layer.size,
+                self._nodes,
+                self._covariates,
+                values,
+                slopes,
+                distance,
+                scratch,
+            )
 
 
 @kernel
@@ -107,13 +134,13 @@ def _draw(
         low, high = urn.ranges[last_group - group], urn.ranges[last_group - group + 1]
         # A pair can be drawn from either end.
         reach = 1 / (high - low) + 1 / (urn.ranges[group + 1] - urn.ranges[group])
-        weight = -1 / (_DRAWS_PER_TICKET * urn.tickets[i] * reach)
+        weight = -1 / (urn.tickets[i] * reach)
         for at in range(links.indptr[i], links.indptr[i + 1]):
             pairs.first[size], pairs.second[size], pairs.outcomes[size] = i, links.indices[at], 1
             size += links.indices[at] > i
         _bar(barred, links, missing, i, twins[i], True)
         ticket = low + int(places[i] * (high - low))
-        for _ in range(_DRAWS_PER_TICKET * urn.tickets[i]):
+        for _ in range(urn.tickets[i]):
             ticket = ticket + 1 if ticket + 1 < high else low
             j = np.int64(urn.owners[ticket])
             pairs.first[size], pairs.second[size] = i, j
@@ -133,22 +160,51 @@ def _bar(barred: Indices, links: csr.Rows, missing: csr.Rows, i: int, twin: int,
 
 
 @helper
-def _form(table: Floats, i: int, j: int, distance: bool) -> float:
-    """z_i·z_j, or −‖z_i − z_j‖."""
-    width, form = table.shape[1], repeat(0)
-    for k in range(0, width, WIDTH):
-        mine, theirs = load(table, i * width + k), load(table, j * width + k)
-        form = form + ((mine - theirs) * (mine - theirs) if distance else mine * theirs)
-    return -np.sqrt(total(form) + np.float32(SOFTENING)) if distance else total(form)
+def _terms(table: Floats, pairs: _Pairs, pair: int, k: int, distance: bool) -> Lanes:
+    """The terms of z_i·z_j or of ‖z_i − z_j‖², from dimension k on."""
+    mine = load(table, pairs.first[pair] * table.shape[1] + k)
+    theirs = load(table, pairs.second[pair] * table.shape[1] + k)
+    return (mine - theirs) * (mine - theirs) if distance else mine * theirs
 
 
 @helper
-def _spread(table: Floats, i: int, j: int, force: float, distance: bool, slopes: Floats) -> None:
+def _forms(table: Floats, pairs: _Pairs, start: int, distance: bool, forms: Floats) -> None:
+    """Write z_i·z_j, or −‖z_i − z_j‖, for a batch of pairs."""
+    for b in range(0, _BATCH, WIDTH):
+        store(forms, b, repeat(SOFTENING * distance))
+    for k in range(0, table.shape[1], WIDTH):
+        for pair in range(start, start + _BATCH, 4):
+            add_totals(
+                forms,
+                pair - start,
+                _terms(table, pairs, pair, k, distance),
+                _terms(table, pairs, pair + 1, k, distance),
+                _terms(table, pairs, pair + 2, k, distance),
+                _terms(table, pairs, pair + 3, k, distance),
+            )
+    for b in range(0, _BATCH * distance, WIDTH):
+        store(forms, b, 0 - sqrt(load(forms, b)))
+
+
+@helper
+def _spread(
+    table: Floats, pairs: _Pairs, start: int, forces: Floats, distance: bool, slopes: Floats
+) -> None:
+    """Add each pair's force times the slope of its form, for a batch of pairs."""
     width = table.shape[1]
     for k in range(0, width, WIDTH):
-        mine, theirs = load(table, i * width + k), load(table, j * width + k)
-        add_to(slopes, i * width + k, force * (mine - theirs if distance else theirs))
-        add_to(slopes, j * width + k, force * (theirs - mine if distance else mine))
+        # Pairs come in runs with one first slot, whose sum can stay in a register.
+        i, pull = pairs.first[start], repeat(0)
+        for b in range(_BATCH):
+            if pairs.first[start + b] != i:
+                add_to(slopes, i * width + k, pull)
+                i, pull = pairs.first[start + b], repeat(0)
+            prefetch(table, pairs.second[start + b + _BATCH] * width + k)
+            at, force = pairs.second[start + b] * width + k, pick(forces, b)
+            mine, theirs = load(table, i * width + k), load(table, at)
+            pull = pull + force * (mine - theirs if distance else theirs)
+            add_to(slopes, at, force * (theirs - mine if distance else mine))
+        add_to(slopes, i * width + k, pull)
 
 
 @kernel
@@ -160,13 +216,11 @@ def _sweep(
     at: LayerParameters,
     slope: LayerParameters,
     distance: bool,
+    scratch: Floats,
 ) -> None:
     """Add the gradient over the first `size` pairs to `slope`."""
     n_slots, dimension = at.positions.shape
-    width, n_covariates = (dimension + WIDTH - 1) // WIDTH * WIDTH, len(at.coefficients)
-    # Padded to whole lanes, a position is one cache line.
-    table = aligned_zeros(n_slots * width).reshape((n_slots, width))
-    slopes = aligned_zeros(n_slots * width).reshape((n_slots, width))
+    table, slopes, n_covariates = scratch[0], scratch[1], len(at.coefficients)
     for i in range(n_slots):
         for k in range(dimension):
             table[i, k] = at.positions[i, k]
@@ -175,26 +229,35 @@ def _sweep(
     residual_sum, value_slopes = 0.0, np.zeros(n_covariates)
 
     for start in range(0, size, _BATCH):
-        count = min(_BATCH, size - start)
-        for b in range(count):
+        _forms(table, pairs, start, distance, forms)
+        for b in range(_BATCH):
             i, j = np.uint32(pairs.first[start + b]), np.uint32(pairs.second[start + b])
-            forms[b] = _form(table, i, j, distance)
             buffer[b] = forms[b] + at.intercept[0] + at.popularity[i] + at.popularity[j]
+            prefetch(slopes, j * table.shape[1])
+            prefetch(slope.popularity, j)
         for c in range(n_covariates):
-            for b in range(count):
+            for b in range(_BATCH):
                 i, j = pairs.first[start + b], pairs.second[start + b]
                 values[c, b] = covariate(covariates, c, nodes[min(i, j)], nodes[max(i, j)])
                 buffer[b] += at.coefficients[c] * values[c, b]
-        to_residuals(buffer, count, pairs.outcomes, start, False)
-        for b in range(count):
-            i, j = np.uint32(pairs.first[start + b]), np.uint32(pairs.second[start + b])
-            residual_sum += buffer[b]
-            slope.popularity[i] += buffer[b]
-            slope.popularity[j] += buffer[b]
-            _spread(table, i, j, buffer[b] / forms[b] if distance else buffer[b], distance, slopes)
-        for c in range(n_covariates):
-            for b in range(count):
-                value_slopes[c] += buffer[b] * values[c, b]
+
+        to_residuals(buffer, _BATCH, pairs.outcomes, start, False)
+
+        i, pull = np.uint32(pairs.first[start]), np.float32(0)
+        for b in range(_BATCH):
+            if pairs.first[start + b] != i:
+                slope.popularity[i] += pull
+                i, pull = np.uint32(pairs.first[start + b]), np.float32(0)
+            pull += buffer[b]
+            slope.popularity[np.uint32(pairs.second[start + b])] += buffer[b]
+        slope.popularity[i] += pull
+        for b in range(0, _BATCH, WIDTH):
+            residuals = load(buffer, b)
+            residual_sum += total(residuals)
+            for c in range(n_covariates):
+                value_slopes[c] += total(residuals * load(values, c * _BATCH + b))
+            store(forms, b, residuals / load(forms, b) if distance else residuals)
+        _spread(table, pairs, start, forms, distance, slopes)
 
     slope.intercept[0] += residual_sum
     for c in range(n_covariates):

@@ -26,6 +26,7 @@ class SpectralStart:
             self.popularity[group] -= self.popularity[group].sum() / max(
                 group.stop - group.start, 1
             )
+        self.spread = self.popularity @ self.popularity / max(space.n_slots, 1)
         masses = np.array([np.exp(self.popularity[group]).sum() for group in space.groups()])
         exposure = np.multiply(network.observed_share, masses @ masses[::-1] / 2)
         self.intercepts = np.log((np.array(network.link_counts) + 0.5) / (exposure + 1))
