@@ -54,7 +54,7 @@ def fit(G: Any, **options: Unpack[Options]) -> Model:
     >>> u, 0 < p < 1
     ('Javert', True)
     """
-    return _fit(prepare(G, options))
+    return fit_job(prepare(G, options))
 
 
 def link_prediction(
@@ -74,7 +74,7 @@ def link_prediction(
     """
     job = prepare(G, options)
     pairs = None if ebunch is None else job.nodes.pairs(ebunch, "ebunch")
-    model = _fit(job)
+    model = fit_job(job)
     layers = [model._triples(pairs, layer) for layer in range(len(job.network.layers))]
     return layers if is_layered(G) else layers[0]
 
@@ -93,12 +93,12 @@ def annotate(G: Any, ebunch: Bunch | None = None, *, k: int = 0, **options: Unpa
     k = checks.integer("k", k, 0)
     job = prepare(G, options)
     pairs = job.nodes.pairs(() if ebunch is None else ebunch, "ebunch")
-    model = _fit(job)
+    model = fit_job(job)
     if is_layered(G):
         return [model._annotated(graph, pairs, k, layer) for layer, graph in enumerate(G)]
     return model._annotated(G, pairs, k, 0)
 
 
-def _fit(job: Job) -> Model:
+def fit_job(job: Job) -> Model:
     fitted = average(job.network, job.plan, job.rng, job.workers)
     return Model(job.nodes, job.network, fitted, job.weighting, job.workers)

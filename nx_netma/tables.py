@@ -10,25 +10,33 @@ from .text import counted, printable
 
 @dataclass(frozen=True)
 class Table:
-    """A first column of names, and further columns of numbers."""
+    """Columns of names, and after the first `names` of them, columns of numbers."""
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    names: int = 1
 
     def text(self) -> str:
         cells = [[printable(cell) for cell in row] for row in [self.header, *self.rows]]
-        first, *widths = (max(map(len, column)) for column in zip(*cells, strict=True))
-        lines = (
-            "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in cells
-        )
-        return "\n".join([printable(self.title), *(line.rstrip() for line in lines)])
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        aligns = [str.ljust if at < self.names else str.rjust for at in range(len(widths))]
+        lines = [
+            "  ".join(
+                align(cell, width) for align, cell, width in zip(aligns, row, widths, strict=True)
+            ).rstrip()
+            for row in cells
+        ]
+        return "\n".join([printable(self.title), *lines] if self.title else lines)
 
     def html(self) -> str:
         def line(row: Sequence[str], tag: str) -> str:
-            name, *numbers = map(_html_text, row)
-            cells = "".join(f"<{tag}>{number}</{tag}>" for number in numbers)
-            return f'<tr><{tag} style="text-align: left">{name}</{tag}>{cells}</tr>'
+            cells = (
+                f'<{tag} style="text-align: {"left" if at < self.names else "right"}">'
+                f"{_html_text(cell)}</{tag}>"
+                for at, cell in enumerate(row)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
 
         # These classes keep a notebook from reading a name such as $x$ as a formula.
         return (

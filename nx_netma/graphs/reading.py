@@ -73,7 +73,7 @@ def _side(bipartite: Any, nodes: Nodes, layers: list[Layer]) -> Flags | None:
 
 def _listed_missing(missing: Any, nodes: Nodes, count: int) -> list[Pairs]:
     # NetworkX's edge views are mappings too, from pairs to their data.
-    if not isinstance(missing, Mapping) or hasattr(missing, "data") and callable(missing.data):
+    if not isinstance(missing, Mapping) or (hasattr(missing, "data") and callable(missing.data)):
         return [nodes.pairs(() if missing is None else missing, "missing")] * count
     for layer in missing:
         if not isinstance(layer, Integral) or not 0 <= int(layer) < count:

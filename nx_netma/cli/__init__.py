@@ -1,0 +1,43 @@
+"""The command ``nx-netma``."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ..text import printable
+from .arguments import parse
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    try:
+        arguments = parse(argv)
+        from .command import run  # Only now, so that --help need not wait for NumPy.
+
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            run(arguments, tell if not arguments.quiet else lambda line: None)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as head, has all it wants. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        return _fail("there is not enough memory for this network")
+    except (ValueError, ImportError) as error:
+        return _fail(str(error))
+    return 0
+
+
+def tell(line: str) -> None:
+    print(printable(line), file=sys.stderr)
+
+
+def _fail(message: str) -> int:
+    tell(f"nx-netma: error: {message}")
+    return 2

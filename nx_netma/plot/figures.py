@@ -1,0 +1,31 @@
+"""The command's pictures. They bypass pyplot, and so need no display."""
+
+from matplotlib.figure import Figure
+
+from ..evaluation import Evaluation
+from ..model import Model, Triple
+from .positions import draw_network
+from .scores import evaluation, weights
+
+_MAX_LAYERS = 12
+_MAX_MARKED = 200
+
+
+def model_figure(model: Model, predicted: dict[int, list[Triple]], names: list[str]) -> Figure:
+    """Return the layers with their `predicted` links, above the weights."""
+    layers = list(predicted)[:_MAX_LAYERS]
+    columns = min(len(layers), 2)
+    heights = [5.0] * -(-len(layers) // columns) + [0.7 + 0.22 * len(model.weights)]
+    figure = Figure(figsize=(8 * columns, sum(heights)), layout="constrained")
+    above, below = figure.subfigures(2, height_ratios=[sum(heights[:-1]), heights[-1]])
+    for place, layer in enumerate(layers, 1):
+        ax = above.add_subplot(len(heights) - 1, columns, place)
+        draw_network(model, layer, predicted[layer][:_MAX_MARKED], names[layer], ax)
+    weights(model, below.add_subplot())
+    return figure
+
+
+def evaluation_figure(report: Evaluation) -> Figure:
+    figure = Figure(figsize=(10.5, 4.2), layout="constrained")
+    evaluation(report, figure.add_subplot())
+    return figure
