@@ -86,7 +86,7 @@ class Model:
         )
         if len(places) > _MAX_MATRIX_NODES:
             raise ValueError(
-                f"a dense matrix may have at most {_MAX_MATRIX_NODES:,} nodes, got {len(places):,}; "
+                f"a dense matrix takes at most {_MAX_MATRIX_NODES:,} nodes, got {len(places):,}; "
                 "pass a shorter nodelist, or use top_k, probabilities or predict"
             )
         return scorer.matrix(places)

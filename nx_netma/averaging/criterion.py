@@ -47,8 +47,8 @@ class OutOfFold:
             weighted = predictions * shares
             gram += weighted @ predictions.T
             linear += 2 * weighted @ linked
-            constant += shares @ linked
-        return Quadratic(gram, linear, float(constant))
+            constant += float(shares @ linked)
+        return Quadratic(gram, linear, constant)
 
     def log_loss(self, weights: Floats) -> float:
         """Return the mean negative log-likelihood of an average."""

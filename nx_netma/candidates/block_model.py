@@ -111,7 +111,8 @@ class BlockModel:
         matrix = normalized(cover)[0] if self.degree_corrected else cover.astype(np.float32)
         # Across two groups, eigenvalues come in pairs ±λ that carry the same information.
         rank = self.blocks * len(space.groups())
-        points = leading_eigenpairs(matrix.dot, space.n_slots, rank, 30, rng)[1]
+        values, vectors = leading_eigenpairs(matrix.dot, space.n_slots, rank, 30, rng)
+        points = vectors * np.abs(values) / np.abs(values[0])  # The weakest axes are mostly noise.
         if self.degree_corrected:
             points /= np.linalg.norm(points, axis=1, keepdims=True) + 1e-12
         points = points.astype(np.float64).round(5)

@@ -14,9 +14,13 @@ _ALWAYS = (
     LatentSpace(16, form="distance", ridge=0.5),
 )
 
-_UNLESS_SPARSE = (LatentSpace(2), LatentSpace(8), LatentSpace(2, form="distance"), USVT())
+_UNLESS_SPARSE = (LatentSpace(2), LatentSpace(8), LatentSpace(2, form="distance"))
 """Where few of many pairs are linked, these earn next to no weight."""
 
 
 def default_candidates(network: Network) -> tuple[Candidate, ...]:
-    return _ALWAYS if sampling_is_cheaper(network) else _ALWAYS + _UNLESS_SPARSE
+    if sampling_is_cheaper(network):
+        return _ALWAYS
+    # USVT takes a block of missing pairs for a block without links, and no fold can tell.
+    complete = not any(missing.nnz for missing in network.missing)
+    return _ALWAYS + _UNLESS_SPARSE + ((USVT(),) if complete else ())

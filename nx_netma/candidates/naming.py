@@ -5,7 +5,7 @@ from typing import Any
 
 
 def call_name(candidate: Any) -> str:
-    """Return the call that makes a dataclass, leaving out the arguments that are at their default."""
+    """Return the call that makes a dataclass, without the arguments that are at their default."""
     arguments = []
     for field in fields(candidate):
         value = getattr(candidate, field.name)

@@ -28,7 +28,8 @@ def leading_eigenpairs(
         basis = _orthonormal(multiply(basis))
     values, rotation = np.linalg.eigh(basis.T @ multiply(basis))
     order = np.argsort(-np.abs(values), kind="stable")[:count]
-    return values[order], basis @ rotation[:, order]
+    # Columns are picked afterward: with a single one, OpenBLAS can raise a false "invalid value".
+    return values[order], (basis @ rotation)[:, order]
 
 
 def _orthonormal(vectors: Floats) -> Floats:

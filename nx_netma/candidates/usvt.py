@@ -26,7 +26,7 @@ class SpectralFit:
         estimate = np.zeros(len(rows))
         for value, vector in zip(self.values[layer], self.vectors[layer], strict=True):
             estimate += value * vector[first] * vector[second]
-        return estimate.clip(0, 1)
+        return estimate.clip(1e-9, 1)  # Even alone, it rules out no pair.
 
 
 @dataclass(frozen=True)

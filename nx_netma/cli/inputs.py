@@ -112,7 +112,7 @@ def _side(files: list[Contents], G: nx.Graph) -> set[str] | None:
 def _covariates(
     asked: list[str] | None, table: dict[str, dict[str, str]], attributes: dict[str, dict[str, Any]]
 ) -> dict[str, str]:
-    """Return how to compare each attribute, and turn the text of those compared by size to numbers."""
+    """Return how to compare each attribute. Those compared by difference become numbers."""
     columns = dict.fromkeys(
         name for cells in table.values() for name in cells if name != "bipartite"
     )

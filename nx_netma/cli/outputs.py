@@ -52,8 +52,8 @@ def write_graph(layers: dict[str, nx.Graph], path: str) -> None:
     kinds = (nx.MultiGraph, nx.MultiDiGraph) if len(layers) > 1 else (nx.Graph, nx.DiGraph)
     G = kinds[first.is_directed()](netma_weights=first.graph["netma_weights"])
     G.add_nodes_from((_plain(str(node)), _scalars(data)) for node, data in first.nodes(data=True))
-    edges = [(name, *edge) for name, layer in layers.items() for edge in layer.edges(data=True)]
-    for key, (name, u, v, data) in enumerate(edges):
+    edges = [(name, edge) for name, layer in layers.items() for edge in layer.edges(data=True)]
+    for key, (name, (u, v, data)) in enumerate(edges):
         ends = _plain(str(u)), _plain(str(v))
         # The XML formats make a key the edge's id, so keys differ over the whole graph.
         rest = (key, _scalars(data | {"layer": name})) if len(layers) > 1 else (_scalars(data),)

@@ -176,8 +176,9 @@ def add_totals(typing: Any, array: Any, start: Any, a: Any, b: Any, c: Any, d: A
         )
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        halves = fold(builder, *arguments[2:4], 16), fold(builder, *arguments[4:6], 16)
-        sums = fold(builder, *halves, 8)
+        a, b, c, d = arguments[2:]
+        halves = fold(builder, a, b, 16), fold(builder, c, d, 16)
+        sums = fold(builder, halves[0], halves[1], 8)
         for run in (4, 2):
             sums = fold(builder, sums, sums, run)
         sums = builder.shuffle_vector(sums, sums, ir.VectorType(ir.IntType(32), 4)([0, 1, 2, 3]))

@@ -50,8 +50,8 @@ def _checked_rows(
             raise FileError(f"a link needs two nodes, but one end is empty{cure}", line)
         if not trusted and len(row) != width and _is_ragged(row, width, layout):
             raise FileError(
-                f"the row has {len(row)} cells where others have {width}; put quotes around a label "
-                "with the separator in it, or pass --delimiter to read the file as it is",
+                f"the row has {len(row)} cells where others have {width}; put quotes around a "
+                "label with the separator in it, or pass --delimiter to read the file as it is",
                 line,
             )
         if known is not None and not (row[first] in known and row[second] in known):

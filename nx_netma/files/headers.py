@@ -21,8 +21,9 @@ _END_NAMES = [
     ("ego", "alter"),
     ("start", "end"),
 ]
-_HEADER_WORDS = frozenset(
-    ["actor", "author", "character", "city", "col", "column", "employee", "follower", "friend", "from", "gene", "id", "item", "member", "name", "node", "person", "player", "protein", "source", "student", "target", "to", "user", "vertex"]
+_HEADER_WORD = re.compile(
+    "actor|author|character|city|col|column|employee|follower|friend|from|gene|id|item|member|"
+    "name|node|person|player|protein|source|student|target|to|user|vertex"
 )
 _MAX_TITLES = 20
 
@@ -133,7 +134,7 @@ def _refuse_header_of_nodes(rows: Rows, ends: tuple[int, int]) -> None:
     names = {header[end] for end in ends if end < len(header)}
     if any(row != header and not names.isdisjoint(row) for row in rows.cells):
         raise FileError(
-            "this row could be a header, but its names occur as nodes; pass --header or --no-header",
+            "this could be a header, but its names occur as nodes; pass --header or --no-header",
             rows.lines[0],
         )
 
@@ -169,7 +170,7 @@ def _looks_like_header(
         set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", n).lower())) for n in names
     ]
     numbered = len(names) == 2 and names[0][:-1] == names[1][:-1] != "" and names[1][-1:] in "2bB"
-    if numbered or all(own & _HEADER_WORDS for own in words):
+    if numbered or all(any(map(_HEADER_WORD.fullmatch, own)) for own in words):
         return True
     if sure or max(counts.values()) == 1:
         return False

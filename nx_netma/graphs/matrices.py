@@ -30,7 +30,7 @@ def read(G: Any) -> Layer:
         summed.sum_duplicates()
         (rows, cols), values = csr.entries(summed), summed.data
     else:
-        dense = np.asarray(G.astype(float).filled(np.nan) if np.ma.isMaskedArray(G) else G)
+        dense = np.asarray(np.ma.filled(G.astype(float), np.nan) if hasattr(G, "mask") else G)
         rows, cols = np.nonzero(dense)
         values = dense[rows, cols]
     unknown = np.isnan(values)

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import chain, islice
-from operator import itemgetter
 from typing import Any
 
 import networkx as nx
@@ -74,16 +73,14 @@ class Nodes:
 def _ends(pairs: list[Any], what: str) -> Iterable[Any]:
     """Flatten pairs. A third item, such as a multigraph's key or an edge's data, is ignored."""
     kinds = set(map(type, pairs))
-    if not any(issubclass(kind, str | bytes) or not hasattr(kind, "__len__") for kind in kinds):
-        if set(map(len, pairs)) == {2}:
-            return chain.from_iterable(pairs)
-    pairs = [_as_pair(pair, what) for pair in pairs]
-    return chain.from_iterable(map(itemgetter(0, 1), pairs))
+    if kinds <= {tuple, list} and set(map(len, pairs)) == {2}:
+        return chain.from_iterable(pairs)
+    return chain.from_iterable(_as_pair(pair, what) for pair in pairs)
 
 
 def _as_pair(pair: Any, what: str) -> tuple[Any, ...]:
     if isinstance(pair, Iterable) and not isinstance(pair, str | bytes):
         items = tuple(islice(pair, 4))
         if len(items) in (2, 3):
-            return items
+            return items[:2]
     raise ValueError(f"{what} must hold pairs of nodes, as in [(u, v)], but holds {pair!r}")

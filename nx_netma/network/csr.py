@@ -52,7 +52,7 @@ def contains(matrix: csr_array, rows: Indices, cols: Indices) -> Flags:
 
 
 def shared(left: csr_array, right: csr_array, pairs: Pairs, weights: Floats) -> Floats:
-    """For each pair (i, j), sum `weights` over the nodes in row i of `left` and row j of `right`."""
+    """For each pair (i, j), sum `weights` over what row i of `left` and row j of `right` share."""
     return _shared(rows_of(left), rows_of(right), pairs[0], pairs[1], weights)
 
 

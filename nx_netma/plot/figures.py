@@ -17,7 +17,8 @@ def model_figure(model: Model, predicted: dict[int, list[Triple]], names: list[s
     columns = min(len(layers), 2)
     heights = [5.0] * -(-len(layers) // columns) + [0.7 + 0.22 * len(model.weights)]
     figure = Figure(figsize=(8 * columns, sum(heights)), layout="constrained")
-    above, below = figure.subfigures(2, height_ratios=[sum(heights[:-1]), heights[-1]])
+    grid = figure.add_gridspec(2, height_ratios=[sum(heights[:-1]), heights[-1]])
+    above, below = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     for place, layer in enumerate(layers, 1):
         ax = above.add_subplot(len(heights) - 1, columns, place)
         draw_network(model, layer, predicted[layer][:_MAX_MARKED], names[layer], ax)

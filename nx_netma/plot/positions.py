@@ -21,7 +21,7 @@ _MARGIN = 0.3
 
 
 def network(model: Model, ax: "Axes | None" = None, *, k: int = 10, layer: int = 0) -> "Axes":
-    """Draw one layer at `Model.embedding`, mark its `k` likeliest missing links, and return the axes.
+    """Draw a layer at `Model.embedding` with its `k` likeliest missing links; return the axes.
 
     Of a large network it draws a sample: 10,000 links and 50,000 nodes.
     """
@@ -55,7 +55,13 @@ def draw_network(
         (degrees + 1) / (degrees.sum() / max(len(degrees), 1) + 1)
     )
     ax.scatter(
-        *points[nodes].T, s=sizes[nodes], color=BLUE, linewidths=0, zorder=2, rasterized=large
+        points[nodes, 0],
+        points[nodes, 1],
+        s=sizes[nodes],
+        color=BLUE,
+        linewidths=0,
+        zorder=2,
+        rasterized=large,
     )
 
     segments = [(positions[u], positions[v]) for u, v, _ in predicted]
@@ -67,7 +73,15 @@ def draw_network(
     )
     marked = {node: positions[node] for u, v, _ in predicted for node in (u, v)}
     rings = np.array(list(marked.values())).reshape(-1, 2)
-    ax.scatter(*rings.T, s=36, facecolors="white", edgecolors=VERMILION, linewidths=1.4, zorder=4)
+    ax.scatter(
+        rings[:, 0],
+        rings[:, 1],
+        s=36,
+        facecolors="white",
+        edgecolors=VERMILION,
+        linewidths=1.4,
+        zorder=4,
+    )
 
     low, high = points.min(axis=0, initial=0), points.max(axis=0, initial=0)
     span = np.maximum(high - low, 1e-6)

@@ -64,5 +64,5 @@ def _best(so_far: Scored, block: Scored, k: int) -> Scored:
     """Return the best `k` of both, best first. Of equals, the earlier comes first."""
     if 0 < k < len(block.rows):
         block = block.at(block.probabilities >= np.partition(block.probabilities, -k)[-k])
-    both = Scored(*map(np.append, so_far, block))
+    both = Scored._make(map(np.append, so_far, block))
     return both.at(np.argsort(-both.probabilities, kind="stable")[:k])

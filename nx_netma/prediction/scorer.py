@@ -47,7 +47,7 @@ class Scorer:
         return np.concatenate(self.workers.run(self._score, tasks, "Scoring", local=True), axis=-1)
 
     def quiet(self) -> "Scorer":
-        """Return this scorer without a progress bar, for work that is a part of something larger."""
+        """Return this scorer without a progress bar, for a part of some larger work."""
         return replace(self, workers=replace(self.workers, progress=False))
 
     def each(self, pairs: Pairs) -> Iterator[Scored]:

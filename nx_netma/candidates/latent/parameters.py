@@ -43,10 +43,10 @@ class Parameters:
     def zeros(cls, network: Network, dimensions: Sequence[int]) -> "Parameters":
         slots, covariates = network.space.n_slots, len(network.covariates)
         size = slots * (1 + sum(dimensions)) + len(dimensions) + covariates
-        return cls._over(np.zeros(size, np.float32), slots, covariates, dimensions)
+        return cls.over(np.zeros(size, np.float32), slots, covariates, dimensions)
 
     @classmethod
-    def _over(
+    def over(
         cls, flat: Floats, slots: int, covariates: int, dimensions: Sequence[int]
     ) -> "Parameters":
         sizes = [slots, len(dimensions), covariates, *(slots * d for d in dimensions)]
@@ -60,7 +60,7 @@ class Parameters:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickled one by one, the views would come back as copies.
-        return self._over, (
+        return self.over, (
             self.flat,
             len(self.popularity),
             len(self.coefficients),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices
+from ...arrays import Flags, Floats, Indices
 from ...compiled import helper, kernel
 from ...compiled.lanes import (
     WIDTH,
@@ -74,7 +74,7 @@ class _LayerSampler:
             rng.shuffle(part)
         self._urn = _Urn(owners, tickets[owners], tickets, ends, space.slot_groups)
         room = len(self._links.indices) // 2 + len(owners) + 2 * _BATCH
-        self.pairs = _Pairs(*np.zeros((2, room), np.int32), np.zeros(room, np.float32))
+        self.pairs = _Pairs(*(np.zeros(room, kind) for kind in (np.int32, np.int32, np.float32)))
         self.size = 0
 
     def resample(self, rng: np.random.Generator) -> None:
@@ -142,7 +142,7 @@ def _draw(
         ticket = low + int(places[i] * (high - low))
         for _ in range(urn.tickets[i]):
             ticket = ticket + 1 if ticket + 1 < high else low
-            j = np.int64(urn.owners[ticket])
+            j = int(urn.owners[ticket])
             pairs.first[size], pairs.second[size] = i, j
             pairs.outcomes[size] = weight / urn.owner_tickets[ticket]
             size += not (barred[j] | is_cut(cuts, min(i, j), max(i, j), n_slots))
@@ -151,7 +151,7 @@ def _draw(
 
 
 @helper
-def _bar(barred: Indices, links: csr.Rows, missing: csr.Rows, i: int, twin: int, bar: bool) -> None:
+def _bar(barred: Flags, links: csr.Rows, missing: csr.Rows, i: int, twin: int, bar: bool) -> None:
     barred[twin] = bar
     for at in range(links.indptr[i], links.indptr[i + 1]):
         barred[links.indices[at]] = bar
@@ -221,9 +221,9 @@ def _sweep(
     """Add the gradient over the first `size` pairs to `slope`."""
     n_slots, dimension = at.positions.shape
     table, slopes, n_covariates = scratch[0], scratch[1], len(at.coefficients)
-    for i in range(n_slots):
+    for slot in range(n_slots):
         for k in range(dimension):
-            table[i, k] = at.positions[i, k]
+            table[slot, k] = at.positions[slot, k]
     buffer, forms = aligned_zeros(_BATCH), aligned_zeros(_BATCH)
     values = aligned_zeros(_BATCH * n_covariates).reshape((n_covariates, _BATCH))
     residual_sum, value_slopes = 0.0, np.zeros(n_covariates)
@@ -237,8 +237,8 @@ def _sweep(
             prefetch(slope.popularity, j)
         for c in range(n_covariates):
             for b in range(_BATCH):
-                i, j = pairs.first[start + b], pairs.second[start + b]
-                values[c, b] = covariate(covariates, c, nodes[min(i, j)], nodes[max(i, j)])
+                s, t = pairs.first[start + b], pairs.second[start + b]
+                values[c, b] = covariate(covariates, c, nodes[min(s, t)], nodes[max(s, t)])
                 buffer[b] += at.coefficients[c] * values[c, b]
 
         to_residuals(buffer, _BATCH, pairs.outcomes, start, False)
@@ -262,6 +262,6 @@ def _sweep(
     slope.intercept[0] += residual_sum
     for c in range(n_covariates):
         slope.coefficients[c] += value_slopes[c]
-    for i in range(n_slots):
+    for slot in range(n_slots):
         for k in range(dimension):
-            slope.positions[i, k] += slopes[i, k]
+            slope.positions[slot, k] += slopes[slot, k]

@@ -54,7 +54,7 @@ class SpectralStart:
         expected = (scale * csr.degrees(cover) / np.sqrt(cover.nnz)).astype(np.float32)
 
         def residual(vectors: Floats) -> Floats:
-            return matrix @ vectors - np.outer(expected, expected @ vectors)
+            return matrix @ vectors - np.outer(expected, np.einsum("i,ij", expected, vectors))
 
         # Inner products need the algebraically largest eigenvalues. A shift by the largest
         # magnitude makes those the largest in magnitude too.

@@ -15,6 +15,7 @@ from ..naming import call_name
 from .features import Features
 from .fitted import NeighborhoodFit
 from .perceptron import Perceptron, train
+from .rehearsal import rehearsal
 
 _THINNING = 0.1
 _MAX_COPIES = 3
@@ -61,7 +62,12 @@ class Neighborhood:
             thinned = Features(network.hide([random_cut(_THINNING, rng) for _ in layers]))
             for layer in layers:
                 examples[layer].append(_examples(thinned, layer, links, blind, rng))
-        return NeighborhoodFit(whole, tuple(_regression(own, rng) for own in examples))
+        if (rehearsed := rehearsal(network, rng)) is not None:
+            staged = Features(rehearsed)
+            for layer in layers:
+                examples[layer].append(_rehearsed_examples(network, staged, layer, links, rng))
+        ridge = _RIDGE * (copies + 1)  # The copies repeat one another, and add little evidence.
+        return NeighborhoodFit(whole, tuple(_regression(own, ridge, rng) for own in examples))
 
 
 class _Examples(NamedTuple):
@@ -71,37 +77,65 @@ class _Examples(NamedTuple):
     offsets: Floats
 
 
+def _sampler(network: Network, layer: int, links: int) -> Sampler:
+    draws = max(_DRAWS_PER_LINK * min(links, network.link_counts[layer]), _MIN_DRAWS)
+    return Sampler(network, layer, links, draws)
+
+
 def _examples(
     features: Features, layer: int, links: int, blind: bool, rng: np.random.Generator
 ) -> _Examples:
     """Sample pairs to learn from. If `blind`, some must do without the other layers' states."""
     checkpoint()
-    network = features.network
-    draws = max(_DRAWS_PER_LINK * min(links, network.link_counts[layer]), _MIN_DRAWS)
-    sampler = Sampler(network, layer, links, draws)
+    sampler = _sampler(features.network, layer, links)
     sample = sampler.draw(rng)
     echoes = features.echoes(sample.rows, sample.cols, layer)
     if blind:
         echoes[rng.random(len(sample)) < 1 / 3] = np.nan
+    return _described(sample, features, layer, echoes, sampler, sampler.link_chance)
+
+
+def _rehearsed_examples(
+    network: Network, staged: Features, layer: int, links: int, rng: np.random.Generator
+) -> _Examples:
+    """Sample the pairs that `network` knows and its rehearsal does not."""
+    checkpoint()
+    sampler = _sampler(network, layer, 4 * links)
+    sample = sampler.draw(rng)
+    sample = sample.where(~staged.network.observed(sample.rows, sample.cols, layer))
+    echoes, seen = (
+        staged.echoes(sample.rows, sample.cols, layer),
+        _sampler(staged.network, layer, 4 * links),
+    )
+    return _described(sample, staged, layer, echoes, seen, sampler.link_chance)
+
+
+def _described(
+    sample: Sample,
+    features: Features,
+    layer: int,
+    echoes: Floats,
+    seen: Sampler,
+    link_chance: float,
+) -> _Examples:
+    """`seen` is a sampler of the network as the features see it."""
     # Sampling multiplies a pair's odds by a known factor, which an offset undoes with far less
     # noise than weights would. Weights undo only the part that the features cannot see.
-    chance = sampler.non_link_chance(
-        sample.rows, sample.cols, sample.linked, (echoes == 1).any(axis=1)
-    )
+    linked = features.network.linked(sample.rows, sample.cols, layer)
+    chance = seen.non_link_chance(sample.rows, sample.cols, linked, (echoes == 1).any(axis=1))
     return _Examples(
         sample,
         features.of(sample.rows, sample.cols, layer, echoes),
         np.where(sample.linked, 1, -chance / sample.chance),
-        np.log(sampler.link_chance / chance),
+        np.log(link_chance / chance),
     )
 
 
-def _regression(copies: list[_Examples], rng: np.random.Generator) -> Perceptron:
+def _regression(copies: list[_Examples], ridge: float, rng: np.random.Generator) -> Perceptron:
     """Learn from all copies, and then fit the intercept again on the first, the whole network."""
     checkpoint()
     features, outcomes, offsets = map(np.concatenate, list(zip(*copies, strict=True))[1:])
-    # The copies repeat one another, so they are not that much more evidence.
-    regression = train(features, outcomes, offsets, _RIDGE * len(copies), rng)
+    regression = train(features, outcomes, offsets, ridge, rng)
     whole = copies[0]
     return regression.shifted(_calibrating_shift(regression.logits(whole.features), whole.sample))
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...arrays import Floats, Indices
 from ...network import Network, csr
+from .rehearsal import missing_shares
 from .view import FLOORS, View
 
 
@@ -16,6 +17,7 @@ class Features:
     def __init__(self, network: Network) -> None:
         self.network, space = network, network.space
         self._own = [View(space.cover(links)) for links in network.layers]
+        self._unknown = [missing_shares(network, layer) for layer in range(len(self._own))]
         # Several layers, or two directions, are also seen as one undirected graph.
         self._union = View(network.union()) if len(self._own) > 1 or space.directed else None
         self._incoming = [
@@ -34,6 +36,9 @@ class Features:
             parts += [known, np.isnan(echoes), np.log1p(known.sum(axis=1, keepdims=True))]
         if space.directed:
             parts.append(self._directed(rows, cols, layer))
+        if any(missing.nnz for missing in self.network.missing):
+            ends = self._unknown[layer][rows], self._unknown[layer][cols]
+            parts.append(np.column_stack([np.minimum(*ends), np.maximum(*ends)]))
         if self.network.covariates:
             parts.append(self.network.covariates.of(rows, cols).T)
         return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1, dtype=np.float32)

@@ -102,7 +102,7 @@ def shortest_paths(
             node = far.members[member]
             if near.depths[node]:
                 both = near.flows[node] * far.flows[node]
-                if node == source or node == target:
+                if (node == source) | (node == target):
                     flow += both
                 elif degree(graph, node) <= HUB:
                     flow += both / degree(graph, node)

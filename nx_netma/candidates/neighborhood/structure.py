@@ -1,4 +1,4 @@
-"""What is worked out once for each node, so that removing any one link takes O(1) to account for."""
+"""Sums for each node, from which any one link can be taken out again in O(1)."""
 
 from typing import NamedTuple
 

@@ -93,7 +93,7 @@ class View:
 
 @kernel
 def _second_is_busier(sums: Floats, rows: Indices, cols: Indices) -> Flags:
-    """Compare degrees, and then the neighbors' degrees. A link between the two shifts both alike."""
+    """Compare degrees, then the neighbors' degrees. A link between the two shifts both alike."""
     busier = np.empty(len(rows), np.bool_)
     for k in range(len(rows)):
         u, v = rows[k], cols[k]
@@ -133,7 +133,7 @@ def _local(
 
 @helper
 def _spread(graph: csr.Rows, damping: Floats, source: int, reach: _Reach, touched: int) -> int:
-    """Clear the `touched` nodes of the last source, take two steps from this one, and count anew."""
+    """Clear the `touched` nodes of the last source, take two steps from this one, and recount."""
     for at in range(touched):
         for column in range(4):
             reach.sums[reach.touched[at], column] = 0
@@ -173,7 +173,7 @@ def _pair_features(
         shared, adjacent = reach.sums[node, 0] - via, reach.sums[node, 3]
         if node == u or shared + adjacent == 0:
             continue
-        weight, size = damping[node], degree(graph, node)
+        weight, size = damping[node], degree(graph, graph.indices[at])
         if adjacent:
             common += 1
             allocation += weight * weight
