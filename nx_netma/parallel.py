@@ -3,6 +3,7 @@
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from threadpoolctl import ThreadpoolController
 
 Result = TypeVar("Result")
 
+_ATTEMPTS = 4
 _PATIENCE = 3.0
 """Seconds of work before a progress bar appears unasked."""
 
@@ -35,20 +37,30 @@ class Workers:
     ) -> list[Result]:
         """Return ``[function(*task) for task in tasks]``. `local` keeps it in this process."""
         hints = {"require": "sharedmem"} if local else {"prefer": "threads"}
-        results = []
+        results: list[Result] = []
         with self.bar(title, len(tasks)) as advance, _one_blas_thread():
-            watch = _Watch(advance)
-            try:
+            for attempt in range(1, _ATTEMPTS + 1):
+                # Dispatched all at once, since a task sent to Dask after its data was lost hangs.
                 parallel = joblib.Parallel(
-                    self._job_count(), return_as="generator", batch_size=1, **hints
+                    self._job_count(),
+                    return_as="generator",
+                    batch_size=1,
+                    pre_dispatch="all",
+                    **hints,
                 )
-                for result in parallel(
-                    joblib.delayed(watch.run)(function, *task) for task in tasks
-                ):
-                    results.append(result)
-                    advance(1)
-            finally:
-                watch.stopped = True
+                watch = _Watch(advance)
+                calls = [joblib.delayed(watch.run)(function, *t) for t in tasks[len(results) :]]
+                try:
+                    for result in parallel(calls):
+                        results.append(result)
+                        advance(1)
+                    break
+                except CancelledError:
+                    # Dask reruns a lost worker's tasks, unless it had the only copy of their data.
+                    if attempt == _ATTEMPTS:
+                        raise
+                finally:
+                    watch.stopped = True
         return results
 
     @contextmanager
@@ -93,6 +105,7 @@ class _Watch:
     def run(self, function: Callable[..., Result], *arguments: Any) -> Result:
         token = _current_watch.set(self)
         try:
+            checkpoint()
             with _one_blas_thread():
                 return function(*arguments)
         finally:

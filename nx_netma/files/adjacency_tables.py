@@ -66,11 +66,13 @@ def _labeled_square(cells: list[tuple[str, ...]], forced: bool) -> tuple[list[st
     if len(top) < len(below) or len(cells) < 2:
         return None
     n, left = len(below), [row[0] for row in below]
-    for names in (top[1 : n + 1], top[:n]):
-        if sorted(names) == sorted(left) and len(set(left)) == n > 1:
-            values = _numbers([row[1:] for row in below], n)
-            if values is not None:
-                return left, values[:, [names.index(name) for name in left]]
+    names = top[1 : n + 1] if len(top) > n and (top[n] or not top[0]) else top[:n]
+    # A number in the corner is an entry, whatever the first row and column look like.
+    has_corner_entry = len(top) > n and is_number(top[0])
+    if not has_corner_entry and sorted(names) == sorted(left) and len(set(left)) == n > 1:
+        values = _numbers([row[1:] for row in below], n)
+        if values is not None:
+            return left, values[:, [names.index(name) for name in left]]
     numbered = [str(node) for node in range(len(cells))]
     sides = [row[0] for row in cells]
     for labels, body in [

@@ -29,6 +29,12 @@ class Network:
     cuts: tuple[tuple[Cut, ...], ...]
     covariates: Covariates
 
+    def __sizeof__(self) -> int:
+        # joblib's Dask backend sends an argument only once if it is known to be large.
+        return 1024 + sum(
+            12 * pairs.nnz + pairs.indptr.nbytes for pairs in self.layers + self.missing
+        )
+
     @property
     def directed(self) -> bool:
         return self.space.directed

@@ -65,7 +65,7 @@ def draw_network(
     )
 
     segments = [(positions[u], positions[v]) for u, v, _ in predicted]
-    widths = [1 + 1.5 * p for _, _, p in predicted]
+    widths = [1 + 1.5 * p for _, _, p in predicted] or [1]
     ax.add_collection(
         LineCollection(
             segments, colors=VERMILION, linewidths=widths, zorder=3, label="predicted link"

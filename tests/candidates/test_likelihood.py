@@ -1,0 +1,114 @@
+"""The compiled likelihoods against a float64 twin."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.special import expit
+
+from nx_netma.candidates.latent import LatentFit
+from nx_netma.candidates.latent.exact import ExactLikelihood
+from nx_netma.candidates.latent.parameters import Parameters
+from nx_netma.candidates.latent.sampled import SampledLikelihood
+from nx_netma.network.cuts import random_cut
+
+from ..cases import cases, ends
+
+
+def logits(network, at, distance, rows, cols, layer):
+    i, j = network.space.senders[rows], network.space.receivers[cols]
+    alpha, Z = at.popularity.astype(float), at.positions[layer].astype(float)
+    form = (
+        -np.sqrt(np.sum((Z[i] - Z[j]) ** 2, axis=1) + 1e-4)
+        if distance
+        else np.sum(Z[i] * Z[j], axis=1)
+    )
+    return (
+        alpha[i]
+        + alpha[j]
+        + at.intercepts[layer]
+        + form
+        + at.coefficients @ network.covariates.of(rows, cols)
+    )
+
+
+def twin_loss(case, network, at, distance, zero_filled=False):
+    rows, cols = ends(case.possible())
+    loss = 0
+    for layer, G in enumerate(case.layers):
+        observed = network.observed(rows, cols, layer)
+        a = nx.to_numpy_array(G)[rows, cols] * observed
+        theta = logits(network, at, distance, rows, cols, layer)
+        loss += np.sum((np.logaddexp(0, theta) - a * theta)[observed | zero_filled])
+    return loss
+
+
+def setting(case, scale, dimension):
+    rng = np.random.default_rng(dimension)
+    network = case.network.hide([random_cut(0.2, rng) for _ in case.layers])
+    dimensions = [dimension + layer for layer in range(len(case.layers))]
+    at, slope = Parameters.zeros(network, dimensions), Parameters.zeros(network, dimensions)
+    at.flat[:] = rng.normal(scale=scale, size=len(at.flat))
+    return network, at, slope
+
+
+@settings(max_examples=60)
+@given(
+    cases(max_nodes=40),
+    st.sampled_from([0.5, 30]),
+    st.integers(1, 18),
+    st.booleans(),
+    st.booleans(),
+)
+def test_loss_and_gradient_agree_with_the_twin(case, scale, dimension, distance, zero_filled):
+    network, at, slope = setting(case, scale, dimension)
+    loss = ExactLikelihood(network, zero_filled=zero_filled).gradient(at, distance, slope)
+    assert loss == pytest.approx(
+        twin_loss(case, network, at, distance, zero_filled), rel=2e-5, abs=1e-4
+    )
+
+    rng, shape = (
+        np.random.default_rng(0),
+        (network.space.n_slots, len(network.covariates), at.dimensions),
+    )
+    for _ in range(4):
+        direction = rng.normal(size=len(at.flat))
+        up, down = (
+            twin_loss(
+                case,
+                network,
+                Parameters.over(at.flat + h * direction, *shape),
+                distance,
+                zero_filled,
+            )
+            for h in (1e-6, -1e-6)
+        )
+        size = float(np.linalg.norm(slope.flat)) + 1
+        assert slope.flat @ direction == pytest.approx((down - up) / 2e-6, abs=1e-3 * size)
+
+
+@given(cases(), st.booleans())
+def test_predictions_agree_with_the_twin(case, distance):
+    network, at, _ = setting(case, 0.5, 3)
+    fit = LatentFit(
+        network.space, network.covariates, at, distance, np.full(3, 1.5), at.coefficients
+    )
+    pairs = network.space.canonical(*ends(case.possible()))
+    expected = np.minimum(1.5 * expit(logits(network, at, distance, *pairs, 0)), 1)
+    assert_allclose(fit(*pairs, 0), expected, rtol=1e-5)
+
+
+@given(cases(min_nodes=5), st.sampled_from([2, 17]), st.booleans())
+def test_the_sampled_gradient_is_unbiased(case, dimension, distance):
+    network, at, slope = setting(case, 0.3, dimension)
+    rng, estimates = np.random.default_rng(0), []
+    sampled = SampledLikelihood(network, rng)
+    for _ in range(1000):
+        sampled.resample(rng)
+        sampled.gradient(at, distance, slope)
+        estimates.append(slope.flat.astype(float))
+    ExactLikelihood(network).gradient(at, distance, slope)
+    error = np.std(estimates, axis=0) / np.sqrt(len(estimates))
+    assert (np.abs(np.mean(estimates, axis=0) - slope.flat) < 5 * error + 1e-3).all()

@@ -1,0 +1,116 @@
+"""Random networks of every kind, and small candidates with known answers."""
+
+from dataclasses import dataclass, field
+
+import networkx as nx
+import numpy as np
+from hypothesis import strategies as st
+
+import nx_netma as nm
+from nx_netma.graphs import read
+
+ALL_KINDS = [
+    nm.LatentSpace(1),
+    nm.LatentSpace(1, form="distance"),
+    nm.Neighborhood(),
+    nm.BlockModel(2),
+    nm.BlockModel(2, degree_corrected=False),
+    nm.USVT(),
+]
+
+
+@dataclass
+class Case:
+    layers: list
+    missing: dict
+    side: set | None
+    covariates: dict | None
+
+    @property
+    def directed(self):
+        return self.layers[0].is_directed()
+
+    @property
+    def options(self):
+        return {"missing": self.missing, "bipartite": self.side, "covariates": self.covariates}
+
+    @property
+    def network(self):
+        return read(self.layers, **self.options)[1]
+
+    def possible(self):
+        """Every possible pair once, by the definition."""
+        nodes = list(self.layers[0])
+        return [
+            (u, v)
+            for u in nodes
+            for v in nodes
+            if (u != v if self.directed else u < v)
+            and (self.side is None or (u in self.side) != (v in self.side))
+        ]
+
+    def observed(self, layer):
+        missing = set(self.missing[layer])
+        return [pair for pair in self.possible() if pair not in missing]
+
+
+@st.composite
+def cases(draw, min_nodes=2, max_nodes=22, plain=False):
+    """A network on the nodes 0..n−1. `plain` leaves out directions and sides."""
+    n = draw(st.integers(min_nodes, max_nodes))
+    directed, sided = (not plain and draw(st.booleans()) for _ in range(2))
+    density = draw(st.sampled_from([0.3, 0.1, 0.6, 0.0, 1.0]))
+    hidden = draw(st.sampled_from([0.2, 0.0, 0.6]))
+    count, alike, described = draw(st.integers(1, 3)), draw(st.booleans()), draw(st.booleans())
+    rng = np.random.default_rng(draw(st.integers(0, 2**16)))
+    side = set(rng.permutation(n)[: rng.integers(1, n)].tolist()) if sided else None
+    layers = [nx.empty_graph(n, nx.DiGraph if directed else nx.Graph) for _ in range(count)]
+    case = Case(layers, {}, side, None)
+    for t, G in enumerate(layers):
+        G.add_edges_from(pair for pair in case.possible() if rng.random() < density)
+        own = [pair for pair in case.possible() if rng.random() < hidden]
+        case.missing[t] = case.missing[0] if t and alike else own
+    if described:
+        for node in range(n):
+            layers[0].nodes[node].update(team=int(rng.integers(3)), age=float(rng.normal(40, 9)))
+        X = rng.normal(size=(n, n))
+        case.covariates = {"team": "same", "age": "difference", "x": X if directed else X + X.T}
+    return case
+
+
+def matrices(model, count):
+    return np.array([model.probability_matrix(layer=t) for t in range(count)])
+
+
+def ends(pairs):
+    rows, cols = np.array(pairs, np.int64).reshape(-1, 2).T
+    return rows.copy(), cols.copy()
+
+
+@dataclass
+class Fixed:
+    """A candidate that predicts a given matrix, whatever it is shown."""
+
+    name: str
+    matrix: np.ndarray
+
+    def fit(self, network, rng):
+        return lambda rows, cols, layer: self.matrix[rows, cols]
+
+
+@dataclass
+class Spy:
+    """A candidate that records each training network, and the pairs that it is asked about."""
+
+    name: str = "Spy"
+    fits: list = field(default_factory=list)
+
+    def fit(self, network, rng):
+        asked = []
+        self.fits.append((network, asked))
+
+        def predict(rows, cols, layer):
+            asked.extend((layer, u, v) for u, v in zip(rows.tolist(), cols.tolist(), strict=True))
+            return np.full(len(rows), 0.25)
+
+        return predict

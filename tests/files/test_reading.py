@@ -1,0 +1,247 @@
+import gzip
+import json
+
+import networkx as nx
+import pytest
+import scipy.io
+
+from nx_netma.files import Hints, decoding, read_network, read_node_table, read_pairs
+
+LINKS = [("007", "NA"), ("NA", "1e3"), ("New York", "Zoë"), ("Zoë", "007"), ("1e3", "New York")]
+
+
+def table(separator=",", template="{u}{s}{v}", links=LINKS):
+    return "".join(
+        template.format(n=n, u=u, v=v, s=separator) + "\n" for n, (u, v) in enumerate(links, 1)
+    )
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(data, name="links.csv"):
+        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
+        return str(tmp_path / name)
+
+    return write
+
+
+def links_of(path, **hints):
+    return [link[:2] for link in read_network(path, Hints(**hints)).links]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(table(separator) for separator in (",", ";", "\t", "|", " , ")),
+        table(template='"{u}"  "{v}"'),
+        table(template='"{u}","{v}",'),
+        table(";", "{u};{v};0,5"),
+        table(template=",,{u},{v}"),
+        "Source,Target,Type,Weight\n" + table(template="{u},{v},Undirected,2"),
+        "Id,FROM,to\n" + table(template="{n},{u},{v}"),
+        "target,source\n" + table(template="{v},{u}"),
+        ",left,right\n" + table(template="{n},{u},{v}"),
+        '"from" "to"\n' + table(template='"{n}" "{u}" "{v}"'),
+        "person,friend\n" + table(),
+        "Figur1,Figur2\n" + table(),
+        "wer,wen,Gewicht\n" + table(template="{u},{v},{n}"),
+        "# made in 2024, by hand\n% another, comment\n\n" + table().replace("\n", "\n\n,\n"),
+        "Who knows whom\n\nsource,target\n" + table(),
+        "Who knows whom,\n,\n" + table(),
+        "Survey, wave 2\nsource;target\n" + table(";"),
+        "sep=;\n" + table(";"),
+        "source,target\n" + table(links=LINKS[:2]) + "source,target\n" + table(links=LINKS[2:]),
+        *(table().encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
+        table().replace("\n", "\r\n"),
+        table().replace("\n", "\r").rstrip(),
+        gzip.compress(table().encode(), mtime=0),
+    ],
+)
+def test_every_form_of_an_edge_list_gives_the_same_links(write, data):
+    assert links_of(write(data)) == LINKS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2\n2\t3\n  3   1\n",
+        "1 2 {}\n2 3 {'a': 1, 'b': 2}\n3 1 {}\n",
+        "A small graph\nx y\n1 2\n2 3\n3 1\n",
+        "1 2 5\n2 3\n3 1 0.5\n",
+    ],
+)
+def test_edge_lists_split_by_spaces(write, text):
+    assert links_of(write(text)) == [("1", "2"), ("2", "3"), ("3", "1")]
+
+
+@pytest.mark.parametrize(
+    ("data", "message", "hints", "first"),
+    [
+        (
+            "Ann,Bob\n" + table(),
+            "line 1.*--header or --no-header",
+            {"header": False},
+            ("Ann", "Bob"),
+        ),
+        ("Ann,Bob\n" + table(), "line 1.*--header or --no-header", {"header": True}, LINKS[0]),
+        (
+            "source,target\na,target\n",
+            "--header or --no-header",
+            {"header": False},
+            ("source", "target"),
+        ),
+        ("#a,b\nb,c\nc,#a\n", "line 1.*--no-comments", {"comments": False}, ("#a", "b")),
+        ("a b 0,5\nb c 1,5\n", "--delimiter", {"delimiter": " "}, ("a", "b")),
+        (
+            "nr,x,y\n" + table(template="{n},{u},{v}"),
+            "--columns",
+            {"columns": ("X", "y")},
+            LINKS[0],
+        ),
+        (
+            "nr,x,y\n" + table(template="{n},{u},{v}"),
+            "--columns",
+            {"columns": ("2", "3")},
+            LINKS[0],
+        ),
+        (
+            "ō,本\n本,か\n".replace("ō", "a").encode("shift_jis") + b"\x81\x8f,a",
+            "--encoding",
+            {"encoding": "shift_jis"},
+            ("a", "本"),
+        ),
+        (
+            "from,to,type\na,b,Directed\nb,c,Undirected\n",
+            "--directed",
+            {"directed": True},
+            ("a", "b"),
+        ),
+        ("0,1,1\n0,0,1\n0,0,0\n", "--undirected", {"directed": False}, ("0", "1")),
+    ],
+)
+def test_an_ambiguous_file_names_the_flag_that_settles_it(write, data, message, hints, first):
+    with pytest.raises(ValueError, match=message):
+        links_of(write(data))
+    assert links_of(write(data), **hints)[0] == first
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ("", "line 1: the file is empty"),
+        ("# nothing\n", "line 1: the file has no rows"),
+        ("source,target\n", "no links"),
+        ("a,b\nb,\nc,a\n", "line 2: a link needs two nodes"),
+        ("a,\nb,a\nc,a\n", "line 1: a link needs two nodes"),
+        ("a,b\n\n\nb,c\nc\n", "line 5: a link needs two nodes"),
+        ("a b\nb c\nNew York a\nc a\n", "line 3: the row has 3 cells"),
+        ('a,b\nb,"c\nc,a\n', "line 2: a quotation mark"),
+        (bytes(range(256)) * 4, "binary"),
+        (b"PK\x03\x04 sheet", "save the sheet as CSV"),
+        (gzip.compress(b"a,b\n" * 99, mtime=0)[:-9], "damaged"),
+        ("a,b\n" + "x" * 2**21, "line 2: the line is longer"),
+        (",x,y,z,w\na,0,1,1,0\nb,1,0,0,1\n", "must be square"),
+        ("<graphml><graph>", "not valid graphml"),
+        ('{"nodes": 3}', "not valid json"),
+        (
+            "%%MatrixMarket matrix coordinate real general\n99999999 99999999 1\n1 2 1\n",
+            "past the limit",
+        ),
+        ("%%MatrixMarket matrix array real general\n99999 99999\n1\n", "more than it can hold"),
+    ],
+    ids=lambda value: repr(value)[:30],
+)
+def test_a_bad_file_is_named_with_its_line(write, data, message):
+    with pytest.raises(ValueError, match=rf"links\.csv.*{message}"):
+        links_of(write(data))
+
+
+def test_the_size_limit_holds_after_decompression(write, monkeypatch):
+    monkeypatch.setattr(decoding, "MAX_BYTES", 2**20)
+    with pytest.raises(ValueError, match="limit of 1 MB"):
+        links_of(write(gzip.compress(b"a,b\n" * 2**19)))
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("0,1,0\n1,0,1\n0,1,0\n", "012"),
+        ("0.0 2.5 0.0\n2.5 0.0 1.0\n0.0 1.0 0.0\n", "012"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "abc"),
+        (",0,1,2\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", "012"),
+        ("Title\nname;c;a;b\na;;;1\nb;1;1;\nc;;;1\n", "abc"),
+        ("a b c\na 0 1 0\nb 1 0 1\nc 0 1 0\n", "abc"),
+        ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n", "abc"),
+        ("a,0,1,0\nb,1,0,1\nc,0,1,0\n", "abc"),
+    ],
+)
+def test_a_square_table_is_an_adjacency_matrix(write, text, labels):
+    contents = read_network(write(text), Hints())
+    assert not contents.directed
+    assert nx.utils.edges_equal(nx.Graph(contents.links).edges, nx.path_graph(labels).edges)
+
+
+def test_a_matrix_can_be_directed_and_have_missing_pairs(write):
+    contents = read_network(write("0,1,NA\n0,0,1\n1,0,0\n"), Hints())
+    assert (contents.directed, contents.missing, len(contents.links)) == (True, [("0", "2")], 3)
+
+
+@pytest.mark.parametrize("zipped", [False, True])
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize(
+    ("name", "save"),
+    [
+        ("g.graphml", nx.write_graphml),
+        ("g.GEXF", nx.write_gexf),
+        ("g.gml", nx.write_gml),
+        ("g.net", nx.write_pajek),
+        ("g.xml", nx.write_graphml),
+        (
+            "g.json",
+            lambda G, file: file.write(json.dumps(nx.node_link_data(G, edges="links")).encode()),
+        ),
+        (
+            "g.json",
+            lambda G, file: file.write(json.dumps(nx.node_link_data(G, edges="edges")).encode()),
+        ),
+        ("g.mtx", lambda G, file: scipy.io.mmwrite(file, nx.to_scipy_sparse_array(G))),
+    ],
+)
+def test_graph_formats(tmp_path, write, name, save, kind, zipped):
+    G = kind(LINKS)
+    G.add_node("alone")
+    if name == "g.mtx":
+        G = nx.relabel_nodes(nx.convert_node_labels_to_integers(G), str)
+    with (tmp_path / "saved").open("wb") as file:
+        save(G, file)
+    data = (tmp_path / "saved").read_bytes()
+    contents = read_network(
+        write(gzip.compress(data), name + ".gz") if zipped else write(data, name), Hints()
+    )
+    assert (set(contents.nodes), contents.directed) == (set(G), G.is_directed())
+    back = kind(link[:2] for link in contents.links)
+    assert back.number_of_edges() == 5
+    assert all(back.has_edge(*edge) for edge in G.edges)
+
+
+def test_gephis_numbered_nodes_go_by_their_labels(tmp_path):
+    nx.write_gexf(
+        nx.convert_node_labels_to_integers(nx.Graph(LINKS), label_attribute="label"),
+        tmp_path / "g.gexf",
+    )
+    assert nx.utils.edges_equal(links_of(str(tmp_path / "g.gexf")), LINKS)
+
+
+def test_pairs_must_be_nodes_of_the_network(write):
+    nodes = {"a", "b", "c"}
+    assert read_pairs(write("from,to\nb,a\nb,a\n"), Hints(), nodes) == [("b", "a")] * 2
+    with pytest.raises(ValueError, match="line 2: the node 'x' is not in the network"):
+        read_pairs(write("a,b\nc,x\n"), Hints(), nodes)
+
+
+def test_a_node_table_is_keyed_by_the_column_that_names_the_nodes(write):
+    path = write("People\nId;Label;age\n0;a;3,5\n1;NA;NA\n")
+    assert read_node_table(path, Hints(), {"a", "NA"}) == {
+        "a": {"Id": "0", "age": "3,5"},
+        "NA": {"Id": "1"},
+    }

@@ -1,0 +1,107 @@
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from numpy.testing import assert_array_equal
+
+import nx_netma as nm
+from nx_netma import metrics
+
+from .cases import Fixed, Spy, cases
+
+
+def test_the_report_has_every_method_and_metric(miserables):
+    report = nm.evaluate(miserables, repeats=3)
+    ranking = ["auroc", "aupr", "precision_at_k"]
+    assert {method: list(own) for method, own in report.scores.items()} == {
+        **{method: [*ranking, "log_likelihood", "mse"] for method in ("netma", "ecv", "equal")},
+        "resource_allocation": ranking,
+        "preferential_attachment": ranking,
+    }
+    aupr = {method: own["aupr"] for method, own in report.scores.items()}
+    assert len(set(aupr["netma"])) == 3
+    assert (
+        aupr["netma"].mean()
+        > aupr["resource_allocation"].mean()
+        > aupr["preferential_attachment"].mean()
+    )
+    assert f"{aupr['netma'].mean():.3f} ({aupr['netma'].std(ddof=1) / 3**0.5:.3f})" in str(report)
+
+
+@settings(max_examples=10)
+@given(cases(min_nodes=12))
+@pytest.mark.filterwarnings("ignore:.*ranking scores are NaN")
+def test_hidden_pairs_are_observed_ones_that_no_fit_saw(case):
+    spy = Spy()
+    nm.evaluate(
+        case.layers, holdout=0.3, repeats=1, folds=2, candidates=[spy], n_jobs=1, **case.options
+    )
+    (_, hidden), *folds = spy.fits
+    assert len(folds) == 2
+    assert hidden
+    for layer, u, v in hidden:
+        assert {(u, v), (u, v) if case.directed else (v, u)} & set(case.observed(layer))
+        assert not any(network.layers[layer][u, v] for network, _ in spy.fits)
+        assert not any((layer, u, v) in asked for _, asked in folds)
+
+
+def test_the_baselines_are_those_of_networkx(miserables):
+    G, spy = nx.convert_node_labels_to_integers(miserables), Spy()
+    report = nm.evaluate(G, holdout=0.2, repeats=1, candidates=[spy], n_jobs=1)
+    hidden = [(u, v) for _, u, v in spy.fits[0][1]]
+    assert len(hidden) == pytest.approx(0.2 * 77 * 76 / 2, rel=0.03)
+    linked, training = np.array([G.has_edge(*p) for p in hidden]), nx.restricted_view(G, [], hidden)
+    for method, predictor in [
+        ("resource_allocation", nx.resource_allocation_index),
+        ("preferential_attachment", nx.preferential_attachment),
+    ]:
+        scores = np.array([score for *_, score in predictor(training, hidden)])
+        expected = np.mean(np.sign(scores[linked, None] - scores[~linked])) / 2 + 0.5
+        assert report.scores[method]["auroc"][0] == pytest.approx(expected, abs=1e-3)
+
+
+def test_options_do_not_change_which_pairs_are_hidden(miserables):
+    first, second = (nm.evaluate(miserables, repeats=2, dimensions=1, folds=k) for k in (2, 3))
+    assert_array_equal(*(r.scores["resource_allocation"]["aupr"] for r in (first, second)))
+
+
+def test_no_hidden_link_gives_nan_and_one_warning():
+    with pytest.warns(UserWarning, match="no link") as caught:
+        report = nm.evaluate(nx.empty_graph(12), repeats=3, dimensions=1)
+    assert len(caught) == 1
+    assert np.isnan(report.scores["netma"]["aupr"]).all()
+    assert (report.scores["netma"]["mse"] < 0.01).all()
+
+
+def test_a_sample_of_the_hidden_pairs_gives_the_same_scores(monkeypatch):
+    G = nx.powerlaw_cluster_graph(1200, 8, 0.5, seed=0)
+    A = nx.to_numpy_array(G)
+    options = {
+        "holdout": 0.3,
+        "repeats": 1,
+        "candidates": [Fixed("walks", np.tanh(A @ A / 30) + 1e-3)],
+    }
+    exact = nm.evaluate(G, **options).scores["netma"]
+    monkeypatch.setattr("nx_netma.network.hidden._MAX_PAIRS", 60_000)
+    sampled = nm.evaluate(G, **options).scores["netma"]
+    for metric in exact:
+        assert sampled[metric] == pytest.approx(exact[metric], rel=0.06)
+        assert sampled[metric] != exact[metric]
+
+
+@pytest.mark.parametrize(
+    "options", [{"holdout": 0}, {"holdout": 1}, {"holdout": "a"}, {"repeats": 0}]
+)
+def test_bad_arguments_are_refused(no_fitting, miserables, options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        nm.evaluate(miserables, **options)
+
+
+def test_metrics_on_a_case_to_check_on_paper():
+    linked, scores = np.array([True, False, True, False]), np.array([0.9, 0.5, 0.5, 0.1])
+    assert metrics.ranking(linked, scores, np.ones(4)) == pytest.approx(
+        {"auroc": 3.5 / 4, "aupr": (1 + 2 / 3) / 2, "precision_at_k": 1.5 / 2}
+    )
+    assert metrics.accuracy(linked, scores, np.ones(4)) == pytest.approx(
+        {"log_likelihood": np.log(0.9 * 0.5) / 2, "mse": 0.52 / 4}
+    )

@@ -1,0 +1,81 @@
+import io
+import sys
+
+import networkx as nx
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import nx_netma as nm
+from nx_netma.cli import main
+
+Figure = pytest.importorskip("matplotlib.figure").Figure
+
+
+@pytest.fixture
+def ax():
+    return Figure(layout="constrained").add_subplot()
+
+
+def test_the_bars_are_the_weights(model, ax):
+    assert nm.plot.weights(model, ax) is ax
+    drawn = zip(ax.get_yticklabels(), ax.patches, strict=True)
+    assert {label.get_text(): bar.get_width() for label, bar in drawn} == model.weights
+
+
+def test_the_network_marks_the_best_pairs_at_their_positions(model, ax):
+    assert nm.plot.network(model, ax, k=3) is ax
+    drawn, at = {c.get_label(): c for c in ax.collections}, model.embedding()
+    assert len(drawn["observed link"].get_segments()) == 254
+    assert_allclose(
+        drawn["predicted link"].get_segments(), [(at[u], at[v]) for u, v, _ in model.top_k(3)]
+    )
+    assert {text.get_text() for text in ax.texts} == {
+        node for link in model.top_k(3) for node in link[:2]
+    }
+
+
+@pytest.mark.parametrize(
+    "G", [nx.Graph(), nx.complete_graph(3), [nx.path_graph(["$x^$", "\\", "\x00", "<b>"])] * 2]
+)
+def test_odd_graphs_and_labels_can_be_drawn(G, ax):
+    nm.plot.network(nm.fit(G), ax).figure.savefig(picture := io.BytesIO(), format="png")
+    assert picture.getvalue().startswith(b"\x89PNG")
+
+
+def test_an_evaluation_shows_scores_and_calibration(miserables, ax):
+    report = nm.evaluate(miserables, repeats=3)
+    assert nm.plot.evaluation(report, ax) is ax
+    assert_allclose(
+        ax.containers[0][0].get_xdata().astype(float),
+        [own["auroc"].mean() for own in report.scores.values()],
+    )
+    predicted, found = ax.figure.axes[1].lines[1].get_data()
+    assert len(found) > 4
+    assert np.abs(predicted - found).mean() < 0.1
+
+
+def test_without_axes_a_figure_is_made(model):
+    import matplotlib.pyplot as plt
+
+    figure = nm.plot.weights(model).figure
+    assert plt.fignum_exists(figure.number)
+    plt.close(figure)
+
+
+@pytest.mark.parametrize(
+    ("flags", "start"), [("--plot {}.png", b"\x89PNG"), ("--evaluate --plot {}.pdf", b"%PDF")]
+)
+def test_the_command_writes_a_picture(tmp_path, flags, start):
+    assert main([flag.format(tmp_path / "picture") for flag in flags.split()]) == 0
+    assert [path.read_bytes()[:4] for path in tmp_path.iterdir()] == [start]
+
+
+def test_without_matplotlib_the_error_names_the_extra(
+    model, monkeypatch, capsys, tmp_path, no_fitting
+):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(ImportError, match=r"nx-netma\[plot\]"):
+        nm.plot.weights(model)
+    assert main(["--plot", str(tmp_path / "picture.png")]) == 2
+    assert "nx-netma[plot]" in capsys.readouterr().err
