@@ -52,7 +52,7 @@ def published_split(data: Path, name: str, number: int) -> Split:
 
 
 def hidden_links(G: nx.Graph, share: float, seed: int, side: Flags | None = None) -> Split:
-    """Remove a share of the links, and set them against uniform non-links, across `side` if given."""
+    """Remove a share of the links, to be told from uniform non-links (across `side`, if any)."""
     rng = np.random.default_rng(seed)
     links = rng.permutation(np.array(G.edges))
     count = max(round(share * len(links)), 1)

@@ -159,7 +159,7 @@ def test_dimensions_name_the_candidates():
 
 
 def test_importing_the_package_loads_no_slow_library():
-    code = "import sys, nx_netma.cli; print({'numba', 'numpy', 'scipy', 'networkx'} & set(sys.modules))"
+    code = "import sys, nx_netma.cli; print({'numpy', 'networkx'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

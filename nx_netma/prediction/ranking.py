@@ -34,10 +34,10 @@ def best_pairs(scorer: Scorer, known: csr_array, k: int) -> Scored:
         best = _search(scorer, known, k, size)
         if len(best.rows) == k:
             return best
-    return _score_all(scorer, known, k)
+    return score_all(scorer, known, k)
 
 
-def _score_all(scorer: Scorer, known: csr_array, k: int) -> Scored:
+def score_all(scorer: Scorer, known: csr_array, k: int) -> Scored:
     best = _NOTHING
     with scorer.workers.bar("Ranking", scorer.network.space.count) as advance:
         for block in scorer.unlinked(known):

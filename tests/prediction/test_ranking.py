@@ -32,7 +32,7 @@ def test_the_search_finds_most_of_the_best_pairs_with_their_true_scores(monkeypa
     exact = {(u, v) for u, v, _ in model.top_k(100, layer=layer)}
     monkeypatch.setattr(ranking, "MAX_EXACT_PAIRS", 0)
     monkeypatch.setattr(ranking, "_MIN_SHORTLIST", 20_000)
-    monkeypatch.setattr(ranking, "_score_all", lambda *_: pytest.fail("every pair was scored"))
+    monkeypatch.setattr(ranking, "score_all", lambda *_: pytest.fail("every pair was scored"))
     found = model.top_k(100, layer=layer)
     assert len(exact & {(u, v) for u, v, _ in found}) >= 90
     scores = [p for *_, p in found]

@@ -2,7 +2,7 @@ import numpy as np
 
 
 def damaged_copies(data, count):
-    """Yield copies with bits flipped, bytes overwritten, removed or inserted, or the end cut off."""
+    """Yield copies with bits flipped, bytes overwritten, removed or inserted, or the end cut."""
     rng = np.random.default_rng(0)
     for _ in range(count):
         copy = bytearray(data)

@@ -74,7 +74,7 @@ class _LayerSampler:
             rng.shuffle(part)
         self._urn = _Urn(owners, tickets[owners], tickets, ends, space.slot_groups)
         room = len(self._links.indices) // 2 + len(owners) + 2 * _BATCH
-        self.pairs = _Pairs(*(np.zeros(room, kind) for kind in (np.int32, np.int32, np.float32)))
+        self.pairs = _Pairs(np.zeros(room, "i4"), np.zeros(room, "i4"), np.zeros(room, "f4"))
         self.size = 0
 
     def resample(self, rng: np.random.Generator) -> None:

@@ -1,0 +1,161 @@
+"""Checks with known answers, too slow or too dependent on real networks for the tests."""
+
+import argparse
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+
+import nx_netma as nm
+from nx_netma.prediction import ranking
+from tests.storage.damage import damaged_copies
+
+from .datasets import read_layers
+from .markdown import table, with_error
+from .reproduce.studies import FOUR_SETTINGS
+from .reproduce.trials import draw
+
+# What the R package randnet 1.0 reaches on the whole network.
+RANDNET = {
+    ("jazz", 2): -3443.2,
+    ("jazz", 4): -2412.0,
+    ("football", 2): -1281.7,
+    ("football", 4): -838.6,
+}
+
+
+def likelihood(data: Path) -> str:
+    rows = []
+    for (name, dimension), reference in RANDNET.items():
+        [G] = read_layers(data / "single" / f"{name}.edges")
+        P = nm.fit(G, dimensions=[dimension], estimator="paper").probability_matrix()
+        ours = np.log(np.where(nx.to_numpy_array(G), P, 1 - P)).sum() / 2
+        rows.append([name, dimension, reference, ours])
+    return table("Log-likelihood", ["network", "dimension", "randnet", "ours"], rows)
+
+
+def coefficients(data: Path) -> str:
+    rows = []
+    for options in ({"estimator": "paper"}, {"dimensions": 8}, {}):
+        found: dict[float, list[float]] = {1: [], 1e6: []}
+        for seed in range(5):
+            X = np.triu(np.random.default_rng(seed).random((300, 300)), 1)
+            G, _ = nm.latent_space_graph(300, 4, offset=1.5 * (X + X.T), seed=seed + 50)
+            for unit, own in found.items():
+                own.append(
+                    unit
+                    * nm.fit(G, covariates={"x": unit * (X + X.T)}, **options).coefficients["x"]
+                )
+        rows.append(
+            [
+                options or "default",
+                *map(with_error, found.values()),
+                np.abs(np.array(found[1]) - 1.5).max(),
+            ]
+        )
+    return table(
+        "A planted β of 1.5", ["options", "β", "in millionfold units", "largest error"], rows
+    )
+
+
+def simulations(data: Path) -> str:
+    rows = []
+    for setting in FOUR_SETTINGS:
+        risks = []
+        for replication in range(20):
+            [G], [P], _, missing, _ = draw(setting, replication)
+            truth = P[tuple(missing.T)]
+            errors = [
+                nm.fit(G, missing=missing, **options).probabilities(missing) - truth
+                for options in ({"estimator": "paper", "dimensions": setting.counts[0]}, {})
+            ]
+            risks.append([error @ error / (truth @ truth) for error in errors])
+        paper, default = np.transpose(risks)
+        label = f"{setting.truth[0]}, {setting.degree}"
+        rows.append(
+            [
+                label,
+                with_error(paper),
+                with_error(default),
+                f"{1 - default.mean() / paper.mean():.1%}",
+            ]
+        )
+    return table(
+        "Relative risk", ["dimension, degree", "paper's estimator", "default", "lower by"], rows
+    )
+
+
+def isolated(data: Path) -> str:
+    [G] = read_layers(data / "single" / "Router.edges")
+    G.add_node("alone")
+    G.add_edge("one", "other")
+    rows = []
+    for seed in range(3):
+        model = nm.fit(G, seed=seed)
+        places = sum(isinstance(u, str) or isinstance(v, str) for u, v, _ in model.top_k(50))
+        rows.append([seed, places, model.probabilities(("alone", v) for v in G).sum()])
+    return table(
+        "Router with three stray nodes", ["seed", "places in top_k(50)", "expected degree"], rows
+    )
+
+
+def noise(data: Path) -> str:
+    rows = []
+    for n, density in [(100, 0.1), (500, 0.05), (3000, 0.002)]:
+        graphs = [nx.fast_gnp_random_graph(n, density, seed=seed) for seed in range(5)]
+        ratios = [
+            min(nm.fit(G).cv_loss.values()) / (nx.density(G) * (1 - nx.density(G))) for G in graphs
+        ]
+        rows.append([n, density, with_error(ratios, 4)])
+    return table(
+        "Graphs without structure", ["nodes", "density", "lowest cv_loss over a constant's"], rows
+    )
+
+
+def recall(data: Path) -> str:
+    rows = []
+    for path in sorted(data.glob("large/*.edges")):
+        model = nm.fit(read_layers(path))
+        exact = ranking.score_all(model._scorer(0), model._network.layers[0], 1000)
+        found = {(u, v) for u, v, _ in model.top_k(1000)}
+        rows.append([path.stem, len(found & set(zip(exact.rows, exact.cols, strict=True))) / 1000])
+    return table("top_k(1000) against scoring every pair", ["network", "recall"], rows)
+
+
+def damage(data: Path) -> str:
+    original = Path(__file__).parents[1] / "tests" / "storage" / "version_1.netma"
+    outcomes: Counter[str] = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        path, again = Path(folder, "damaged"), Path(folder, "again")
+        nm.load(original).save(again)
+        expected = again.read_bytes()
+        for damaged in damaged_copies(original.read_bytes(), 10_000):
+            path.write_bytes(damaged)
+            try:
+                model = nm.load(path)
+            except ValueError:
+                outcomes["ValueError"] += 1
+            else:
+                model.save(again)
+                outcomes["unchanged" if again.read_bytes() == expected else "changed"] += 1
+    return table("Damaged copies of a saved model", ["outcome", "copies"], outcomes.items())
+
+
+CHECKS = {
+    f.__name__: f for f in (likelihood, coefficients, simulations, isolated, noise, recall, damage)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.soundness", description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, help="the networks' folder")
+    parser.add_argument("--only", nargs="+", choices=CHECKS, default=list(CHECKS))
+    arguments = parser.parse_args()
+    for name in arguments.only:
+        print(CHECKS[name](arguments.data), flush=True)
+
+
+if __name__ == "__main__":
+    main()
