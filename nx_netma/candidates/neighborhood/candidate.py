@@ -16,6 +16,7 @@ from .features import Features
 from .fitted import NeighborhoodFit
 from .perceptron import Perceptron, train
 from .rehearsal import rehearsal
+from .view import APART
 
 _THINNING = 0.1
 _MAX_COPIES = 3
@@ -25,7 +26,8 @@ _LINKS = 20_000
 _MIN_LINKS = 1000
 _DRAWS_PER_LINK = 5
 _MIN_DRAWS = 6000
-_RIDGE = 1.5
+_RIDGE = 6.0
+_SHIFT_RIDGE = 2.0
 
 
 @dataclass(frozen=True)
@@ -136,19 +138,22 @@ def _regression(copies: list[_Examples], ridge: float, rng: np.random.Generator)
     checkpoint()
     features, outcomes, offsets = map(np.concatenate, list(zip(*copies, strict=True))[1:])
     regression = train(features, outcomes, offsets, ridge, rng)
+    # The links that thinning taught the model not to expect must not be made up for elsewhere.
     whole = copies[0]
-    return regression.shifted(_calibrating_shift(regression.logits(whole.features), whole.sample))
+    joined = whole.features[:, APART] == 0
+    logits = regression.logits(whole.features[joined])
+    return regression.shifted(_calibrating_shift(logits, whole.sample.where(joined)))
 
 
 def _calibrating_shift(logits: Floats, sample: Sample) -> float:
-    """Return the shift with which the probabilities add up to the number of links."""
-    weights = 1 / sample.chance
-    target = (weights @ sample.linked + 0.5) / (weights.sum() + 1) * weights.sum()
-    shift = 0.0
+    """Return the shift with which the probabilities add up to about the number of links."""
+    weights, shift = 1 / sample.chance, 0.0
+    stiffness = _SHIFT_RIDGE * weights[sample.linked].max(initial=1)
     for _ in range(50):
         probabilities = expit(logits + shift)
-        curvature = weights @ (probabilities * (1 - probabilities)) + 1e-12
-        step = float(np.clip((target - weights @ probabilities) / curvature, -1, 1))
+        slope = weights @ (sample.linked - probabilities) - stiffness * shift
+        curvature = weights @ (probabilities * (1 - probabilities)) + stiffness
+        step = float(np.clip(slope / curvature, -1, 1))
         shift += step
         if abs(step) < 1e-4:
             break

@@ -47,7 +47,7 @@ END_FEATURES = {
 }
 FLOORS = np.array([*PAIR_FEATURES.values(), *END_FEATURES.values(), *END_FEATURES.values()], "f4")
 
-_DISTANCE, _FLOW, _APART = (list(PAIR_FEATURES).index(f) for f in ("distance", "flow", "apart"))
+_DISTANCE, _FLOW, APART = (list(PAIR_FEATURES).index(f) for f in ("distance", "flow", "apart"))
 _FIRST_END, _SECOND_END = len(PAIR_FEATURES), len(PAIR_FEATURES) + len(END_FEATURES)
 
 
@@ -82,7 +82,7 @@ class View:
             self._graph, self._sums, self._damping, self._forest, pairs, swapped & ordered, features
         )
 
-        far = np.flatnonzero((features[:, _FLOW] == 0) & (features[:, _APART] == 0))
+        far = np.flatnonzero((features[:, _FLOW] == 0) & (features[:, APART] == 0))
         if len(far):
             # Searches that share a source share its ball, so start from the end that repeats more.
             ends = sorted([rows, cols], key=lambda end: np.count_nonzero(np.bincount(end[far])))
@@ -125,7 +125,7 @@ def _local(
         u, v = source, targets[k]
         linked = reach.sums[v, 3]
         common = _pair_features(graph, damping, reach, u, v, features, k)
-        features[k, _APART] = apart(forest, u, v)
+        features[k, APART] = apart(forest, u, v)
         first, second = (v, u) if flipped[k] else (u, v)
         _end_features(sums, forest, first, second, linked, common, features, k, _FIRST_END)
         _end_features(sums, forest, second, first, linked, common, features, k, _SECOND_END)
