@@ -36,9 +36,10 @@ def run(arguments: Namespace, tell: Tell) -> None:
 
 def _evaluate(arguments: Namespace, tell: Tell) -> None:
     inputs = read_inputs(arguments)
-    report = evaluate(inputs.layers, **inputs.options)
+    prepare(inputs.layers, inputs.options)  # For its refusals.
     for note in inputs.notes:
         tell(note)
+    report = evaluate(inputs.layers, **inputs.options)
     if arguments.plot:
         from ..plot.figures import evaluation_figure
 

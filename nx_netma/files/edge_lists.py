@@ -25,6 +25,8 @@ def read_edge_list(
     if hints.comments is None:
         _refuse_comments_of_nodes(rows, nodes)
     if header and max(layout.ends) < len(header):
+        if header[second].casefold() == "weight" and not hints.columns:
+            raise FileError("the second column holds weights; name the nodes' with --columns")
         notes.append(f"columns {header[first]!r} and {header[second]!r}")
     else:
         notes.append(f"columns {first + 1} and {second + 1}" + ("" if header else ", no header"))
