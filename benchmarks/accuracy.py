@@ -1,8 +1,7 @@
 """How well each method predicts hidden links and pairs of real networks."""
 
-import argparse
 import csv
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +13,7 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 import nx_netma as nm
 from nx_netma.arrays import Floats
 
-from . import datasets
+from . import datasets, sections
 from .datasets import STANDARD, Split, hidden_links, hidden_pairs, published_split, read_layers
 from .markdown import table, with_error
 from .methods import METHODS, layers_apart, netma
@@ -46,7 +45,7 @@ class Run:
         return np.array(rows)
 
 
-def splits(run: Run) -> Iterator[str]:
+def splits(run: Run) -> str:
     networks = [[published_split(run.data, name, n) for n in (1, 2, 3)] for name in STANDARD]
     rows = {"SEAL (published)": list(SEAL)}
     for name in run.methods:
@@ -57,7 +56,7 @@ def splits(run: Run) -> Iterator[str]:
             np.mean(list(map(_best_single, own))) for own in networks
         ]
     body = [[name, *row, np.mean(row)] for name, row in rows.items()]
-    yield table("Published splits: AUC", ["method", *STANDARD, "mean"], body)
+    return table("Published splits: AUC", ["method", *STANDARD, "mean"], body)
 
 
 def _best_single(split: Split) -> float:
@@ -66,7 +65,7 @@ def _best_single(split: Split) -> float:
     return max(roc_auc_score(split.linked, fit(rows, cols, 0)) for fit in fits)
 
 
-def corpus(run: Run) -> Iterator[str]:
+def corpus(run: Run) -> str:
     networks = run.files("corpus")
     index = csv.DictReader((run.data / "corpus" / "index.csv").read_text().splitlines())
     domain_of = {Path(row["file"]).stem: row["domain"] for row in index}
@@ -78,16 +77,17 @@ def corpus(run: Run) -> Iterator[str]:
         [name, *(own[domains == kind, 0].mean() for kind in kinds), *own.mean(axis=0)]
         for name, own in scores.items()
     ]
-    yield table("Corpus: AUC", ["method", *map(str.lower, kinds), "all", "AUPR, all"], rows)
+    text = table("Corpus: AUC", ["method", *map(str.lower, kinds), "all", "AUPR, all"], rows)
     if {"default", "resource allocation", "preferential attachment"} <= scores.keys():
         best = np.maximum(scores["resource allocation"], scores["preferential attachment"])[:, 0]
         behind = [
             n for n, gap in zip(networks, best - scores["default"][:, 0], strict=True) if gap > 0.02
         ]
-        yield f"More than 0.02 behind the better heuristic: {len(behind)} of {len(best)} {behind}"
+        text += f"\nOver 0.02 behind the better heuristic: {len(behind)} of {len(best)} {behind}"
+    return text
 
 
-def bipartite(run: Run) -> Iterator[str]:
+def bipartite(run: Run) -> str:
     declared = []
     for name, [G] in run.files("corpus").items():
         if int(name) in (0, 40, 110) or 250 <= int(name) <= 380:
@@ -98,16 +98,16 @@ def bipartite(run: Run) -> Iterator[str]:
     scores = {"declared": run.scores(netma, declared), "undeclared": run.scores(netma, undeclared)}
     rows = [[name, *own.mean(axis=0)] for name, own in scores.items()]
     rows.append(["difference", *map(with_error, (scores["declared"] - scores["undeclared"]).T)])
-    yield table(
+    return table(
         f"{len(declared)} bipartite networks, across the sides", ["sides", "AUC", "AUPR"], rows
     )
 
 
-def large(run: Run) -> Iterator[str]:
+def large(run: Run) -> str:
     hidden = {name: hidden_links(G, 0.1, 0) for name, [G] in run.files("large").items()}
     rows = [[name, *run.scores(METHODS[name], hidden.values()).ravel()] for name in run.methods]
     header = [f"{name} {measure}" for name in hidden for measure in ("AUC", "AUPR")]
-    yield table("Large networks", ["method", *header], rows)
+    return table("Large networks", ["method", *header], rows)
 
 
 def _hidden_pairs_table(run: Run, folder: str, extra: dict[str, Callable[[Split], Floats]]) -> str:
@@ -125,15 +125,15 @@ def _hidden_pairs_table(run: Run, folder: str, extra: dict[str, Callable[[Split]
     return table(f"{folder}: AUPR, mean of five splits", ["method", *networks], rows)
 
 
-def multi(run: Run) -> Iterator[str]:
-    yield _hidden_pairs_table(run, "multi", {"default, each layer alone": layers_apart})
+def multi(run: Run) -> str:
+    return _hidden_pairs_table(run, "multi", {"default, each layer alone": layers_apart})
 
 
-def directed(run: Run) -> Iterator[str]:
-    yield _hidden_pairs_table(run, "directed", {})
+def directed(run: Run) -> str:
+    return _hidden_pairs_table(run, "directed", {})
 
 
-def attributes(run: Run) -> Iterator[str]:
+def attributes(run: Run) -> str:
     rows = []
     for name, layers in run.files("attributes").items():
         given = {
@@ -147,32 +147,26 @@ def attributes(run: Run) -> Iterator[str]:
                 for covariates in (None, given)
             )
             rows.append([name, label, without.mean(), using.mean(), with_error(using - without)])
-    yield table(
+    return table(
         "Covariates: AUPR, mean of ten splits",
         ["network", "method", "without", "with", "gain"],
         rows,
     )
 
 
-def calibration(run: Run) -> Iterator[str]:
+def calibration(run: Run) -> str:
     ratios = {}
     for name, layers in run.files("single").items():
         hidden = (hidden_pairs(layers, 0.2, seed) for seed in range(5))
         hidden = (datasets.validation(split, 0) if run.validate else split for split in hidden)
         ratios[name] = np.mean([netma(split).sum() / split.linked.sum() for split in hidden])
-    yield table("Links predicted over links found", ["network", "ratio"], ratios.items())
+    return table("Links predicted over links found", ["network", "ratio"], ratios.items())
 
 
-SECTIONS = {
-    f.__name__: f
-    for f in (splits, corpus, bipartite, large, multi, directed, attributes, calibration)
-}
+SECTIONS = (splits, corpus, bipartite, large, multi, directed, attributes, calibration)
 
-
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.accuracy", description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the networks' folder")
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
+if __name__ == "__main__":
+    parser = sections.parser("accuracy", __doc__, SECTIONS)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     parser.add_argument(
         "--validate",
@@ -180,10 +174,6 @@ def main() -> None:
         help="score pairs held out of the training part; use this to choose settings",
     )
     arguments = parser.parse_args()
-    for name in arguments.only:
-        for text in SECTIONS[name](Run(arguments.data, arguments.methods, arguments.validate)):
-            print(text, flush=True)
-
-
-if __name__ == "__main__":
-    main()
+    sections.run(
+        SECTIONS, arguments.only, Run(arguments.data, arguments.methods, arguments.validate)
+    )

@@ -1,6 +1,5 @@
 """Checks with known answers, too slow or too dependent on real networks for the tests."""
 
-import argparse
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -12,6 +11,7 @@ import nx_netma as nm
 from nx_netma.prediction import ranking
 from tests.storage.damage import damaged_copies
 
+from . import sections
 from .datasets import read_layers
 from .markdown import table, with_error
 from .reproduce.studies import FOUR_SETTINGS
@@ -143,19 +143,8 @@ def damage(data: Path) -> str:
     return table("Damaged copies of a saved model", ["outcome", "copies"], outcomes.items())
 
 
-CHECKS = {
-    f.__name__: f for f in (likelihood, coefficients, simulations, isolated, noise, recall, damage)
-}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.soundness", description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the networks' folder")
-    parser.add_argument("--only", nargs="+", choices=CHECKS, default=list(CHECKS))
-    arguments = parser.parse_args()
-    for name in arguments.only:
-        print(CHECKS[name](arguments.data), flush=True)
-
+SECTIONS = (likelihood, coefficients, simulations, isolated, noise, recall, damage)
 
 if __name__ == "__main__":
-    main()
+    arguments = sections.parser("soundness", __doc__, SECTIONS).parse_args()
+    sections.run(SECTIONS, arguments.only, arguments.data)

@@ -1,6 +1,5 @@
 """Time nx-netma beside its peers in one run: wall time, CPU time and peak memory."""
 
-import argparse
 import os
 import subprocess
 import sys
@@ -9,6 +8,7 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 
+from .. import sections
 from ..markdown import table
 from . import work
 from .measure import COLUMNS, measure
@@ -136,20 +136,8 @@ def startup(data: Path) -> str:
     return table("Starting", ["command", "wall s"], rows)
 
 
-SECTIONS = {
-    f.__name__: f
-    for f in (heuristics, descent, kernel, growth, million, cores, directions, peers, startup)
-}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the networks' folder")
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
-    arguments = parser.parse_args()
-    for name in arguments.only:
-        print(SECTIONS[name](arguments.data), flush=True)
-
+SECTIONS = (heuristics, descent, kernel, growth, million, cores, directions, peers, startup)
 
 if __name__ == "__main__":
-    main()
+    arguments = sections.parser("speed", __doc__, SECTIONS).parse_args()
+    sections.run(SECTIONS, arguments.only, arguments.data)
