@@ -49,7 +49,7 @@ def splits(run: Run) -> str:
     networks = [[published_split(run.data, name, n) for n in (1, 2, 3)] for name in STANDARD]
     rows = {"SEAL (published)": list(SEAL)}
     for name in run.methods:
-        count = 1 if name == "paper's estimator" else 3  # It takes minutes on 5,000 nodes.
+        count = 1 if name == "paper's estimator" else 3  # It is slow.
         rows[name] = [run.scores(METHODS[name], own[:count])[:, 0].mean() for own in networks]
     if "default" in run.methods and not run.validate:
         rows["its best single candidate"] = [

@@ -10,10 +10,12 @@ import numpy as np
 import nx_netma as nm
 from nx_netma.arrays import Floats
 from nx_netma.candidates.defaults import default_candidates
-from nx_netma.candidates.latent.paper import MAX_NODES
 from nx_netma.graphs import read
 
 from .datasets import Split
+
+_PAPER_NODES = 3000
+"""The paper's estimator takes more, but then needs minutes for each fit."""
 
 
 def predictions(model: nm.Model, split: Split) -> Floats:
@@ -27,7 +29,7 @@ def netma(split: Split, **options: Any) -> Floats:
 
 
 def paper(split: Split) -> Floats | None:
-    if split.layers[0].is_directed() or len(split.layers[0]) > MAX_NODES:
+    if split.layers[0].is_directed() or len(split.layers[0]) > _PAPER_NODES:
         return None
     return netma(split, estimator="paper")
 

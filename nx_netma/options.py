@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, TypedDict
 import numpy as np
 
 from . import checks
-from .averaging import WEIGHTINGS, Plan
+from .averaging import WEIGHTINGS, Plan, folds_needed
 from .candidates import Candidate, LatentSpace
 from .candidates.defaults import default_candidates
 from .candidates.latent import ESTIMATORS
@@ -77,7 +77,10 @@ def _plan(chosen: list[Candidate] | None, folds: int, network: Network) -> Plan:
     # rest, but the paper shares the folds, and so do candidates that the user chose.
     shared = network.observed_alike and (chosen is not None or network.missing[0].nnz > 0)
     if chosen is None:
-        return Plan(default_candidates(network), folds, shared, exhaustive=False, log_loss=True)
+        used = folds_needed(network, folds)
+        return Plan(
+            default_candidates(network), folds, used, shared, exhaustive=False, log_loss=True
+        )
     for name, count in Counter(candidate.name for candidate in chosen).items():
         if count > 1:
             raise ValueError(f"{count} candidates have the name {name!r}; names must differ")
@@ -85,7 +88,7 @@ def _plan(chosen: list[Candidate] | None, folds: int, network: Network) -> Plan:
         if hasattr(candidate, "_check"):
             candidate._check(network)
     paper = any(isinstance(each, LatentSpace) and each.estimator == "paper" for each in chosen)
-    return Plan(tuple(chosen), folds, shared, exhaustive=paper, log_loss=False)
+    return Plan(tuple(chosen), folds, folds, shared, exhaustive=paper, log_loss=False)
 
 
 def _chosen(

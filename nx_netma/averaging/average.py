@@ -22,6 +22,8 @@ class Plan:
 
     candidates: tuple[Candidate, ...]
     folds: int
+    used_folds: int
+    """How many of the folds are fitted and scored."""
     shared_folds: bool
     """Whether a pair is held out of all layers at once."""
     exhaustive: bool
@@ -71,7 +73,12 @@ def cross_validate(
 ) -> tuple[tuple[Predictor, ...], OutOfFold]:
     """Return each candidate's fit on the whole network, and its predictions for every fold."""
     folds = split(
-        network, plan.folds, shared=plan.shared_folds, exhaustive=plan.exhaustive, rng=rng
+        network,
+        plan.folds,
+        plan.used_folds,
+        shared=plan.shared_folds,
+        exhaustive=plan.exhaustive,
+        rng=rng,
     )
     runs = [(family, run) for family in families(plan.candidates) for run in [None, *folds]]
     # Seeds are drawn before dispatch, so the order in which tasks run changes nothing.

@@ -1,5 +1,6 @@
 """The folds of edge cross-validation, and the pairs on which each is scored."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ _CENSUS_PAIRS = 200_000
 _MAX_LINKS = 50_000
 """The links scored over all layers; more would not move a few weights."""
 
+_AMPLE_LINKS = 200_000
 _DRAWS_PER_LINK = 10
 _MIN_DRAWS = 50_000
 
@@ -26,12 +28,23 @@ class Fold:
     held_out: tuple[Sample, ...]
 
 
+def folds_needed(network: Network, count: int) -> int:
+    """Return how many of `count` folds hold enough links to settle a few weights."""
+    return min(count, math.ceil(count * _AMPLE_LINKS / max(sum(network.link_counts), 1)))
+
+
 def split(
-    network: Network, count: int, *, shared: bool, exhaustive: bool, rng: np.random.Generator
+    network: Network,
+    count: int,
+    used: int,
+    *,
+    shared: bool,
+    exhaustive: bool,
+    rng: np.random.Generator,
 ) -> list[Fold]:
     """Split the observed pairs into `count` folds, the same in every layer if `shared`.
 
-    Unless `exhaustive`, the folds of a large network are scored on a weighted sample.
+    Return the first `used`. Unless `exhaustive`, those of a large network are scored on a sample.
     """
     layers = range(len(network.layers))
     cuts = (
@@ -39,17 +52,17 @@ def split(
     )
     held_out = []
     for layer in layers:
-        sample = _scored_pairs(network, layer, exhaustive, rng)
-        within = (network.within([cut], sample.rows, sample.cols) for cut in cuts[layer])
+        sample = _scored_pairs(network, layer, exhaustive, used / count, rng)
+        within = (network.within([cut], sample.rows, sample.cols) for cut in cuts[layer][:used])
         held_out.append([sample.where(marks) for marks in within])
-    return list(map(Fold, zip(*cuts, strict=True), zip(*held_out, strict=True)))
+    return list(map(Fold, list(zip(*cuts, strict=True))[:used], zip(*held_out, strict=True)))
 
 
 def _scored_pairs(
-    network: Network, layer: int, exhaustive: bool, rng: np.random.Generator
+    network: Network, layer: int, exhaustive: bool, share_used: float, rng: np.random.Generator
 ) -> Sample:
     if exhaustive or network.space.count <= _CENSUS_PAIRS:
         return census(network, layer)
-    links = min(network.link_counts[layer], _MAX_LINKS // len(network.layers))
+    links = min(network.link_counts[layer], int(_MAX_LINKS / share_used) // len(network.layers))
     draws = max(_DRAWS_PER_LINK * links, _MIN_DRAWS // len(network.layers))
     return Sampler(network, layer, max(links, 1), draws).draw(rng)
