@@ -139,3 +139,9 @@ def _fit_on_samples(network: Network, problems: list[_Problem], rng: np.random.G
             problem.penalize()
             adam_step(problem.at.flat, problem.slope.flat, own_moments, step, rate, 0.9)
             problem.at.center(network.space.bounds)
+    # All the α swing together under Adam, which leaves the expected links a few percent off.
+    likelihood.resample(rng)
+    for problem in problems:
+        likelihood.gradient(problem.at, problem.distance, problem.slope)
+        surplus = problem.slope.intercepts / (np.array(network.link_counts) + 1)
+        problem.at.intercepts[:] += surplus.clip(-0.5, 0.5)
