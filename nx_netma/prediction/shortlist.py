@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..arrays import Floats, Indices, Pairs
 from ..candidates.latent import LatentFit
@@ -36,14 +37,17 @@ def shortlist(scorer: Scorer, size: int) -> Pairs:
 
 
 def around(scorer: Scorer, leaders: Scored, size: int) -> Pairs:
-    """Return about `size` pairs in which one end of a leading pair is replaced by a similar node.
-
-    Similar means a neighbor, or without triangles, a neighbor's neighbor.
-    """
+    """Return pairs in which one end of a leading pair is replaced by a node one or two steps on."""
     graph = scorer.network.union()
+    near, far = (_replace_ends(graph, leaders, steps, size) for steps in (1, 2))
+    return np.append(near[0], far[0]), np.append(near[1], far[1])
+
+
+def _replace_ends(graph: csr_array, leaders: Scored, steps: int, size: int) -> Pairs:
+    """Return at most `size` pairs in both orientations, those of the first leaders first."""
     kept = np.column_stack([leaders.rows, leaders.cols]).ravel()
     replaced = np.column_stack([leaders.cols, leaders.rows]).ravel()
-    for _ in range(1 if scorer.network.space.side is None else 2):
+    for _ in range(steps):
         counts = np.minimum(csr.degrees(graph)[replaced], _FAN_OUT)
         counts = counts * (np.cumsum(counts) <= size)
         ranks = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
@@ -100,7 +104,7 @@ def _largest(values: Floats, count: int) -> Indices:
 def _two_steps(scorer: Scorer, size: int) -> Iterator[Pairs]:
     """The unlinked pairs with the most common neighbors, by two weightings of those.
 
-    Across two sides no pair has any, so there a node is offered the links of its closest peers.
+    Each such peer is also offered the other's links, which lie three steps away.
     """
     network = scorer.network
     graph, n = network.union(), network.space.n_nodes
@@ -117,7 +121,8 @@ def _two_steps(scorer: Scorer, size: int) -> Iterator[Pairs]:
         pairs = Scored(
             best // _PARTNERS, own_partners.ravel()[best].astype(np.int64), own_scores.ravel()[best]
         )
-        yield pairs[:2] if network.space.side is None else around(scorer, pairs, 4 * size)
+        yield pairs[:2]
+        yield _replace_ends(graph, pairs, 1, size)
 
 
 def _closest(graph: csr.Rows, start: int, stop: int) -> tuple[Indices, Floats]:
