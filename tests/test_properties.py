@@ -22,8 +22,9 @@ from .cases import ALL_KINDS, Case, cases, matrices
 CHOICES = st.sampled_from([{}, {"candidates": ALL_KINDS, "weighting": "equal"}])
 
 
-def fitted(case, **options):
-    return matrices(nm.fit(case.layers, folds=2, **case.options, **options), len(case.layers))
+def fitted(case, n_jobs=1, **options):
+    model = nm.fit(case.layers, folds=2, n_jobs=n_jobs, **case.options, **options)
+    return matrices(model, len(case.layers))
 
 
 @given(cases(), CHOICES)

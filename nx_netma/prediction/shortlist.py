@@ -1,6 +1,7 @@
 """Where the likeliest pairs of a large network are found, without looking at all pairs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -26,25 +27,35 @@ _FAN_OUT = 50
 def shortlist(scorer: Scorer, size: int) -> Pairs:
     """Return a few times `size` distinct pairs that are likely by one cheap measure or another."""
     network, space = scorer.network, scorer.network.space
-    parts = [
-        *_two_steps(scorer, size),
-        _echoes(network, scorer.layer),
-        *_hubs(network, scorer.layer, size // 8),
-        *_latent(scorer, size // 8),
-    ]
-    rows, cols = np.concatenate(parts, axis=1)
-    return space.distinct(np.append(rows, cols), np.append(cols, rows))
+    parts = chain(
+        [_echoes(network, scorer.layer)],
+        _hubs(network, scorer.layer, size // 8),
+        _latent(scorer, size // 8),
+        _two_steps(scorer, size),
+    )
+    return _merged(space, parts)
+
+
+def _merged(space: PairSpace, parts: Iterable[Pairs]) -> Pairs:
+    """Return the distinct pairs of all parts, both ways round. Merging early bounds the memory."""
+    merged: Pairs = (np.empty(0, np.int64), np.empty(0, np.int64))
+    for rows, cols in parts:
+        if space.directed:
+            rows, cols = np.append(rows, cols), np.append(cols, rows)
+        rows, cols = space.distinct(rows, cols)
+        merged = space.distinct(np.append(merged[0], rows), np.append(merged[1], cols))
+    return merged
 
 
 def around(scorer: Scorer, leaders: Scored, size: int) -> Pairs:
     """Return pairs in which one end of a leading pair is replaced by a node one or two steps on."""
     graph = scorer.network.union()
-    near, far = (_replace_ends(graph, leaders, steps, size) for steps in (1, 2))
-    return np.append(near[0], far[0]), np.append(near[1], far[1])
+    parts = (_replace_ends(graph, leaders, steps, size) for steps in (1, 2))
+    return _merged(scorer.network.space, parts)
 
 
 def _replace_ends(graph: csr_array, leaders: Scored, steps: int, size: int) -> Pairs:
-    """Return at most `size` pairs in both orientations, those of the first leaders first."""
+    """Return at most `size` pairs, those of the first leaders first."""
     kept = np.column_stack([leaders.rows, leaders.cols]).ravel()
     replaced = np.column_stack([leaders.cols, leaders.rows]).ravel()
     for _ in range(steps):
@@ -53,7 +64,7 @@ def _replace_ends(graph: csr_array, leaders: Scored, steps: int, size: int) -> P
         ranks = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         kept = np.repeat(kept, counts)
         replaced = graph.indices[np.repeat(graph.indptr[replaced], counts) + ranks]
-    return np.append(kept, replaced), np.append(replaced, kept)
+    return kept, replaced
 
 
 def _echoes(network: Network, layer: int) -> Pairs:
