@@ -11,7 +11,7 @@ import numpy as np
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 import nx_netma as nm
-from nx_netma.arrays import Floats
+from nx_netma.runtime.arrays import Floats
 
 from . import datasets, sections
 from .datasets import STANDARD, Split, hidden_links, hidden_pairs, published_split, read_layers

@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from nx_netma.arrays import Flags, Indices
+from nx_netma.runtime.arrays import Flags, Indices
 
 STANDARD = ("USAir", "NS", "PB", "Yeast", "Celegans", "Power", "Router", "Ecoli")
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from nx_netma.arrays import Floats
-from nx_netma.metrics import mean_and_error
+from nx_netma.evaluation.metrics import mean_and_error
+from nx_netma.runtime.arrays import Floats
 
 
 def table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:

@@ -8,9 +8,9 @@ import networkx as nx
 import numpy as np
 
 import nx_netma as nm
-from nx_netma.arrays import Floats
+from nx_netma.adapters import read
 from nx_netma.candidates.defaults import default_candidates
-from nx_netma.graphs import read
+from nx_netma.runtime.arrays import Floats
 
 from .datasets import Split
 

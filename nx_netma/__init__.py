@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from . import plot
     from .api import annotate, fit, link_prediction
     from .candidates import USVT, BlockModel, Candidate, LatentSpace, Neighborhood
-    from .evaluation import Evaluation, evaluate
+    from .evaluation.holdout import Evaluation, evaluate
     from .generators import latent_space_graph
     from .model import Model, load
 

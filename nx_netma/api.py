@@ -3,11 +3,11 @@
 from collections.abc import Hashable, Iterator
 from typing import Any, Unpack
 
-from . import checks
+from .adapters.libraries import is_layered
 from .averaging import average
-from .graphs.libraries import is_layered
 from .model import Model
 from .options import Bunch, Job, Options, prepare
+from .runtime import checks
 
 Triples = Iterator[tuple[Hashable, Hashable, float]]
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit
 
-from . import checks
-from .arrays import Floats
+from .runtime import checks
+from .runtime.arrays import Floats
 
 _MAX_ENTRIES = 20_000**2
 

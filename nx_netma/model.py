@@ -9,17 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from . import checks, storage
-from .arrays import Floats, Pairs
+from . import storage
+from .adapters import Annotation, Nodes, annotated, read_layer
 from .averaging import WEIGHTINGS, Average
 from .candidates.latent import LatentFit
 from .candidates.latent.embedding import leading_axes
-from .graphs import Annotation, Nodes, annotated, read_layer
+from .display.tables import Table, describe
 from .network import Network, csr
 from .options import Bunch
-from .parallel import Workers
 from .prediction import Scorer, best_pairs, best_partners
-from .tables import Table, describe
+from .runtime import checks
+from .runtime.arrays import Floats, Pairs
+from .runtime.parallel import Workers
 
 Triple = tuple[Hashable, Hashable, float]
 

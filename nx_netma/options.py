@@ -8,14 +8,14 @@ from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 
-from . import checks
+from .adapters import Nodes, read
 from .averaging import WEIGHTINGS, Plan, folds_needed
 from .candidates import Candidate, LatentSpace
 from .candidates.defaults import default_candidates
 from .candidates.latent import ESTIMATORS
-from .graphs import Nodes, read
 from .network import Network
-from .parallel import Workers
+from .runtime import checks
+from .runtime.parallel import Workers
 
 Bunch: TypeAlias = Iterable[Any]
 """Pairs of nodes, as NetworkX's `ebunch`."""

@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import nx_netma as nm
-from nx_netma.graphs import read
+from nx_netma.adapters import read
 
 ALL_KINDS = [
     nm.LatentSpace(1),

@@ -28,4 +28,6 @@ def model(miserables):
 @pytest.fixture
 def no_fitting(monkeypatch):
     """Fail the test if any work starts."""
-    monkeypatch.setattr("nx_netma.parallel.Workers.run", lambda *_, **__: pytest.fail("work began"))
+    monkeypatch.setattr(
+        "nx_netma.runtime.parallel.Workers.run", lambda *_, **__: pytest.fail("work began")
+    )

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from nx_netma.arrays import Floats
-from nx_netma.metrics import mean_and_error
+from nx_netma.evaluation.metrics import mean_and_error
+from nx_netma.runtime.arrays import Floats
 
 from ..markdown import table, with_error
 from . import figures, studies

@@ -10,8 +10,8 @@ import joblib
 import numpy as np
 from tqdm import tqdm
 
-from nx_netma.arrays import Floats
-from nx_netma.atomic import replacing
+from nx_netma.runtime.arrays import Floats
+from nx_netma.storage.atomic import replacing
 
 from .studies import ESTIMATORS, RealNetwork, Simulation
 from .trials import hide_and_predict, simulate

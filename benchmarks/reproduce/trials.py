@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 import nx_netma as nm
-from nx_netma import metrics
-from nx_netma.arrays import Floats, Indices
 from nx_netma.averaging import WEIGHTINGS, Average
 from nx_netma.averaging.average import cross_validate
 from nx_netma.averaging.criterion import Quadratic
 from nx_netma.averaging.weights import simplex_weights
 from nx_netma.candidates.protocol import Predictor
+from nx_netma.evaluation import metrics
 from nx_netma.options import Job, prepare
+from nx_netma.runtime.arrays import Floats, Indices
 
 from ..datasets import read_layers
 from .studies import RealNetwork, Simulation

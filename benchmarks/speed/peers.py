@@ -4,9 +4,9 @@ import networkx as nx
 import numpy as np
 from scipy.special import logit
 
-from nx_netma.arrays import Floats
 from nx_netma.averaging.criterion import Quadratic
 from nx_netma.averaging.weights import simplex_weights
+from nx_netma.runtime.arrays import Floats
 
 from ..datasets import Split
 

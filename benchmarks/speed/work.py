@@ -11,9 +11,9 @@ from sklearn.metrics import roc_auc_score
 from threadpoolctl import threadpool_limits
 
 import nx_netma as nm
+from nx_netma.adapters import read
 from nx_netma.candidates.latent.exact import ExactLikelihood
 from nx_netma.candidates.latent.parameters import Parameters
-from nx_netma.graphs import read
 
 from ..datasets import published_split, read_layers
 from ..methods import netma

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Indices
 from ..candidates.protocol import Candidate, Predictor, checked_predictions, families, fit_family
 from ..network import Network
-from ..parallel import Workers, checkpoint
+from ..runtime.arrays import Floats, Indices
+from ..runtime.parallel import Workers, checkpoint
 from .criterion import OutOfFold
 from .folds import Fold, split
 from .weights import log_loss_weights, simplex_weights

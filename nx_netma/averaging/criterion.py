@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
 from ..network.sampling import Sample
+from ..runtime.arrays import Floats
 
 _BLOCK = 2**16
 _MARGIN = 1e-9

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
-from .. import checks
-from ..arrays import Floats, Indices
 from ..network import Network, PairSpace, csr
+from ..runtime import checks
+from ..runtime.arrays import Floats, Indices
 from .naming import call_name
 from .spectrum import leading_eigenpairs, normalized
 

@@ -5,8 +5,8 @@ from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from ..arrays import Floats, Indices
 from ..network import Network
+from ..runtime.arrays import Floats, Indices
 
 Predictor: TypeAlias = Callable[[Indices, Indices, int], Floats]
 

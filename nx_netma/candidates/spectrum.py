@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats
 from ..network import csr
-from ..parallel import checkpoint
+from ..runtime.arrays import Floats
+from ..runtime.parallel import checkpoint
 
 
 def leading_eigenpairs(

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Indices
 from ..network import Network, PairSpace
+from ..runtime.arrays import Floats, Indices
 from .naming import call_name
 from .spectrum import leading_eigenpairs
 

@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..text import printable
+from ..display.text import printable
 from .arguments import parse
 
 

@@ -10,12 +10,12 @@ from typing import Any
 import networkx as nx
 
 from ..api import fit_job
-from ..evaluation import evaluate
-from ..files import read_pairs
-from ..metrics import mean_and_error
+from ..display.tables import Table
+from ..evaluation.holdout import evaluate
+from ..evaluation.metrics import mean_and_error
 from ..model import Model, Triple, load
 from ..options import prepare
-from ..tables import Table
+from ..readers import read_pairs
 from .arguments import GRAPH_OUTPUTS
 from .inputs import hints_of, read_inputs
 from .outputs import write_graph, write_picture, write_table

@@ -7,10 +7,10 @@ from typing import Any
 
 import networkx as nx
 
-from ..files import Contents, Hints, read_network, read_node_table, read_pairs
-from ..files.rows import is_number
+from ..display.text import counted
 from ..options import Options
-from ..text import counted
+from ..readers import Contents, Hints, read_network, read_node_table, read_pairs
+from ..readers.rows import is_number
 
 _MAX_CATEGORIES = 6
 """A column of numbers with more distinct values than this is compared by difference."""

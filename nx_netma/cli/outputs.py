@@ -11,10 +11,10 @@ from typing import Any, BinaryIO
 
 import networkx as nx
 
-from ..atomic import replacing
-from ..files.rows import is_number
-from ..tables import Table
-from ..text import printable
+from ..display.tables import Table
+from ..display.text import printable
+from ..readers.rows import is_number
+from ..storage.atomic import replacing
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from ..arrays import Floats
+from ..runtime.arrays import Floats
 from . import helper, kernel
 
 WIDTH = 16

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..runtime.arrays import Floats, Indices
 from . import helper
 from .lanes import (
     WIDTH,

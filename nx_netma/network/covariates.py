@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
 from ..compiled import helper, kernel
+from ..runtime.arrays import Floats, Indices
 
 SAME, DIFFERENCE, MATRIX = range(3)
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Floats, Indices, Pairs
 from ..compiled import helper, kernel
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
 
 
 class Rows(NamedTuple):

@@ -8,7 +8,7 @@ from operator import add
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Indices
+from ..runtime.arrays import Flags, Indices
 from . import csr
 from .covariates import Covariates
 from .cuts import Cut, are_cut, as_table

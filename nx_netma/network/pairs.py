@@ -18,7 +18,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Indices, Pairs
+from ..runtime.arrays import Flags, Indices, Pairs
 from . import csr
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Indices, Pairs
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
 from . import csr
 from .network import Network
 

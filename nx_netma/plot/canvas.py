@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from ..text import printable
+from ..display.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from ..evaluation import Evaluation
+from ..evaluation.holdout import Evaluation
 from ..model import Model, Triple
 from .positions import draw_network
 from .scores import evaluation, weights

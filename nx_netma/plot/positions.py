@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats
 from ..model import Model, Triple
 from ..network import csr
+from ..runtime.arrays import Floats
 from .canvas import BLUE, GRAY, VERMILION, axes_or_new, literal
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..evaluation import Evaluation
-from ..metrics import Calibration, mean_and_error
+from ..evaluation.holdout import Evaluation
+from ..evaluation.metrics import Calibration, mean_and_error
 from ..model import Model
 from .canvas import BLUE, GRAY, GREEN, VERMILION, axes_or_new, literal
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Pairs
 from ..network import csr
+from ..runtime.arrays import Pairs
 from .scorer import Scored, Scorer
 from .shortlist import around, shortlist
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Floats, Indices, Pairs
 from ..averaging import Average
 from ..network import Network, PairSpace, csr
-from ..parallel import Workers
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
+from ..runtime.parallel import Workers
 
 _TASK = 2**16
 _BLOCK = 2**19

@@ -6,12 +6,12 @@ from itertools import chain
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Indices, Pairs
 from ..candidates.latent import LatentFit
 from ..candidates.neighborhood.search import HUB, degree
 from ..compiled import kernel
 from ..network import Network, PairSpace, csr
-from ..parallel import checkpoint
+from ..runtime.arrays import Floats, Indices, Pairs
+from ..runtime.parallel import checkpoint
 from .scorer import Scored, Scorer
 
 _NODES_PER_TASK = 2**14

@@ -6,12 +6,12 @@ import zipfile
 from tokenize import TokenError
 from typing import NamedTuple
 
-from ..atomic import replacing
+from ..adapters import Nodes
 from ..averaging import WEIGHTINGS, Average
-from ..graphs import Nodes
 from ..network import Network
 from . import archive, labels, networks, predictors
 from .archive import Reader, require
+from .atomic import replacing
 
 # What zipfile, json and NumPy raise on malformed bytes, and what a malformed document causes.
 _MALFORMED = (

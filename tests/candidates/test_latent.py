@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose
 from scipy.special import expit, logit
 
 import nx_netma as nm
+from nx_netma.adapters import read
 from nx_netma.candidates.latent import paper, ridge
 from nx_netma.candidates.latent.lbfgs import minimize
-from nx_netma.graphs import read
 
 from ..cases import cases
 

@@ -5,8 +5,8 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ... import checks
 from ...network import Network
+from ...runtime import checks
 from ..naming import call_name
 from .fitted import LatentFit
 from .paper import MAX_NODES, fit_paper

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Flags, Floats, Indices
 from ...compiled import helper, kernel
 from ...network import Network, csr
 from ...network.cuts import as_table, is_cut
+from ...runtime.arrays import Flags, Floats, Indices
 
 _SPARE_TICKETS = 2
 """A slot has a ticket for each link, and these."""

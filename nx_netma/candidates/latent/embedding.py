@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats
+from ...runtime.arrays import Floats
 from .fitted import LatentFit
 
 

@@ -6,12 +6,12 @@ into residuals r = a − σ(θ), and spreads those over the gradient.
 
 import numpy as np
 
-from ...arrays import Indices
 from ...compiled import kernel
 from ...compiled.lanes import WIDTH, add_to, aligned_zeros, load, repeat, total
 from ...compiled.logistic import to_residuals
 from ...network import Network
 from ...network.covariates import CovariateTable, covariate
+from ...runtime.arrays import Indices
 from . import forms
 from .outcomes import HEIGHT, PATCH, Outcomes, outcomes, place
 from .parameters import LayerParameters, Parameters

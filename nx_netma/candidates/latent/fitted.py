@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from ...arrays import Floats, Indices
 from ...compiled import kernel
 from ...network import Covariates, PairSpace
+from ...runtime.arrays import Floats, Indices
 from .forms import SOFTENING
 from .parameters import LayerParameters, Parameters
 

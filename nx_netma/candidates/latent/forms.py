@@ -6,9 +6,9 @@ k = 0 is its α, and the rest its position. Logits and residuals are patches, as
 
 from typing import NamedTuple
 
-from ...arrays import Floats
 from ...compiled import helper
 from ...compiled.lanes import WIDTH, Lanes, add_to, add_totals, load, pick, repeat, sqrt, store
+from ...runtime.arrays import Floats
 from .outcomes import HEIGHT, PATCH
 
 SOFTENING = 1e-4

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Floats
 from ...compiled import kernel
-from ...parallel import checkpoint
+from ...runtime.arrays import Floats
+from ...runtime.parallel import checkpoint
 
 _MEMORY = 6
 _MAX_ITERATIONS = 200

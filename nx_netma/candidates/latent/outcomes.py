@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Indices
 from ...compiled import helper, kernel
 from ...compiled.lanes import WIDTH
 from ...network import Network, csr
 from ...network.cuts import as_table, is_cut
+from ...runtime.arrays import Indices
 
 HEIGHT = 4
 """The slots of a band. They share each load and store of their partners' parameters."""

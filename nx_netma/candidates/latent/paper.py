@@ -13,9 +13,9 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.special import logit
 
-from ...arrays import Floats
 from ...network import Network
-from ...parallel import checkpoint
+from ...runtime.arrays import Floats
+from ...runtime.parallel import checkpoint
 from .exact import ExactLikelihood
 from .fitted import LatentFit
 from .parameters import Parameters, Shape

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices
 from ...compiled import kernel
 from ...network import Network
+from ...runtime.arrays import Floats, Indices
 
 
 class Shape(NamedTuple):

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
 from ...compiled.adam import adam_step
 from ...network import Network
-from ...parallel import checkpoint
+from ...runtime.arrays import Floats
+from ...runtime.parallel import checkpoint
 from .exact import ExactLikelihood
 from .fitted import LatentFit
 from .lbfgs import minimize

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...arrays import Floats, Indices
 from ...compiled import helper, kernel
 from ...compiled.lanes import (
     WIDTH,
@@ -22,6 +21,7 @@ from ...compiled.lanes import (
 from ...compiled.logistic import to_residuals
 from ...network import Network
 from ...network.covariates import CovariateTable, covariate
+from ...runtime.arrays import Floats, Indices
 from .draws import BATCH, DrawnPairs, LayerSampler
 from .forms import SOFTENING
 from .parameters import LayerParameters, Parameters

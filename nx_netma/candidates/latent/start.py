@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Floats
 from ...network import Network, csr
+from ...runtime.arrays import Floats
 from ..spectrum import leading_eigenpairs, normalized
 from .parameters import Parameters, Shape
 

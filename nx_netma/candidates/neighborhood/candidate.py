@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ...arrays import Floats
 from ...network import Network
 from ...network.cuts import random_cut
 from ...network.sampling import Sample, Sampler
-from ...parallel import checkpoint
+from ...runtime.arrays import Floats
+from ...runtime.parallel import checkpoint
 from ..naming import call_name
 from .features import Features
 from .fitted import NeighborhoodFit

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Floats, Indices
 from ...network import Network, csr
+from ...runtime.arrays import Floats, Indices
 from .rehearsal import missing_shares
 from .view import FLOORS, View
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from scipy.special import expit
 
-from ...arrays import Floats, Indices
+from ...runtime.arrays import Floats, Indices
 from .features import Features
 from .perceptron import Perceptron
 

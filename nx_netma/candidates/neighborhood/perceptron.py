@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices
 from ...compiled import helper, kernel
 from ...compiled.adam import adam_step
 from ...compiled.lanes import (
@@ -23,6 +22,7 @@ from ...compiled.lanes import (
     total,
 )
 from ...compiled.logistic import to_residuals
+from ...runtime.arrays import Floats, Indices
 
 UNITS = 2 * WIDTH
 """Unit 0 is the linear term, and the others are hidden."""

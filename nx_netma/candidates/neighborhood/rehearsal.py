@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats
 from ...network import Network, csr
+from ...runtime.arrays import Floats
 
 _UNDERSTUDIES = 0.25
 """The share of the well-observed nodes that play the part of the others."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Indices
 from ...compiled import helper, kernel
 from ...network.csr import Rows
+from ...runtime.arrays import Floats, Indices
 
 HUB = 1000
 """Paths longer than two steps do not pass through a node of higher degree.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Floats, Indices
 from ...compiled import helper, kernel
 from ...network import csr
+from ...runtime.arrays import Floats, Indices
 
 DEGREE, NEIGHBOR_DEGREES, INVERSE_DEGREES, WALKS, TRIANGLES = range(5)
 LARGEST, NEXT_LARGEST, SMALLEST, NEXT_SMALLEST = range(5, 9)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Flags, Floats, Indices
 from ...compiled import helper, kernel
 from ...network import csr
+from ...runtime.arrays import Flags, Floats, Indices
 from . import structure
 from .search import (
     HUB,

@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..arrays import Floats, Indices, Pairs
+from ..runtime.arrays import Floats, Indices, Pairs
 
 _CHUNK = 2**16
 

@@ -12,9 +12,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import nx_netma as nm
-from nx_netma import parallel
 from nx_netma.network import Network
-from nx_netma.parallel import Workers, checkpoint
+from nx_netma.runtime import parallel
+from nx_netma.runtime.parallel import Workers, checkpoint
 
 
 def test_n_jobs_follows_joblibs_configuration():

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Pairs
+from ..runtime.arrays import Floats, Indices, Pairs
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Pairs
+from ..runtime.arrays import Floats, Indices, Pairs
 from .contents import Contents, FileError, Hints
 from .rows import Rows, is_number
 

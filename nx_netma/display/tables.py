@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
-from .network import Network
+from ..network import Network
 from .text import counted, printable
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .cuts import Cut
-from .network import Network
-from .sampling import Sample, Sampler, census
+from ..network.cuts import Cut
+from ..network.network import Network
+from ..network.sampling import Sample, Sampler, census
 
 _MAX_PAIRS = 400_000
 _MAX_LINKS = 50_000

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nx_netma as nm
-from nx_netma.graphs import read
+from nx_netma.adapters import read
 
 from ..cases import ends
 

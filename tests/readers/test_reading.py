@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 import scipy.io
 
-from nx_netma.files import Hints, decoding, read_network, read_node_table, read_pairs
+from nx_netma.readers import Hints, decoding, read_network, read_node_table, read_pairs
 
 LINKS = [("007", "NA"), ("NA", "1e3"), ("New York", "Zoë"), ("Zoë", "007"), ("1e3", "New York")]
 

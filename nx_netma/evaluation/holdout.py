@@ -7,16 +7,17 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from . import checks, metrics
-from .arrays import Flags, Floats
-from .averaging import WEIGHTINGS, average
-from .network import Network, csr
-from .network.cuts import Cut, random_cut
-from .network.hidden import hidden_pairs
-from .network.sampling import Sample
-from .options import Job, Options, prepare
-from .prediction import Scorer
-from .tables import Table, describe
+from ..averaging import WEIGHTINGS, average
+from ..display.tables import Table, describe
+from ..network import Network, csr
+from ..network.cuts import Cut, random_cut
+from ..network.sampling import Sample
+from ..options import Job, Options, prepare
+from ..prediction import Scorer
+from ..runtime import checks
+from ..runtime.arrays import Flags, Floats
+from . import metrics
+from .hidden import hidden_pairs
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats
 from ..network import Covariates, PairSpace
 from ..network.covariates import DIFFERENCE, MATRIX, SAME
+from ..runtime.arrays import Floats
 from .nodes import Nodes
 
 _MAX_MATRIX_NODES = 20_000

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Flags, Indices, Pairs
 from ..network import Network, PairSpace, csr
+from ..runtime.arrays import Flags, Indices, Pairs
 from .covariates import read_covariates
 from .layer import Layer
 from .libraries import is_layered, read_layer

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from numpy.testing import assert_array_equal
 
 import nx_netma as nm
-from nx_netma import metrics
+from nx_netma.evaluation import metrics
 
-from .cases import Fixed, Spy, cases
+from ..cases import Fixed, Spy, cases
 
 
 def test_the_report_has_every_method_and_metric(miserables):
@@ -82,7 +82,7 @@ def test_a_sample_of_the_hidden_pairs_gives_the_same_scores(monkeypatch):
         "candidates": [Fixed("walks", np.tanh(A @ A / 30) + 1e-3)],
     }
     exact = nm.evaluate(G, **options).scores["netma"]
-    monkeypatch.setattr("nx_netma.network.hidden._MAX_PAIRS", 60_000)
+    monkeypatch.setattr("nx_netma.evaluation.hidden._MAX_PAIRS", 60_000)
     sampled = nm.evaluate(G, **options).scores["netma"]
     for metric in exact:
         assert sampled[metric] == pytest.approx(exact[metric], rel=0.06)

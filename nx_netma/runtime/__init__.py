@@ -1,0 +1,1 @@
+"""What every step relies on: names of arrays, checks of arguments, parallel work, warnings."""
