@@ -11,6 +11,7 @@ import numpy as np
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 import nx_netma as nm
+from nx_netma.model import fitted_of
 from nx_netma.runtime.arrays import Floats
 
 from . import datasets, sections
@@ -60,7 +61,7 @@ def splits(run: Run) -> str:
 
 
 def _best_single(split: Split) -> float:
-    fits = nm.fit(split.layers)._average.predictors
+    fits = fitted_of(nm.fit(split.layers)).average.predictors
     rows, cols = np.sort(split.pairs[0]).T.astype(np.int64, order="C")
     return max(roc_auc_score(split.linked, fit(rows, cols, 0)) for fit in fits)
 

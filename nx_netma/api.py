@@ -1,15 +1,16 @@
 """The calls that most users need."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import Any, Unpack
 
 from .adapters.libraries import is_layered
 from .averaging import average
 from .model import Model
 from .options import Bunch, Job, Options, prepare
+from .prediction import Fitted, Triple, annotated
 from .runtime import checks
 
-Triples = Iterator[tuple[Hashable, Hashable, float]]
+Triples = Iterator[Triple]
 
 
 def fit(G: Any, **options: Unpack[Options]) -> Model:
@@ -54,7 +55,7 @@ def fit(G: Any, **options: Unpack[Options]) -> Model:
     >>> u, 0 < p < 1
     ('Javert', True)
     """
-    return fit_job(prepare(G, options))
+    return Model(fit_job(prepare(G, options)))
 
 
 def link_prediction(
@@ -74,8 +75,8 @@ def link_prediction(
     """
     job = prepare(G, options)
     pairs = None if ebunch is None else job.nodes.pairs(ebunch, "ebunch")
-    model = fit_job(job)
-    layers = [model._triples(pairs, layer) for layer in range(len(job.network.layers))]
+    fitted = fit_job(job)
+    layers = [fitted.triples(pairs, layer) for layer in range(len(job.network.layers))]
     return layers if is_layered(G) else layers[0]
 
 
@@ -93,12 +94,12 @@ def annotate(G: Any, ebunch: Bunch | None = None, *, k: int = 0, **options: Unpa
     k = checks.integer("k", k, 0)
     job = prepare(G, options)
     pairs = job.nodes.pairs(() if ebunch is None else ebunch, "ebunch")
-    model = fit_job(job)
+    fitted = fit_job(job)
     if is_layered(G):
-        return [model._annotated(graph, pairs, k, layer) for layer, graph in enumerate(G)]
-    return model._annotated(G, pairs, k, 0)
+        return [annotated(fitted, graph, pairs, k, layer) for layer, graph in enumerate(G)]
+    return annotated(fitted, G, pairs, k, 0)
 
 
-def fit_job(job: Job) -> Model:
-    fitted = average(job.network, job.plan, job.rng, job.workers)
-    return Model(job.nodes, job.network, fitted, job.weighting, job.workers)
+def fit_job(job: Job) -> Fitted:
+    averaged = average(job.network, job.plan, job.rng, job.workers)
+    return Fitted(job.nodes, job.network, averaged, job.weighting, job.workers)

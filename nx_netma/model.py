@@ -1,28 +1,18 @@
 """The fitted average, in the caller's labels."""
 
-import json
 import os
 from collections.abc import Hashable, Iterable, Iterator
-from itertools import chain
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from . import storage
-from .adapters import Annotation, Nodes, annotated, read_layer
-from .averaging import WEIGHTINGS, Average
-from .candidates.latent import LatentFit
+from .averaging import WEIGHTINGS
 from .candidates.latent.embedding import leading_axes
-from .display.tables import Table, describe
-from .network import Network, csr
 from .options import Bunch
-from .prediction import Scorer, best_pairs, best_partners
+from .prediction import Fitted, Scorer, Triple, annotated, best_pairs, best_partners
 from .runtime import checks
-from .runtime.arrays import Floats, Pairs
-from .runtime.parallel import Workers
-
-Triple = tuple[Hashable, Hashable, float]
+from .runtime.arrays import Floats
 
 _MAX_MATRIX_NODES = 20_000
 
@@ -33,12 +23,8 @@ class Model:
     With several layers, a method works on the one whose index `layer` gives.
     """
 
-    def __init__(
-        self, nodes: Nodes, network: Network, average: Average, weighting: str, workers: Workers
-    ) -> None:
-        self._nodes, self._network, self._average = nodes, network, average
-        self._weighting, self._workers = weighting, workers
-        self._weights = average.weights(weighting)
+    def __init__(self, fitted: Fitted) -> None:
+        self._fitted, self._nodes = fitted, fitted.nodes.after_fit()
 
     @property
     def nodes(self) -> list[Hashable]:
@@ -48,18 +34,20 @@ class Model:
     @property
     def weights(self) -> dict[str, float]:
         """Each candidate's weight in the average."""
-        return dict(zip(self._average.names, self._weights.tolist(), strict=True))
+        return dict(zip(self._fitted.average.names, self._fitted.weights.tolist(), strict=True))
 
     @property
     def cv_loss(self) -> dict[str, float]:
         """Each candidate's out-of-fold mean squared error per pair."""
-        return dict(zip(self._average.names, self._average.losses.tolist(), strict=True))
+        return dict(
+            zip(self._fitted.average.names, self._fitted.average.losses.tolist(), strict=True)
+        )
 
     @property
     def coefficients(self) -> dict[Hashable, float]:
         """Each covariate's β, in log-odds per unit, averaged over the latent candidates."""
-        covariates = self._network.covariates
-        mean = sum(share * fit.effects for fit, share in self._latent_fits())
+        covariates = self._fitted.network.covariates
+        mean = sum(share * fit.effects for fit, share in self._fitted.latent_fits())
         return dict(zip(covariates.names, (mean / covariates.scales).tolist(), strict=True))
 
     def predict(self, ebunch: Bunch | None = None, *, layer: int | None = None) -> Iterator[Triple]:
@@ -68,7 +56,9 @@ class Model:
         By default it gives every pair that is not known to be linked, once and in a stable order.
         """
         layer = self._layer(layer)
-        return self._triples(None if ebunch is None else self._nodes.pairs(ebunch, "ebunch"), layer)
+        return self._fitted.triples(
+            None if ebunch is None else self._nodes.pairs(ebunch, "ebunch"), layer
+        )
 
     def probabilities(self, pairs: Bunch, *, layer: int | None = None) -> Floats:
         """Return the probability of each pair, as an array."""
@@ -99,7 +89,7 @@ class Model:
         15 million pairs is searched where links are likely, which can miss a few.
         """
         k, scorer = checks.integer("k", k, 0), self._scorer(layer)
-        known = self._network.layers[scorer.layer]
+        known = self._fitted.network.layers[scorer.layer]
         if node is None:
             return list(self._nodes.triples(*best_pairs(scorer, known, k)))
         [place] = self._nodes.places([node], "node")
@@ -115,7 +105,7 @@ class Model:
         and a matrix comes back as a NetworkX graph.
         """
         pairs = self._nodes.pairs(() if ebunch is None else ebunch, "ebunch")
-        return self._annotated(G, pairs, checks.integer("k", k, 0), self._layer(layer))
+        return annotated(self._fitted, G, pairs, checks.integer("k", k, 0), self._layer(layer))
 
     def embedding(self, dimension: int = 2, *, layer: int | None = None) -> dict[Hashable, Floats]:
         """Return a position for each node, usable as `pos` in ``nx.draw``.
@@ -123,36 +113,29 @@ class Model:
         These are the leading axes of the latent candidates' weighted inner products.
         """
         dimension, layer = checks.integer("dimension", dimension, 1), self._layer(layer)
-        axes = leading_axes(self._latent_fits(), layer, dimension)
+        axes = leading_axes(self._fitted.latent_fits(), layer, dimension)
         return dict(zip(self._nodes.labels, axes, strict=True))
 
     def reweight(self, weighting: str) -> "Model":
         """Return the same fits under "netma", "ecv" or "equal" weights, without fitting again."""
         checks.word("weighting", weighting, WEIGHTINGS)
-        return Model(self._nodes, self._network, self._average, weighting, self._workers)
+        return Model(replace(self._fitted, weighting=weighting))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model to one file, for `load`. If this fails, an earlier file is intact.
 
         Labels must be strings, integers, floats or tuples of these, and candidates built in.
         """
-        storage.save(
-            path, storage.Saved(self._nodes, self._network, self._average, self._weighting)
-        )
+        storage.save(path, self._fitted)
 
     def __repr__(self) -> str:
-        return self._table().text()
+        return self._fitted.table().text()
 
     def _repr_html_(self) -> str:
-        return self._table().html()
-
-    def _table(self) -> Table:
-        rows = [(name, f"{w:.3f}", f"{self.cv_loss[name]:.4g}") for name, w in self.weights.items()]
-        title = f"NetMA model of {describe(self._network)}"
-        return Table(title, ("candidate", f"weight ({self._weighting})", "cv loss"), rows)
+        return self._fitted.table().html()
 
     def _layer(self, layer: int | None) -> int:
-        count = len(self._network.layers)
+        count = len(self._fitted.network.layers)
         if layer is None and count == 1:
             return 0
         if isinstance(layer, bool) or not isinstance(layer, Integral) or not 0 <= layer < count:
@@ -162,51 +145,12 @@ class Model:
         return int(layer)
 
     def _scorer(self, layer: int | None) -> Scorer:
-        return Scorer(
-            self._network, self._average, self._weights, self._layer(layer), self._workers
-        )
+        return self._fitted.scorer(self._layer(layer))
 
-    def _latent_fits(self) -> list[tuple[LatentFit, float]]:
-        """Return the latent candidates with their weights, renormalized."""
-        fits = dict(enumerate(self._average.predictors))
-        latent = {place: fit for place, fit in fits.items() if isinstance(fit, LatentFit)}
-        if not latent:
-            raise ValueError(
-                "this needs a latent space model; add nm.LatentSpace to the candidates"
-            )
-        total = self._weights[list(latent)].sum()
-        if total == 0:
-            return [(latent[min(latent, key=self._average.losses.__getitem__)], 1.0)]
-        return [(fit, self._weights[place] / total) for place, fit in latent.items()]
 
-    def _triples(self, pairs: Pairs | None, layer: int) -> Iterator[Triple]:
-        scorer = self._scorer(layer)
-        blocks = (
-            scorer.unlinked(self._network.layers[layer]) if pairs is None else scorer.each(pairs)
-        )
-        return chain.from_iterable(self._nodes.triples(*block) for block in blocks)
-
-    def _annotated(self, G: Any, pairs: Pairs, k: int, layer: int) -> Any:
-        graph, scorer, directed = read_layer(G), self._scorer(layer), self._network.directed
-        if graph.directed not in (directed, None):
-            raise ValueError(
-                f"G must be {'' if directed else 'un'}directed, as the model's graph was"
-            )
-        places = self._nodes.places(graph.labels, "G")
-        present = csr.from_pairs(places[graph.links[0]], places[graph.links[1]], len(self._nodes))
-        present = present if directed else csr.pattern(present + present.T)
-        rows, cols = map(np.append, pairs, best_pairs(scorer, present, k)[:2])
-        ends = np.array([rows, cols]) if directed else np.sort([rows, cols], axis=0)
-        firsts = np.sort(np.unique(ends[0] * len(self._nodes) + ends[1], return_index=True)[1])
-        new = firsts[~csr.contains(present, rows[firsts], cols[firsts])]
-        new_edges = self._nodes.triples(rows[new], cols[new], scorer(rows[new], cols[new]))
-        annotation = Annotation(
-            list(new_edges),
-            lambda edges: self.probabilities(edges, layer=layer),
-            json.dumps(self.weights),
-            directed,
-        )
-        return annotated(G, annotation)
+def fitted_of(model: Model) -> Fitted:
+    """Return what a model holds, for the package's own use."""
+    return model._fitted
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -214,5 +158,4 @@ def load(path: str | os.PathLike[str]) -> Model:
 
     Raises `ValueError` if the file is damaged, is not a model, or has a newer format.
     """
-    saved = storage.load(path)
-    return Model(saved.nodes, saved.network, saved.average, saved.weighting, Workers())
+    return Model(storage.load(path))

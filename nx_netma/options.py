@@ -1,6 +1,5 @@
 """The options of every call, checked once and before any fitting."""
 
-from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral
@@ -9,9 +8,8 @@ from typing import Any, TypeAlias, TypedDict
 import numpy as np
 
 from .adapters import Nodes, read
-from .averaging import WEIGHTINGS, Plan, folds_needed
+from .averaging import WEIGHTINGS, Plan, plan_for
 from .candidates import Candidate, LatentSpace
-from .candidates.defaults import default_candidates
 from .candidates.latent import ESTIMATORS
 from .network import Network
 from .runtime import checks
@@ -69,26 +67,7 @@ def prepare(G: Any, options: Options) -> Job:
         G, options.get("missing"), options.get("covariates"), options.get("bipartite")
     )
     chosen = _chosen(options.get("candidates"), options.get("dimensions"), estimator, network)
-    return Job(nodes, network, _plan(chosen, folds, network), weighting, rng, workers)
-
-
-def _plan(chosen: list[Candidate] | None, folds: int, network: Network) -> Plan:
-    # Folds imitate the user's task. With nothing missing that is to predict one layer from the
-    # rest, but the paper shares the folds, and so do candidates that the user chose.
-    shared = network.observed_alike and (chosen is not None or network.missing[0].nnz > 0)
-    if chosen is None:
-        used = folds_needed(network, folds)
-        return Plan(
-            default_candidates(network), folds, used, shared, exhaustive=False, log_loss=True
-        )
-    for name, count in Counter(candidate.name for candidate in chosen).items():
-        if count > 1:
-            raise ValueError(f"{count} candidates have the name {name!r}; names must differ")
-    for candidate in chosen:
-        if hasattr(candidate, "_check"):
-            candidate._check(network)
-    paper = any(isinstance(each, LatentSpace) and each.estimator == "paper" for each in chosen)
-    return Plan(tuple(chosen), folds, folds, shared, exhaustive=paper, log_loss=False)
+    return Job(nodes, network, plan_for(network, chosen, folds), weighting, rng, workers)
 
 
 def _chosen(

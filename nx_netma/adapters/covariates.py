@@ -1,12 +1,7 @@
 """The option `covariates`: from attributes' names and matrices to numbers."""
 
-import sys
-import traceback
-import warnings
 from collections.abc import Callable, Hashable, Mapping
-from itertools import takewhile
 from numbers import Number
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +10,7 @@ from scipy import sparse
 from ..network import Covariates, PairSpace
 from ..network.covariates import DIFFERENCE, MATRIX, SAME
 from ..runtime.arrays import Floats
+from ..runtime.notices import warn
 from .nodes import Nodes
 
 _MAX_MATRIX_NODES = 20_000
@@ -61,10 +57,15 @@ def _node_values(
     values = np.full(len(nodes), np.nan)
     values[nodes.places(known, "covariates")] = encode(name, list(known.values()))
     if len(known) < len(nodes):
-        warnings.warn(
+        warn(
             f"{len(nodes) - len(known)} of {len(nodes)} nodes lack the attribute {name!r}; "
-            "their pairs get the covariate's mean",
-            stacklevel=_callers_level(),
+            "their pairs get the covariate's mean"
+        )
+    distinct = set(known.values()) if encode is _categories else ()
+    if len(distinct) > max(0.8 * len(known), 5) and all(isinstance(v, Number) for v in distinct):
+        warn(
+            f"nearly every node has another number as its {name!r}, so hardly any two are the "
+            f"same; to compare the numbers, pass covariates={{{name!r}: 'difference'}}"
         )
     return values
 
@@ -124,11 +125,3 @@ def _matrix(name: Hashable, given: Any, space: PairSpace) -> Floats:
     if not space.directed and np.abs(matrix - matrix.T).max(initial=0) > tolerance:
         raise ValueError(f"the covariate {name!r} must be symmetric, since the graph is undirected")
     return matrix
-
-
-def _callers_level() -> int:
-    """Return the `stacklevel` at which a warning points to the user's line."""
-    package, stack = str(Path(__file__).parents[1]), traceback.walk_stack(sys._getframe(1))
-    return 1 + sum(
-        1 for _ in takewhile(lambda at: at[0].f_code.co_filename.startswith(package), stack)
-    )

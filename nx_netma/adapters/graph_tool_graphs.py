@@ -50,7 +50,8 @@ def _vertex(G: Any, index: Any) -> Any:
     """Return a vertex, which only other layers may have had so far."""
     while index >= G.num_vertices(ignore_filter=True):
         G.add_vertex()
-    visible, inverted = G.get_vertex_filter()
+    found = G.get_vertex_filter()  # Newer releases return the map alone.
+    visible, inverted = found if isinstance(found, tuple) else (found, False)
     if visible is not None and bool(visible.a[index]) == inverted:
         visible.a[index] = not inverted
     return G.vertex(index)

@@ -4,10 +4,10 @@ import os
 from types import ModuleType
 from typing import Any
 
-from . import graph_tool_graphs, matrices, networkx_graphs
+from . import graph_tool_graphs, igraph_graphs, matrices, networkx_graphs
 from .layer import Annotation, Layer
 
-_LIBRARIES = (networkx_graphs, graph_tool_graphs, matrices)
+_LIBRARIES = (networkx_graphs, graph_tool_graphs, igraph_graphs, matrices)
 
 
 def is_layered(G: object) -> bool:
@@ -29,12 +29,12 @@ def _library(G: object) -> ModuleType:
         if library.recognizes(G):
             return library
     if isinstance(G, str | os.PathLike):
-        cure = "read the file first, with nx.read_edgelist or nx.read_graphml"
+        cure = "read the file first, with nm.read(path)"
     elif hasattr(G, "columns"):
-        cure = "make a graph with nx.from_pandas_edgelist or nx.from_pandas_adjacency"
+        cure = "make a graph of the table first, with nm.read(table)"
     else:
         cure = "make a graph of an edge list with nx.Graph(edges), or a matrix with np.array(rows)"
     raise TypeError(
-        "G must be a NetworkX or graph-tool graph, a square SciPy or NumPy matrix, or a list of "
-        f"these as layers; got {type(G).__name__}: {cure}"
+        "G must be a NetworkX, graph-tool or igraph graph, a square SciPy or NumPy matrix, or a "
+        f"list of these as layers; got {type(G).__name__}: {cure}"
     )

@@ -1,6 +1,7 @@
 """Between the caller's labels and the positions 0..N−1."""
 
 from collections.abc import Hashable, Iterable, Iterator
+from copy import copy
 from itertools import chain, islice
 from typing import Any
 
@@ -8,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from ..runtime.arrays import Floats, Indices, Pairs
+from ..runtime.notices import warn
 
 _CHUNK = 2**16
 
@@ -15,12 +17,19 @@ _CHUNK = 2**16
 class Nodes:
     """The labels of a network's nodes, in order."""
 
-    def __init__(self, labels: Iterable[Hashable]) -> None:
-        self.labels = tuple(labels)
+    def __init__(self, labels: Iterable[Hashable], advice: str = "") -> None:
+        """`advice` ends the message about an unknown node."""
+        self.labels, self._advice = tuple(labels), advice
         self._places = {label: place for place, label in enumerate(self.labels)}
 
     def __len__(self) -> int:
         return len(self.labels)
+
+    def after_fit(self) -> "Nodes":
+        """Return these nodes as a model's, where an unknown one may have come later."""
+        nodes = copy(self)
+        nodes._advice = "; if it came after the fit, call model.updated(G) first"
+        return nodes
 
     def places(self, labels: Iterable[Any], what: str) -> Indices:
         """Return the position of each label. `what` names the argument in an error."""
@@ -28,15 +37,19 @@ class Nodes:
         try:
             return np.fromiter(map(self._places.__getitem__, labels), np.int64, len(labels))
         except (KeyError, TypeError):
-            unknown = next(label for label in labels if not self._has(label))
-            raise nx.NodeNotFound(f"the node {unknown!r} in {what} is not in the graph") from None
+            unknown = next(label for label in labels if not self.has(label))
+            message = f"the node {unknown!r} in {what} is not in the graph{self._advice}"
+            raise nx.NodeNotFound(message) from None
 
     def pairs(self, pairs: Any, what: str) -> Pairs:
         """Return the positions of both ends of each pair, walking `pairs` once."""
         if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
             raise TypeError(f"{what} must be an iterable of pairs of nodes, got {pairs!r}")
-        if hasattr(pairs, "__array__"):  # A DataFrame, iterated, would give its column names.
+        if hasattr(pairs, "columns"):
+            pairs = _rows_of(pairs, what)
+        elif hasattr(pairs, "__array__"):
             pairs = np.asarray(pairs)
+            self._check_orientation(pairs, what)
         if isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,):
             ends = self._places_of_integers(pairs.ravel(), what)
         else:
@@ -53,7 +66,19 @@ class Nodes:
         ends = map(label, rows.tolist()), map(label, cols.tolist())
         return zip(*ends, probabilities.tolist(), strict=True)
 
-    def _has(self, label: Any) -> bool:
+    def _check_orientation(self, pairs: Any, what: str) -> None:
+        """PyTorch Geometric keeps a pair in each column."""
+        if pairs.ndim != 2 or len(pairs) != 2 or pairs.shape[1] == 2:
+            return
+        advice = f"if each column is a pair, transpose it and pass {what}.T"
+        if pairs.shape[1] != 3:
+            raise ValueError(
+                f"{what} must have a pair in each row, but has shape {pairs.shape}; {advice}"
+            )
+        if all(map(self.has, pairs.ravel().tolist())):
+            warn(f"{what} of shape (2, 3) is read as two pairs with data; {advice}")
+
+    def has(self, label: Any) -> bool:
         try:
             return label in self._places
         except TypeError:
@@ -68,6 +93,25 @@ class Nodes:
             return table[labels]
         distinct, inverse = np.unique(labels, return_inverse=True)
         return self.places(distinct, what)[inverse]
+
+
+def _rows_of(frame: Any, what: str) -> Any:
+    """Return a DataFrame's pairs. As one array, its ids would take the type of another column."""
+    if len(frame.columns) not in (2, 3):
+        raise ValueError(
+            f"{what} must have two columns of nodes, and at most a third with data; "
+            f"it has {len(frame.columns)}, so select the two"
+        )
+    import narwhals
+
+    first, second, *_ = narwhals.from_native(frame, eager_only=True).iter_columns()
+    if (
+        first.dtype == second.dtype
+        and first.dtype.is_integer()
+        and not first.null_count() + second.null_count()
+    ):
+        return np.column_stack([first.to_numpy(), second.to_numpy()])
+    return zip(first.to_list(), second.to_list(), strict=True)
 
 
 def _ends(pairs: list[Any], what: str) -> Iterable[Any]:

@@ -42,6 +42,13 @@ def read(
         rows, cols = places[layer.links[0]], places[layer.links[1]]
         links.append(_observed_links(space, nodes, rows, cols, listed))
         unknown.append(space.adjacency(*listed))
+    for layer, pairs in enumerate(unknown):
+        if space.size(pairs) == space.count > 0:
+            where = f" of layer {layer}" * (len(layers) > 1)
+            raise ValueError(
+                f"every pair{where} is missing, so nothing says how many links to expect; "
+                "leave some of its pairs out of missing"
+            )
     read_in = read_covariates(covariates, nodes, attribute, space)
     return nodes, Network(space, tuple(links), tuple(unknown), ((),) * len(layers), read_in)
 

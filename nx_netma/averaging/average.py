@@ -11,25 +11,10 @@ from ..runtime.arrays import Floats, Indices
 from ..runtime.parallel import Workers, checkpoint
 from .criterion import OutOfFold
 from .folds import Fold, split
+from .plan import Plan
 from .weights import log_loss_weights, simplex_weights
 
 _BLOCK = 2**16
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What to average, and how to choose the weights."""
-
-    candidates: tuple[Candidate, ...]
-    folds: int
-    used_folds: int
-    """How many of the folds are fitted and scored."""
-    shared_folds: bool
-    """Whether a pair is held out of all layers at once."""
-    exhaustive: bool
-    """Whether every held-out pair is scored, however many there are."""
-    log_loss: bool
-    """Whether NetMA's weights minimize the log loss in place of the squared error."""
 
 
 @dataclass(frozen=True)
@@ -98,7 +83,7 @@ def cross_validate(
 
 def _run(
     network: Network, family: Sequence[Candidate], fold: Fold | None, seed: int
-) -> list[Predictor] | list[list[Floats]]:
+) -> Sequence[Predictor] | list[list[Floats]]:
     """Return each candidate's fit, or with a fold, its predictions for each layer of the fold."""
     rng = np.random.default_rng(seed)
     if fold is None:

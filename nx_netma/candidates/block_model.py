@@ -10,6 +10,7 @@ from ..network import Network, PairSpace, csr
 from ..runtime import checks
 from ..runtime.arrays import Floats, Indices
 from .naming import call_name
+from .protocol import check
 from .spectrum import leading_eigenpairs, normalized
 
 _MAX_BLOCKS = 1000
@@ -76,11 +77,6 @@ class BlockModel:
         blocks, activity, rates = map(np.array, zip(*layers, strict=True))
         return BlockFit(space, blocks, activity, rates)
 
-    def _check(self, network: Network) -> None:
-        most = min(max(network.space.n_nodes, 1), _MAX_BLOCKS)
-        if self.blocks > most:
-            raise ValueError(f"{self.name} has too many blocks; from 1 to {most} are allowed here")
-
     def _fit_layer(
         self, space: PairSpace, cover: csr_array, share: float, rng: np.random.Generator
     ) -> tuple[Indices, Floats, Floats]:
@@ -123,3 +119,10 @@ class BlockModel:
                 with threadpool_limits(1, "openmp"):  # Its sums vary with the number of threads.
                     blocks[group] += means.fit_predict(points[group])
         return blocks
+
+
+@check.register
+def _check(candidate: BlockModel, network: Network) -> None:
+    most = min(max(network.space.n_nodes, 1), _MAX_BLOCKS)
+    if candidate.blocks > most:
+        raise ValueError(f"{candidate.name} has too many blocks; from 1 to {most} are allowed here")

@@ -1,7 +1,8 @@
 """What the averaging needs to know of a candidate."""
 
-from collections.abc import Callable, Sequence
-from typing import Protocol, TypeAlias, runtime_checkable
+from collections.abc import Callable, Hashable, Sequence
+from functools import singledispatch
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -50,27 +51,45 @@ class Candidate(Protocol):
         """
 
 
+@singledispatch
+def check(candidate: Candidate, network: Network) -> None:
+    """A hook: refuse, before any work, a network that the candidate cannot fit."""
+
+
+@singledispatch
+def family_of(candidate: Candidate) -> Hashable | None:
+    """A hook: return the same key for candidates that `fit_together` can fit at less cost."""
+    return None
+
+
+@singledispatch
+def fit_together(
+    first: Candidate, family: Sequence[Any], network: Network, rng: np.random.Generator
+) -> Sequence[Predictor]:
+    """A hook: fit the candidates of the family that `first` leads."""
+    return [candidate.fit(network, rng) for candidate in family]
+
+
 def families(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
-    """Group the candidates that can share work, which say so through a private `_family`."""
+    """Group the candidates that can share work."""
     groups: dict[object, list[Candidate]] = {}
     for place, candidate in enumerate(candidates):
-        groups.setdefault(getattr(candidate, "_family", None) or place, []).append(candidate)
+        groups.setdefault(family_of(candidate) or place, []).append(candidate)
     return list(groups.values())
 
 
 def fit_family(
     family: Sequence[Candidate], network: Network, rng: np.random.Generator
-) -> list[Predictor]:
+) -> Sequence[Predictor]:
     """Fit one group of `families`."""
-    if len(family) > 1:
-        return family[0]._fit_together(family, network, rng)  # type: ignore[attr-defined]
-    predictor = family[0].fit(network, rng)
-    if not callable(predictor):
-        raise TypeError(
-            f"fit of the candidate {family[0].name!r} must return a function of "
-            f"(rows, cols, layer), got {type(predictor).__name__}"
-        )
-    return [predictor]
+    predictors = fit_together(family[0], family, network, rng)
+    for candidate, predictor in zip(family, predictors, strict=True):
+        if not callable(predictor):
+            raise TypeError(
+                f"fit of the candidate {candidate.name!r} must return a function of "
+                f"(rows, cols, layer), got {type(predictor).__name__}"
+            )
+    return predictors
 
 
 def checked_predictions(

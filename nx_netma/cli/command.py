@@ -13,8 +13,9 @@ from ..api import fit_job
 from ..display.tables import Table
 from ..evaluation.holdout import evaluate
 from ..evaluation.metrics import mean_and_error
-from ..model import Model, Triple, load
+from ..model import Model, fitted_of, load
 from ..options import prepare
+from ..prediction import Triple
 from ..readers import read_pairs
 from .arguments import GRAPH_OUTPUTS
 from .inputs import hints_of, read_inputs
@@ -57,9 +58,9 @@ def _evaluate(arguments: Namespace, tell: Tell) -> None:
 def _predict(arguments: Namespace, tell: Tell) -> None:
     if arguments.load:
         model, graphs = load(arguments.load), None
-        names = [str(layer) for layer in range(len(model._network.layers))]
+        names = [str(layer) for layer in range(len(fitted_of(model).network.layers))]
         question = _Question(arguments, model.nodes, names)
-        tell(f"{arguments.load}: {model._table().title}")
+        tell(f"{arguments.load}: {fitted_of(model).table().title}")
     else:
         inputs = read_inputs(arguments)
         graphs, names = inputs.layers, inputs.names
@@ -69,7 +70,7 @@ def _predict(arguments: Namespace, tell: Tell) -> None:
         )
         for note in inputs.notes:
             tell(note)
-        model = fit_job(job)
+        model = Model(fit_job(job))
     if arguments.save:
         model.save(arguments.save)
     found = {layer: question.answer(model, layer) for layer in question.layers}
@@ -118,7 +119,7 @@ class _Question:
 
 def _graph_of(model: Model, layer: int) -> Any:
     """Return the links that a loaded model was fitted on."""
-    network, labels = model._network, model.nodes
+    network, labels = fitted_of(model).network, model.nodes
     G = nx.empty_graph(labels, nx.DiGraph if network.directed else nx.Graph)
     rows, cols = network.space.marked(network.layers[layer])
     G.add_edges_from((labels[i], labels[j]) for i, j in zip(rows, cols, strict=True))

@@ -1,9 +1,18 @@
 """The one way in which the package compiles a kernel."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+
+from .cache import KernelCache
+
+if numba.config.DISABLE_JIT:
+    raise ImportError(
+        "nx-netma's kernels use vector instructions and cannot run uncompiled; "
+        "unset the environment variable NUMBA_DISABLE_JIT"
+    )
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -14,10 +23,9 @@ def kernel(function: Function) -> Function:
     Kernels stay serial because numba's own threads can abort under joblib's, and because their
     sums vary with the number of threads.
     """
-    try:
-        compiled = numba.njit(function, nogil=True, error_model="numpy", cache=True)
-    except RuntimeError:  # numba found no folder that it may write to.
-        compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    with suppress(RuntimeError):  # numba found no folder that it may write to.
+        compiled._cache = KernelCache(function)  # What `cache=True` does, with our own class.
     return cast(Function, compiled)
 
 

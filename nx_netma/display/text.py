@@ -1,6 +1,7 @@
 """Words for people to read."""
 
 import unicodedata
+from collections.abc import Sequence
 
 _DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
@@ -19,3 +20,7 @@ def _is_control(char: str) -> bool:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str], *, more: bool = False) -> str:
+    return ", ".join([*names, "…"] if more else names)

@@ -16,6 +16,11 @@ class Rows(NamedTuple):
     indices: Indices
 
 
+def as_pairs(rows: Indices, cols: Indices) -> Pairs:
+    """Return pairs in the one type for which kernels are compiled."""
+    return np.require(rows, np.int64, "CW"), np.require(cols, np.int64, "CW")
+
+
 def rows_of(matrix: csr_array) -> Rows:
     return Rows(matrix.indptr, matrix.indices)
 
@@ -36,8 +41,22 @@ def degrees(matrix: csr_array) -> Indices:
     return np.diff(matrix.indptr).astype(np.int64)
 
 
+def row(matrix: csr_array, index: int) -> Indices:
+    return matrix.indices[matrix.indptr[index] : matrix.indptr[index + 1]]
+
+
+def grouping(keys: Indices) -> Indices:
+    """Return a stable order that sorts `keys`. NumPy sorts 16-bit keys in linear time."""
+    order = np.argsort(keys.astype(np.uint16), kind="stable")
+    if keys.max(initial=0) >> 16:
+        order = order[np.argsort((keys[order] >> 16).astype(np.uint16), kind="stable")]
+    return order
+
+
 def entries(matrix: csr_array) -> Pairs:
-    return np.repeat(np.arange(matrix.shape[0]), degrees(matrix)), matrix.indices.astype(np.int64)
+    return np.repeat(
+        np.arange(matrix.shape[0], dtype=np.int64), degrees(matrix)
+    ), matrix.indices.astype(np.int64)
 
 
 def keeping(matrix: csr_array, keep: Flags) -> csr_array:
@@ -48,12 +67,14 @@ def keeping(matrix: csr_array, keep: Flags) -> csr_array:
 
 def contains(matrix: csr_array, rows: Indices, cols: Indices) -> Flags:
     """Return which pairs are entries. SciPy's own indexing scans whole rows, hubs' included."""
-    return _contains(rows_of(matrix), rows, cols)
+    if not matrix.nnz:
+        return np.zeros(len(rows), bool)
+    return _contains(rows_of(matrix), *as_pairs(rows, cols))
 
 
 def shared(left: csr_array, right: csr_array, pairs: Pairs, weights: Floats) -> Floats:
     """For each pair (i, j), sum `weights` over what row i of `left` and row j of `right` share."""
-    return _shared(rows_of(left), rows_of(right), pairs[0], pairs[1], weights)
+    return _shared(rows_of(left), rows_of(right), *as_pairs(*pairs), weights)
 
 
 @helper

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, reduce
 from operator import add
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..runtime.arrays import Flags, Indices
+from ..runtime.arrays import Flags, Indices, Pairs
 from . import csr
 from .covariates import Covariates
 from .cuts import Cut, are_cut, as_table
@@ -62,17 +62,28 @@ class Network:
 
     def union(self) -> csr_array:
         """Return the pairs that are linked in any layer, in either direction."""
-        merged = reduce(add, self.layers)
-        return self.space.skeleton(merged if len(self.layers) == 1 else csr.pattern(merged))
+        return self._skeletons[-1]
+
+    def skeleton(self, layer: int) -> csr_array:
+        """Return a layer without directions."""
+        return self._skeletons[layer]
+
+    @cached_property
+    def _skeletons(self) -> list[csr_array]:
+        own = [self.space.skeleton(links) for links in self.layers]
+        return [*own, own[0] if len(own) == 1 else csr.pattern(reduce(add, own))]
 
     def linked(self, rows: Indices, cols: Indices, layer: int) -> Flags:
-        return csr.contains(self.layers[layer], rows, cols)
+        return csr.contains(self.layers[layer], *self._checked(rows, cols))
 
     def within(self, cuts: Sequence[Cut], rows: Indices, cols: Indices) -> Flags:
         """Return which pairs lie in any of `cuts`."""
+        if not cuts:
+            return np.zeros(len(rows), bool)
         return are_cut(as_table(cuts), *self.space.slots(rows, cols), self.space.n_slots)
 
     def observed(self, rows: Indices, cols: Indices, layer: int) -> Flags:
+        rows, cols = self._checked(rows, cols)
         listed = csr.contains(self.missing[layer], rows, cols)
         return ~(listed | self.within(self.cuts[layer], rows, cols))
 
@@ -86,3 +97,17 @@ class Network:
             ),
             cuts=tuple((*earlier, cut) for earlier, cut in zip(self.cuts, cuts, strict=True)),
         )
+
+    def _checked(self, rows: Indices, cols: Indices) -> Pairs:
+        """Users' candidates call these methods too, and kernels check no bounds."""
+        rows, cols = np.asarray(rows), np.asarray(cols)
+        if rows.ndim != 1 or rows.shape != cols.shape:
+            raise IndexError(
+                f"rows and cols must be equally long, got shapes {rows.shape} and {cols.shape}"
+            )
+        for end in (rows, cols) if len(rows) else ():
+            if end.dtype.kind not in "iu" or end.min() < 0 or end.max() >= self.space.n_nodes:
+                raise IndexError(
+                    f"a node's index must be an integer from 0 to {self.space.n_nodes - 1}"
+                )
+        return rows, cols

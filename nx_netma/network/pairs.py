@@ -33,12 +33,12 @@ class PairSpace:
             order, sizes = np.argsort(side, kind="stable"), np.bincount(side, minlength=2).tolist()
         roles = 2 if directed else 1
         self.n_slots = roles * n_nodes
-        self.slot_nodes = np.tile(order, roles)
-        self.senders = np.argsort(order)
+        self.slot_nodes = np.tile(order, roles).astype(np.int64)
+        self.senders = np.argsort(order).astype(np.int64)
         self.receivers = self.senders + n_nodes * directed
         # Group g is the slots bounds[g] to bounds[g + 1]; the first pairs with the last, and so on.
-        self.bounds = np.cumsum([0, *sizes * roles])
-        self.slot_groups = np.repeat(np.arange(len(sizes) * roles), sizes * roles)
+        self.bounds = np.cumsum([0, *sizes * roles], dtype=np.int64)
+        self.slot_groups = np.repeat(np.arange(len(sizes) * roles, dtype=np.int64), sizes * roles)
         self.count = (n_nodes * (n_nodes - 1) // 2 if side is None else sizes[0] * sizes[1]) * roles
 
     def groups(self) -> list[slice]:
@@ -79,7 +79,7 @@ class PairSpace:
         starts, stops = self.later_partners()
         ends = np.cumsum(stops - starts)
         for done in range(0, int(ends[-1]) if len(ends) else 0, size):
-            ranks = np.arange(done, min(done + size, ends[-1]))
+            ranks = np.arange(done, min(done + size, ends[-1]), dtype=np.int64)
             low, high = np.searchsorted(ends, ranks[[0, -1]], side="right")
             lengths = np.diff(np.minimum(ends[low : high + 1], ranks[-1] + 1), prepend=done)
             first = np.repeat(np.arange(low, high + 1), lengths)

@@ -53,7 +53,7 @@ class Sampler:
         degrees = csr.degrees(space.cover(adjacency))
         self._urn = degrees + max(degrees.sum() / max(space.n_slots, 1), 1.0)
         self._group_mass = np.array([self._urn[group].sum() for group in space.groups()])
-        self._skeleton, self._union = space.skeleton(adjacency), network.union()
+        self._skeleton, self._union = network.skeleton(layer), network.union()
         # Two steps never cross the sides of a bipartite graph.
         self._walks = draws // 4 if self._skeleton.nnz and space.side is None else 0
         self._echoes = draws // 8 if self._union.nnz > adjacency.nnz else 0

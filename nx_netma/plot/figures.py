@@ -3,7 +3,8 @@
 from matplotlib.figure import Figure
 
 from ..evaluation.holdout import Evaluation
-from ..model import Model, Triple
+from ..model import Model
+from ..prediction import Triple
 from .positions import draw_network
 from .scores import evaluation, weights
 

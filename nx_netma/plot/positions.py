@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..model import Model, Triple
+from ..model import Model, fitted_of
 from ..network import csr
+from ..prediction import Triple
 from ..runtime.arrays import Floats
 from .canvas import BLUE, GRAY, VERMILION, axes_or_new, literal
 
@@ -26,7 +27,7 @@ def network(model: Model, ax: "Axes | None" = None, *, k: int = 10, layer: int =
     Of a large network it draws a sample: 10,000 links and 50,000 nodes.
     """
     predicted = model.top_k(k, layer=layer)
-    title = f"Layer {layer}" if len(model._network.layers) > 1 else ""
+    title = f"Layer {layer}" if len(fitted_of(model).network.layers) > 1 else ""
     return draw_network(model, layer, predicted, title, axes_or_new(ax, (8, 5.5)))
 
 
@@ -35,9 +36,9 @@ def draw_network(
 ) -> "Axes":
     from matplotlib.collections import LineCollection
 
-    positions, links = model.embedding(layer=layer), model._network.layers[layer]
+    positions, links = model.embedding(layer=layer), fitted_of(model).network.layers[layer]
     points, rng = np.array(list(positions.values())).reshape(-1, 2), np.random.default_rng(0)
-    ends = np.column_stack(model._network.space.marked(links))
+    ends = np.column_stack(fitted_of(model).network.space.marked(links))
     shown = rng.permutation(ends)[:_MAX_LINKS]
     label = "observed link" + (
         f" ({len(shown):,} of {len(ends):,})" if len(shown) < len(ends) else ""

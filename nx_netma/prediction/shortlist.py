@@ -7,11 +7,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..candidates.latent import LatentFit
-from ..candidates.neighborhood.search import HUB, degree
 from ..compiled import kernel
 from ..network import Network, PairSpace, csr
 from ..runtime.arrays import Floats, Indices, Pairs
 from ..runtime.parallel import checkpoint
+from ..signals.search import HUB, degree
 from .scorer import Scored, Scorer
 
 _NODES_PER_TASK = 2**14

@@ -13,6 +13,8 @@ from typing import Any, TypeVar
 import joblib
 from threadpoolctl import ThreadpoolController
 
+from .notices import when_compiling
+
 Result = TypeVar("Result")
 
 _ATTEMPTS = 4
@@ -36,14 +38,15 @@ class Workers:
         local: bool = False,
     ) -> list[Result]:
         """Return ``[function(*task) for task in tasks]``. `local` keeps it in this process."""
-        hints = {"require": "sharedmem"} if local else {"prefer": "threads"}
+        hints = {"backend": "threading"} if local else {"prefer": "threads"}
+        streams = local or joblib.parallel.get_active_backend()[0].supports_return_generator
         results: list[Result] = []
         with self.bar(title, len(tasks)) as advance, _one_blas_thread():
             for attempt in range(1, _ATTEMPTS + 1):
                 # Dispatched all at once, since a task sent to Dask after its data was lost hangs.
                 parallel = joblib.Parallel(
                     self._job_count(),
-                    return_as="generator",
+                    return_as="generator" if streams else "list",
                     batch_size=1,
                     pre_dispatch="all",
                     **hints,
@@ -66,7 +69,9 @@ class Workers:
     @contextmanager
     def bar(self, title: str, total: int) -> Iterator[Callable[[int], object]]:
         """Yield a function that advances a progress bar, if one is wanted."""
-        if not (_someone_watches() if self.progress is None else self.progress):
+        if sys.stderr is None or not (
+            _someone_watches() if self.progress is None else self.progress
+        ):
             yield lambda steps: None
             return
         from tqdm import tqdm
@@ -76,7 +81,13 @@ class Workers:
         with tqdm(
             desc=title, total=total, delay=delay, leave=False, miniters=0, bar_format=layout
         ) as bar:
-            yield bar.update
+
+            def advance(steps: int, doing: str = title) -> None:
+                bar.set_description_str(doing, refresh=False)
+                bar.update(steps)
+
+            with when_compiling(lambda: advance(0, f"{title} (compiling, on the first run only)")):
+                yield advance
 
     def _job_count(self) -> int:
         if self.n_jobs is not None:
@@ -141,4 +152,4 @@ def _blas() -> ThreadpoolController:
 
 
 def _someone_watches() -> bool:
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return "ipykernel" in sys.modules or sys.stderr.isatty()

@@ -1,5 +1,5 @@
-"""Saved models. docs/format.md describes the file."""
+"""Saved models, and writing any file whole or not at all. docs/format.md describes the format."""
 
-from .models import Saved, load, save
+from .models import load, save
 
-__all__ = ["Saved", "load", "save"]
+__all__ = ["load", "save"]

@@ -4,11 +4,10 @@ import os
 import struct
 import zipfile
 from tokenize import TokenError
-from typing import NamedTuple
 
 from ..adapters import Nodes
 from ..averaging import WEIGHTINGS, Average
-from ..network import Network
+from ..prediction import Fitted
 from . import archive, labels, networks, predictors
 from .archive import Reader, require
 from .atomic import replacing
@@ -29,14 +28,7 @@ _MALFORMED = (
 )
 
 
-class Saved(NamedTuple):
-    nodes: Nodes
-    network: Network
-    average: Average
-    weighting: str
-
-
-def save(path: str | os.PathLike[str], model: Saved) -> None:
+def save(path: str | os.PathLike[str], model: Fitted) -> None:
     average = model.average
     document, arrays = networks.encode(model.network)
     document |= {
@@ -53,7 +45,7 @@ def save(path: str | os.PathLike[str], model: Saved) -> None:
         archive.write(file, document, arrays)
 
 
-def load(path: str | os.PathLike[str]) -> Saved:
+def load(path: str | os.PathLike[str]) -> Fitted:
     with open(os.fspath(path), "rb") as file:
         try:
             return _decode(Reader(file))
@@ -62,7 +54,7 @@ def load(path: str | os.PathLike[str]) -> Saved:
             raise ValueError(f"cannot load {os.fspath(path)!r} as a model: {reason}") from error
 
 
-def _decode(reader: Reader) -> Saved:
+def _decode(reader: Reader) -> Fitted:
     document = reader.document
     require(isinstance(document["nodes"], list), "its nodes are not a list")
     nodes = Nodes(map(labels.decode, document["nodes"]))
@@ -80,4 +72,4 @@ def _decode(reader: Reader) -> Saved:
     )
     network = networks.decode(reader, len(nodes))
     fits = predictors.decode(reader, [each["kind"] for each in document["candidates"]], network)
-    return Saved(nodes, network, Average(names, fits, losses, weights), document["weighting"])
+    return Fitted(nodes, network, Average(names, fits, losses, weights), document["weighting"])

@@ -8,11 +8,11 @@ from ..candidates.block_model import BlockFit
 from ..candidates.latent import LatentFit
 from ..candidates.latent.parameters import Parameters
 from ..candidates.neighborhood import NeighborhoodFit
-from ..candidates.neighborhood.features import Features
 from ..candidates.neighborhood.perceptron import UNITS, Perceptron
 from ..candidates.protocol import Predictor
 from ..candidates.usvt import SpectralFit
 from ..network import Network
+from ..signals import FORMAT_1, Features
 from .archive import Arrays, Reader, require
 
 
@@ -32,7 +32,11 @@ def encode(name: str, fit: Any) -> tuple[str, Arrays]:
         ranges, weights = map(np.array, zip(*fit.regressions, strict=True))
         return "neighborhood", {"ranges": ranges, "weights": weights}
     if type(fit) is BlockFit:
-        return "blocks", {"blocks": fit.blocks, "activity": fit.activity, "rates": fit.rates}
+        return "blocks", {
+            "blocks": fit.blocks.astype(np.int64),
+            "activity": fit.activity,
+            "rates": fit.rates,
+        }
     if type(fit) is SpectralFit:
         return "spectral", _by_layer("values", fit.values) | _by_layer("vectors", fit.vectors)
     raise ValueError(
@@ -46,7 +50,8 @@ def _by_layer(name: str, arrays: tuple[Any, ...]) -> Arrays:
 
 
 def decode(reader: Reader, kinds: list[str], network: Network) -> tuple[Predictor, ...]:
-    features = Features(network) if "neighborhood" in kinds else None
+    signals = [signal for signal in FORMAT_1 if signal.applies_to(network)]
+    features = Features(network, signals) if "neighborhood" in kinds else None
     fits: list[Predictor] = []
     for place, kind in enumerate(kinds):
         folder = f"candidates/{place}"
@@ -80,8 +85,7 @@ def _latent(reader: Reader, folder: str, network: Network, distance: bool) -> La
 
 
 def _neighborhood(reader: Reader, folder: str, features: Features) -> NeighborhoodFit:
-    layers, nothing = len(features.network.layers), np.empty(0, np.int64)
-    count = features.of(nothing, nothing, 0).shape[1]
+    layers, count = len(features.network.layers), features.width
     ranges = reader.floats(f"{folder}/ranges", "f4", layers, 4, count)
     weights = reader.floats(f"{folder}/weights", "f4", layers, count + 2, UNITS)
     return NeighborhoodFit(features, tuple(map(Perceptron, ranges, weights)))

@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 
 import nx_netma as nm
 from nx_netma.adapters import read
+from nx_netma.model import fitted_of
 
 from ..cases import ends
 
@@ -80,7 +81,7 @@ def test_a_node_without_the_attribute_is_neutral_with_one_warning():
     with pytest.warns(UserWarning, match="3 of 34 nodes lack the attribute 'club'") as caught:
         model = nm.fit(G, covariates="club")
     assert [warning.filename for warning in caught] == [__file__]
-    assert not model._network.covariates.of(*ends([(0, 5), (1, 2), (2, 33)])).any()
+    assert not fitted_of(model).network.covariates.of(*ends([(0, 5), (1, 2), (2, 33)])).any()
 
 
 @pytest.mark.parametrize(

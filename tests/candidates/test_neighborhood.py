@@ -9,13 +9,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from nx_netma.candidates.neighborhood.features import Features
 from scipy.special import expit
 
 from nx_netma.adapters import read
-from nx_netma.candidates.neighborhood.features import Features
 from nx_netma.candidates.neighborhood.perceptron import train
-from nx_netma.candidates.neighborhood.search import HUB, MAX_DISTANCE
-from nx_netma.candidates.neighborhood.view import END_FEATURES, PAIR_FEATURES, View
+from nx_netma.signals.search import HUB, MAX_DISTANCE
+from nx_netma.signals.view import END_FEATURES, PAIR_FEATURES, View
 
 from ..cases import cases, ends
 

@@ -1,6 +1,6 @@
 """The latent space model as a candidate."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from ...network import Network
 from ...runtime import checks
 from ..naming import call_name
+from ..protocol import check, family_of, fit_together
 from .fitted import LatentFit
 from .paper import MAX_NODES, fit_paper
 from .parameters import Shape
@@ -69,50 +70,58 @@ class LatentSpace:
 
     def fit(self, network: Network, rng: np.random.Generator) -> LatentFit:
         """Fit the model; see `Candidate.fit`."""
-        return self._fit_together([self], network, rng)[0]
+        return ESTIMATORS[self.estimator](network, [_shape(self, network)], rng)[0]
 
-    @property
-    def _family(self) -> tuple[type, str] | None:
-        # A subclass may have its own `fit`, which must then be the one called.
-        return (LatentSpace, self.estimator) if type(self) is LatentSpace else None
 
-    def _fit_together(
-        self, family: Sequence["LatentSpace"], network: Network, rng: np.random.Generator
-    ) -> list[LatentFit]:
-        return ESTIMATORS[self.estimator](network, [each._shape(network) for each in family], rng)
+@family_of.register
+def _family(candidate: LatentSpace) -> Hashable | None:
+    # A subclass may have its own `fit`, which must then be the one called.
+    return (LatentSpace, candidate.estimator) if type(candidate) is LatentSpace else None
 
-    def _shape(self, network: Network) -> Shape:
-        given, layers = self.dimension, len(network.layers)
-        dimensions = (given,) * layers if isinstance(given, int) else tuple(given)
-        if len(dimensions) != layers:
-            raise ValueError(
-                f"{self.name} has {len(dimensions)} dimensions for {layers} layers; "
-                "give one dimension, or one for each layer"
-            )
-        return Shape(dimensions, self.form == "distance", self.ridge)
 
-    def _check(self, network: Network) -> None:
-        space = network.space
-        if max(self._shape(network).dimensions) >= max(space.n_nodes, 2):
-            raise ValueError(
-                f"{self.name} needs more nodes than dimensions; "
-                f"with {space.n_nodes} nodes, dimensions from 1 to {max(space.n_nodes - 1, 1)} "
-                "are allowed"
-            )
-        if self.estimator != "paper":
-            return
-        if space.directed:
-            raise ValueError(
-                "the paper's estimator is for undirected graphs; "
-                "use estimator='ridge', or pass G.to_undirected()"
-            )
-        if space.side is not None:
-            raise ValueError(
-                "the paper's estimator is not for bipartite graphs; "
-                "use estimator='ridge', or ignore the sides with bipartite=False"
-            )
-        if space.n_nodes > MAX_NODES:
-            raise ValueError(
-                f"the paper's estimator takes at most {MAX_NODES:,} nodes, got {space.n_nodes:,}; "
-                "use estimator='ridge', which has no such limit"
-            )
+@fit_together.register
+def _fit_together(
+    first: LatentSpace, family: Sequence[LatentSpace], network: Network, rng: np.random.Generator
+) -> list[LatentFit]:
+    if len(family) == 1:
+        return [first.fit(network, rng)]
+    return ESTIMATORS[first.estimator](network, [_shape(each, network) for each in family], rng)
+
+
+def _shape(candidate: LatentSpace, network: Network) -> Shape:
+    given, layers = candidate.dimension, len(network.layers)
+    dimensions = (given,) * layers if isinstance(given, int) else tuple(given)
+    if len(dimensions) != layers:
+        raise ValueError(
+            f"{candidate.name} has {len(dimensions)} dimensions for {layers} layers; "
+            "give one dimension, or one for each layer"
+        )
+    return Shape(dimensions, candidate.form == "distance", candidate.ridge)
+
+
+@check.register
+def _check(candidate: LatentSpace, network: Network) -> None:
+    space = network.space
+    if max(_shape(candidate, network).dimensions) >= max(space.n_nodes, 2):
+        raise ValueError(
+            f"{candidate.name} needs more nodes than dimensions; "
+            f"with {space.n_nodes} nodes, dimensions from 1 to {max(space.n_nodes - 1, 1)} "
+            "are allowed"
+        )
+    if candidate.estimator != "paper":
+        return
+    if space.directed:
+        raise ValueError(
+            "the paper's estimator is for undirected graphs; "
+            "use estimator='ridge', or pass G.to_undirected()"
+        )
+    if space.side is not None:
+        raise ValueError(
+            "the paper's estimator is not for bipartite graphs; "
+            "use estimator='ridge', or ignore the sides with bipartite=False"
+        )
+    if space.n_nodes > MAX_NODES:
+        raise ValueError(
+            f"the paper's estimator takes at most {MAX_NODES:,} nodes, got {space.n_nodes:,}; "
+            "use estimator='ridge', which has no such limit"
+        )

@@ -1,7 +1,7 @@
 """The neighborhood model as a candidate: which pairs it learns from."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -11,12 +11,14 @@ from ...network.cuts import random_cut
 from ...network.sampling import Sample, Sampler
 from ...runtime.arrays import Floats
 from ...runtime.parallel import checkpoint
+from ...signals import Features, signals_for
+from ...signals.echoes import states
+from ...signals.structure import apart
+from ...signals.view import seen as seen_in
 from ..naming import call_name
-from .features import Features
 from .fitted import NeighborhoodFit
 from .perceptron import Perceptron, train
 from .rehearsal import rehearsal
-from .view import APART
 
 _THINNING = 0.1
 _MAX_COPIES = 3
@@ -57,15 +59,17 @@ class Neighborhood:
         copies = int(np.clip(_LINKS // max(sum(network.link_counts), 1) - 1, 1, _MAX_COPIES))
         links = max(_LINKS // (copies + 1) // len(layers), _MIN_LINKS)
         blind = len(layers) > 1 and network.observed_alike and network.observed_share[0] < 1
-        whole = Features(network)
+        whole = Features(network, signals_for(network))
         examples = [[_examples(whole, layer, links, blind, rng)] for layer in layers]
         for _ in range(copies):
             checkpoint()
-            thinned = Features(network.hide([random_cut(_THINNING, rng) for _ in layers]))
+            thinned = Features(
+                network.hide([random_cut(_THINNING, rng) for _ in layers]), whole.signals
+            )
             for layer in layers:
                 examples[layer].append(_examples(thinned, layer, links, blind, rng))
         if (rehearsed := rehearsal(network, rng)) is not None:
-            staged = Features(rehearsed)
+            staged = Features(rehearsed, whole.signals)
             for layer in layers:
                 examples[layer].append(_rehearsed_examples(network, staged, layer, links, rng))
         ridge = _RIDGE * (copies + 1)  # The copies repeat one another, and add little evidence.
@@ -77,6 +81,7 @@ class _Examples(NamedTuple):
     features: Floats
     outcomes: Floats
     offsets: Floats
+    joined: Any
 
 
 def _sampler(network: Network, layer: int, links: int) -> Sampler:
@@ -91,9 +96,7 @@ def _examples(
     checkpoint()
     sampler = _sampler(features.network, layer, links)
     sample = sampler.draw(rng)
-    echoes = features.echoes(sample.rows, sample.cols, layer)
-    if blind:
-        echoes[rng.random(len(sample)) < 1 / 3] = np.nan
+    echoes = rng.random(len(sample)) < 1 / 3 if blind else None
     return _described(sample, features, layer, echoes, sampler, sampler.link_chance)
 
 
@@ -106,7 +109,7 @@ def _rehearsed_examples(
     sample = sampler.draw(rng)
     sample = sample.where(~staged.network.observed(sample.rows, sample.cols, layer))
     echoes, seen = (
-        staged.echoes(sample.rows, sample.cols, layer),
+        None,
         _sampler(staged.network, layer, 4 * links),
     )
     return _described(sample, staged, layer, echoes, seen, sampler.link_chance)
@@ -116,7 +119,7 @@ def _described(
     sample: Sample,
     features: Features,
     layer: int,
-    echoes: Floats,
+    blind: Any,
     seen: Sampler,
     link_chance: float,
 ) -> _Examples:
@@ -124,23 +127,28 @@ def _described(
     # Sampling multiplies a pair's odds by a known factor, which an offset undoes with far less
     # noise than weights would. Weights undo only the part that the features cannot see.
     linked = features.network.linked(sample.rows, sample.cols, layer)
-    chance = seen.non_link_chance(sample.rows, sample.cols, linked, (echoes == 1).any(axis=1))
+    batch = features.batch(sample.rows, sample.cols, layer, blind)
+    pairs = batch.once(seen_in, False)
+    chance = seen.non_link_chance(
+        sample.rows, sample.cols, linked, (batch.once(states) == 1).any(axis=1)
+    )
     return _Examples(
         sample,
-        features.of(sample.rows, sample.cols, layer, echoes),
+        features.of(batch),
         np.where(sample.linked, 1, -chance / sample.chance),
         np.log(link_chance / chance),
+        ~apart(pairs.view.forest, pairs.first, pairs.second),
     )
 
 
 def _regression(copies: list[_Examples], ridge: float, rng: np.random.Generator) -> Perceptron:
     """Learn from all copies, and then fit the intercept again on the first, the whole network."""
     checkpoint()
-    features, outcomes, offsets = map(np.concatenate, list(zip(*copies, strict=True))[1:])
+    features, outcomes, offsets = map(np.concatenate, list(zip(*copies, strict=True))[1:4])
     regression = train(features, outcomes, offsets, ridge, rng)
     # The links that thinning taught the model not to expect must not be made up for elsewhere.
     whole = copies[0]
-    joined = whole.features[:, APART] == 0
+    joined = whole.joined
     logits = regression.logits(whole.features[joined])
     return regression.shifted(_calibrating_shift(logits, whole.sample.where(joined)))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from scipy.special import expit
 
 from ...runtime.arrays import Floats, Indices
-from .features import Features
+from ...signals import Features
 from .perceptron import Perceptron
 
 
@@ -17,4 +17,5 @@ class NeighborhoodFit:
     regressions: tuple[Perceptron, ...]
 
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
-        return expit(self.regressions[layer].logits(self.features.of(rows, cols, layer)))
+        features = self.features.of(self.features.batch(rows, cols, layer))
+        return expit(self.regressions[layer].logits(features))

@@ -10,16 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...network import Network, csr
-from ...runtime.arrays import Floats
+from ...signals.missing import missing_shares
 
 _UNDERSTUDIES = 0.25
 """The share of the well-observed nodes that play the part of the others."""
-
-
-def missing_shares(network: Network, layer: int) -> Floats:
-    """Return for each node about what share of its pairs is missing."""
-    unknown = network.space.skeleton(network.missing[layer])
-    return csr.degrees(unknown) / max(network.space.n_nodes, 1)
 
 
 def rehearsal(network: Network, rng: np.random.Generator) -> Network | None:

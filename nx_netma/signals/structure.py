@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...compiled import helper, kernel
-from ...network import csr
-from ...runtime.arrays import Floats, Indices
+from ..compiled import kernel
+from ..network import csr
+from ..runtime.arrays import Flags, Floats, Indices
 
 DEGREE, NEIGHBOR_DEGREES, INVERSE_DEGREES, WALKS, TRIANGLES = range(5)
 LARGEST, NEXT_LARGEST, SMALLEST, NEXT_SMALLEST = range(5, 9)
@@ -35,56 +35,60 @@ def node_sums(adjacency: csr_array) -> Floats:
     # With each link pointing to its end of higher degree, no row is long, even a hub's.
     ranks = np.argsort(np.argsort(degrees, kind="stable")).astype(np.int32)
     upward = csr.keeping(adjacency, np.repeat(ranks, degrees) < ranks[adjacency.indices])
-    _count_triangles(csr.rows_of(upward), sums)
-    _find_extremes(csr.rows_of(adjacency), degrees, sums)
+    triangles = np.zeros(len(sums), np.int64)
+    _count_triangles(csr.rows_of(upward), np.zeros(len(sums), bool), triangles)
+    sums[:, TRIANGLES] = triangles
+    _find_extremes(adjacency, degrees, sums)
     return sums
 
 
 @kernel
-def _count_triangles(upward: csr.Rows, sums: Floats) -> None:
-    marked, counts = np.zeros(len(sums), np.bool_), np.zeros(len(sums), np.int64)
-    for low in range(len(sums)):
+def _count_triangles(upward: csr.Rows, marked: Flags, counts: Indices) -> None:
+    for low in range(len(counts)):
         start, stop = upward.indptr[low], upward.indptr[low + 1]
         for at in range(start, stop):
             marked[upward.indices[at]] = True
         for at in range(start, stop):
             middle, found = upward.indices[at], 0
             for onward in range(upward.indptr[middle], upward.indptr[middle + 1]):
-                if marked[upward.indices[onward]]:
-                    counts[upward.indices[onward]] += 1
-                    found += 1
+                high = np.uint32(upward.indices[onward])
+                counts[high] += marked[high]
+                found += marked[high]
             counts[low] += found
             counts[middle] += found
         for at in range(start, stop):
             marked[upward.indices[at]] = False
-    for node in range(len(sums)):
-        sums[node, TRIANGLES] = counts[node]
 
 
-@kernel
-def _find_extremes(graph: csr.Rows, degrees: Indices, sums: Floats) -> None:
-    for node in range(len(sums)):
-        largest, next_largest, smallest, next_smallest = 0, 0, len(sums), len(sums)
-        for at in range(graph.indptr[node], graph.indptr[node + 1]):
-            degree = degrees[graph.indices[at]]
-            largest, next_largest = max(largest, degree), max(next_largest, min(largest, degree))
-            smallest, next_smallest = (
-                min(smallest, degree),
-                min(next_smallest, max(smallest, degree)),
-            )
-        sums[node, LARGEST], sums[node, NEXT_LARGEST] = largest, next_largest
-        sums[node, SMALLEST], sums[node, NEXT_SMALLEST] = smallest, next_smallest
+def _find_extremes(adjacency: csr_array, degrees: Indices, sums: Floats) -> None:
+    around, some = degrees[adjacency.indices], degrees > 0
+    starts = adjacency.indptr[:-1][some]
+    for column, extreme, neutral in [(LARGEST, np.maximum, 0), (SMALLEST, np.minimum, len(sums))]:
+        sums[:, column : column + 2] = neutral
+        sums[some, column] = first = extreme.reduceat(around, starts)
+        ties = around == np.repeat(first, degrees[some])
+        second = extreme.reduceat(np.where(ties, neutral, around), starts)
+        sums[some, column + 1] = np.where(np.add.reduceat(ties, starts) > 1, first, second)
 
 
-@kernel
 def components(graph: csr.Rows) -> Components:
-    """Tarjan's search for bridges, without recursion."""
-    n = len(graph.indptr) - 1
-    found_at, lowest = np.zeros(n, np.int32), np.zeros(n, np.int32)
-    parents, followed = np.zeros(n, np.int32), np.zeros(n, np.int32)
-    forest = Components(np.zeros(n, np.int32), np.zeros(n, np.int32), np.zeros(n, np.int32))
+    forest = Components(*np.zeros((3, len(graph.indptr) - 1), np.int32))
+    _find_bridges(graph, forest, *np.zeros((4, len(graph.indptr) - 1), np.int32))
+    return forest
+
+
+@kernel
+def _find_bridges(
+    graph: csr.Rows,
+    forest: Components,
+    found_at: Indices,
+    lowest: Indices,
+    parents: Indices,
+    followed: Indices,
+) -> None:
+    """Tarjan's search, without recursion."""
     clock = 0
-    for root in range(n):
+    for root in range(len(parents)):
         node = -1 if found_at[root] else root
         if node == root:
             parents[root] = -1
@@ -108,18 +112,16 @@ def components(graph: csr.Rows) -> Components:
                 if lowest[node] > found_at[parent]:
                     forest.bridges[node] = parent
             node = parent
-    return forest
 
 
-@helper
-def apart(forest: Components, u: int, v: int) -> bool:
+def apart(forest: Components, u: Indices, v: Indices) -> Flags:
     """Whether no path joins u and v, other than a link between them."""
-    return forest.roots[u] != forest.roots[v] or forest.bridges[u] == v or forest.bridges[v] == u
+    return (
+        (forest.roots[u] != forest.roots[v]) | (forest.bridges[u] == v) | (forest.bridges[v] == u)
+    )
 
 
-@helper
-def component_size(forest: Components, u: int, v: int) -> int:
+def component_sizes(forest: Components, u: Indices, v: Indices) -> Indices:
     """The size of u's component, without any link to v."""
-    if forest.bridges[u] == v:
-        return forest.sizes[u]
-    return forest.sizes[forest.roots[u]] - (forest.sizes[v] if forest.bridges[v] == u else 0)
+    rest = forest.sizes[forest.roots[u]] - forest.sizes[v] * (forest.bridges[v] == u)
+    return np.where(forest.bridges[u] == v, forest.sizes[u], rest)

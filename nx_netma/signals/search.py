@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...network.csr import Rows
-from ...runtime.arrays import Floats, Indices
+from ..compiled import helper, kernel
+from ..network.csr import Rows
+from ..runtime.arrays import Floats, Indices
 
 HUB = 1000
 """Paths longer than two steps do not pass through a node of higher degree.
@@ -36,7 +36,6 @@ class Ball(NamedTuple):
     """The radius, where the outermost level begins, the size, and the links of that level."""
 
 
-@kernel
 def empty_ball(n: int) -> Ball:
     return Ball(np.empty(n, np.int32), np.zeros(n, np.uint8), np.empty(n), np.zeros(4, np.int64))
 
@@ -55,7 +54,7 @@ def restart(graph: Rows, ball: Ball, root: int) -> None:
     ball.state[_COST] = degree(graph, root)
 
 
-@kernel
+@helper
 def _grow(graph: Rows, ball: Ball, skipped: int) -> None:
     """Add a level, without the link from the root to `skipped`."""
     radius, stop = ball.state[_RADIUS], ball.state[_SIZE]
@@ -93,10 +92,10 @@ def shortest_paths(
     while near.state[_RADIUS] + far.state[_RADIUS] < horizon:
         if near.state[_COST] == 0 or far.state[_COST] == 0:
             break
+        ball, skipped = far, np.int64(source)
         if near.state[_COST] <= far.state[_COST] * waiting:
-            _grow(graph, near, target if waiting == 1 else -1)
-        else:
-            _grow(graph, far, source)
+            ball, skipped = near, np.int64(target if waiting == 1 else -1)
+        _grow(graph, ball, int(skipped))
         flow = 0.0
         for member in range(far.state[_FRONTIER], far.state[_SIZE]):
             node = far.members[member]
@@ -111,10 +110,16 @@ def shortest_paths(
     return MAX_DISTANCE, 0.0
 
 
-@kernel
 def affordable_horizon(graph: Rows) -> int:
     """Return how far searches may go: twice the radius at which some ball exceeds the budget."""
-    ball, radius = empty_ball(len(graph.indptr) - 1), (MAX_DISTANCE - 1) // 2
+    n, radius = len(graph.indptr) - 1, (MAX_DISTANCE - 1) // 2
+    if len(graph.indices) <= _BALL_BUDGET:
+        return 2 * radius
+    return 2 * _affordable_radius(graph, empty_ball(n), radius)
+
+
+@kernel
+def _affordable_radius(graph: Rows, ball: Ball, radius: int) -> int:
     for at in range(0, len(graph.indices), len(graph.indices) // 16 + 1):
         restart(graph, ball, graph.indices[at])
         spent = 0
@@ -122,4 +127,4 @@ def affordable_horizon(graph: Rows) -> int:
             spent += ball.state[_COST]
             _grow(graph, ball, -1)
         radius = max(ball.state[_RADIUS], 2)
-    return 2 * radius
+    return radius

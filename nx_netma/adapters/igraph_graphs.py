@@ -1,0 +1,35 @@
+"""igraph graphs, in and out. A node's label is its vertex index."""
+
+import sys
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from .layer import Annotation, Layer
+
+
+def recognizes(G: object) -> bool:
+    library = sys.modules.get("igraph")
+    return library is not None and isinstance(G, library.Graph)
+
+
+def read(G: Any) -> Layer:
+    ends = np.array(G.get_edgelist(), np.int64).reshape(-1, 2)
+
+    def attribute(name: Hashable) -> dict[Hashable, Any]:
+        values = G.vs[name] if name in G.vertex_attributes() else []
+        return {vertex: value for vertex, value in enumerate(values) if value is not None}
+
+    return Layer(range(G.vcount()), G.is_directed(), (ends[:, 0], ends[:, 1]), attribute)
+
+
+def annotated(G: Any, annotation: Annotation) -> Any:
+    copy, added = G.copy(), [(u, v) for u, v, _ in annotation.new_edges]
+    # Only other layers may have had the last vertices so far.
+    copy.add_vertices(max(int(np.max(np.array(added), initial=-1)) + 1 - copy.vcount(), 0))
+    copy.add_edges(added)
+    copy.es["netma_probability"] = annotation.probabilities(copy.get_edgelist()).tolist()
+    copy.es["netma_predicted"] = [False] * G.ecount() + [True] * len(added)
+    copy["netma_weights"] = annotation.weights
+    return copy

@@ -1,0 +1,34 @@
+"""A copy of the caller's graph, with probabilities on its edges and predicted edges added."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from .. import adapters
+from ..network import csr
+from ..runtime.arrays import Pairs
+from .fitted import Fitted
+from .ranking import best_pairs
+
+
+def annotated(fitted: Fitted, G: Any, pairs: Pairs, k: int, layer: int) -> Any:
+    """Return a copy of `G`, plus `pairs` and the `k` likeliest pairs that it lacks."""
+    nodes, directed = fitted.nodes, fitted.network.directed
+    graph, scorer = adapters.read_layer(G), fitted.scorer(layer)
+    if graph.directed not in (directed, None):
+        raise ValueError(f"G must be {'' if directed else 'un'}directed, as the model's graph was")
+    places = nodes.places(graph.labels, "G")
+    present = csr.from_pairs(places[graph.links[0]], places[graph.links[1]], len(nodes))
+    present = present if directed else csr.pattern(present + present.T)
+    rows, cols = map(np.append, pairs, best_pairs(scorer, present, k)[:2])
+    ends = np.array([rows, cols]) if directed else np.sort([rows, cols], axis=0)
+    firsts = np.sort(np.unique(ends[0] * len(nodes) + ends[1], return_index=True)[1])
+    new = firsts[~csr.contains(present, rows[firsts], cols[firsts])]
+    annotation = adapters.Annotation(
+        list(nodes.triples(rows[new], cols[new], scorer(rows[new], cols[new]))),
+        lambda edges: scorer(*nodes.pairs(edges, "G")),
+        json.dumps(dict(zip(fitted.average.names, fitted.weights.tolist(), strict=True))),
+        directed,
+    )
+    return adapters.annotated(G, annotation)

@@ -1,0 +1,62 @@
+"""All that a model holds."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+
+from ..adapters import Nodes
+from ..averaging import Average
+from ..candidates.latent import LatentFit
+from ..display.tables import Table, describe
+from ..network import Network
+from ..runtime.arrays import Floats, Pairs
+from ..runtime.parallel import Workers
+from .scorer import Scorer
+
+Triple = tuple[Hashable, Hashable, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    nodes: Nodes
+    network: Network
+    average: Average
+    weighting: str
+    workers: Workers = field(default_factory=Workers)
+
+    @property
+    def weights(self) -> Floats:
+        return self.average.weights(self.weighting)
+
+    def scorer(self, layer: int) -> Scorer:
+        return Scorer(self.network, self.average, self.weights, layer, self.workers)
+
+    def triples(self, pairs: Pairs | None, layer: int) -> Iterator[Triple]:
+        """Lazily score `pairs`, or for None all that are not known to be linked."""
+        scorer = self.scorer(layer)
+        blocks = (
+            scorer.unlinked(self.network.layers[layer]) if pairs is None else scorer.each(pairs)
+        )
+        return chain.from_iterable(self.nodes.triples(*block) for block in blocks)
+
+    def table(self) -> Table:
+        columns = self.average.names, self.weights, self.average.losses
+        rows = [
+            (name, f"{weight:.3f}", f"{loss:.4g}")
+            for name, weight, loss in zip(*columns, strict=True)
+        ]
+        title = f"NetMA model of {describe(self.network)}"
+        return Table(title, ("candidate", f"weight ({self.weighting})", "cv loss"), rows)
+
+    def latent_fits(self) -> list[tuple[LatentFit, float]]:
+        """Return the latent candidates with their weights, renormalized."""
+        fits = dict(enumerate(self.average.predictors))
+        latent = {place: fit for place, fit in fits.items() if isinstance(fit, LatentFit)}
+        if not latent:
+            raise ValueError(
+                "this needs a latent space model; add nm.LatentSpace to the candidates"
+            )
+        total = self.weights[list(latent)].sum()
+        if total == 0:
+            return [(latent[min(latent, key=self.average.losses.__getitem__)], 1.0)]
+        return [(fit, self.weights[place] / total) for place, fit in latent.items()]

@@ -1,0 +1,33 @@
+"""What the library tells its caller: warnings, and that it is compiling."""
+
+import sys
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import takewhile
+from pathlib import Path
+
+_listeners: list[Callable[[], object]] = []
+
+
+def warn(message: str) -> None:
+    """Warn at the user's line, however deep in the package this is called."""
+    package, stack = str(Path(__file__).parents[1]), traceback.walk_stack(sys._getframe())
+    inside = takewhile(lambda at: at[0].f_code.co_filename.startswith(package), stack)
+    warnings.warn(message, stacklevel=1 + len(list(inside)))
+
+
+@contextmanager
+def when_compiling(listener: Callable[[], object]) -> Iterator[None]:
+    """Within the block, call `listener` whenever any thread begins to compile a kernel."""
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
+
+
+def announce_compiling() -> None:
+    for listener in _listeners.copy():
+        listener()

@@ -1,0 +1,85 @@
+"""The length of the shortest paths, the flow along them, and whether there is none at all."""
+
+import numpy as np
+
+from ..compiled import kernel
+from ..network import csr
+from ..runtime.arrays import Floats, Indices
+from .search import MAX_DISTANCE, Ball, affordable_horizon, empty_ball, restart, shortest_paths
+from .signal import Batch, Pair, Prepared, logarithms
+from .structure import apart
+from .view import View, on_view, seen, surroundings
+from .walks import walks
+
+
+def _horizon(prepared: Prepared, layer: int | None) -> int:
+    return affordable_horizon(prepared.once(View, layer).graph)
+
+
+def _features(batch: Batch, merged: bool) -> Floats:
+    pairs, near = batch.once(seen, merged), batch.once(walks, merged)
+    distance = np.where(near.common[:, 0], 2, np.where(near.flow, 3, MAX_DISTANCE)).astype(
+        np.float32
+    )
+    flow, separate = near.flow.copy(), apart(pairs.view.forest, pairs.first, pairs.second)
+    horizon = batch.prepared.once(_horizon, None if merged else batch.layer)
+    far = np.flatnonzero((flow == 0) & ~separate)
+    if len(far):
+        # Searches that share a source share its ball, so start from the end that repeats more.
+        ends = sorted(pairs[1:3], key=lambda end: np.count_nonzero(np.bincount(end[far])))
+        order, n = far[csr.grouping(ends[0][far])], len(pairs.view.sums)
+        _search(
+            pairs.view.graph,
+            horizon,
+            empty_ball(n),
+            empty_ball(n),
+            ends[0],
+            ends[1],
+            order,
+            distance,
+            flow,
+        )
+    return logarithms(np.column_stack([distance, flow, separate]), (0, 1e-9, 1))
+
+
+@kernel
+def _search(
+    graph: csr.Rows,
+    horizon: int,
+    near: Ball,
+    far: Ball,
+    sources: Indices,
+    targets: Indices,
+    order: Indices,
+    distance: Floats,
+    flow: Floats,
+) -> None:
+    stop, spoiled = 0, True
+    for at, k in enumerate(order):
+        u, v = sources[k], targets[k]
+        linked = csr.has_entry(graph, u, v)
+        # A ball that avoids one link is of no use for another target, and the other way round.
+        if at == stop or linked or spoiled:
+            restart(graph, near, u)
+        while stop < len(order) and sources[order[stop]] == u:
+            stop += 1
+        waiting = 1 if linked else stop - at
+        distance[k], flow[k] = shortest_paths(graph, near, far, v, waiting, horizon)
+        spoiled = linked
+
+
+def _in_words(pair: Pair, merged: bool) -> str:
+    near = surroundings(pair, merged)
+    reached = np.zeros(near.graph.shape[0], bool)
+    frontier, reached[pair.u] = near.around_u, True
+    for steps in range(2, MAX_DISTANCE):
+        if np.isin(near.around_v, frontier).any():
+            return f"are {steps} steps apart{near.where}"
+        reached[frontier] = True
+        onward = np.unique(near.graph[frontier].indices)
+        if not len(frontier := onward[~reached[onward]]):
+            return f"are joined by no path{near.where}"
+    return f"are far apart{near.where}"
+
+
+OWN, MERGED = on_view("distance", _features, _in_words)

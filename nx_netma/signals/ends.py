@@ -1,0 +1,73 @@
+"""Each end by itself.
+
+The features are its degree; the mean, mean inverse, largest and smallest degree of its neighbors;
+its clustering; its walks of three steps; and the size of its component.
+"""
+
+import numpy as np
+
+from ..display.text import counted
+from ..network import csr
+from ..runtime.arrays import Floats, Indices
+from . import structure
+from .signal import Batch, Pair, Prepared, logarithms
+from .view import View, on_view, seen, surroundings
+
+_FLOORS = (0.5, 1, 0.01, 1, 1, 0.03, 1, 0)
+
+
+def _features(batch: Batch, merged: bool) -> Floats:
+    """Where ends have no role, such as sender or left side, the busier comes first."""
+    pairs = batch.once(seen, merged)
+    has_roles = len(batch.network.space.groups()) > 1
+    ends = np.column_stack(
+        (pairs.first, pairs.second) if has_roles else (pairs.busier, pairs.quieter)
+    )
+    features = batch.prepared.once(_of_nodes, None if merged else batch.layer).take(ends, axis=0)
+    if pairs.linked.any():
+        view, (u, v) = pairs.view, ends[pairs.linked].T
+        common = csr.shared(view.adjacency, view.adjacency, (u, v), np.ones(len(view.sums)))
+        features[pairs.linked, 0] = _without(view, u, v, 1, common)
+        features[pairs.linked, 1] = _without(view, v, u, 1, common)
+    return features.reshape(len(ends), 2 * len(_FLOORS))
+
+
+def _of_nodes(prepared: Prepared, layer: int | None) -> Floats:
+    view = prepared.once(View, layer)
+    nodes = np.arange(len(view.sums))
+    return _without(view, nodes, nodes, 0, np.zeros(len(nodes)))
+
+
+def _without(view: View, u: Indices, v: Indices, linked: int, common: Floats) -> Floats:
+    """Return the features of u, taking out what a link to v adds to each sum."""
+    own, other = view.sums[u].T, view.sums[v, structure.DEGREE]
+    count = own[structure.DEGREE] - linked
+    share = (count > 0) / count.clip(1)
+    largest, smallest = (
+        np.where(linked & (other == own[extreme]), own[extreme + 1], own[extreme])
+        for extreme in (structure.LARGEST, structure.SMALLEST)
+    )
+    walks = own[structure.WALKS] - linked * (view.sums[v, structure.NEIGHBOR_DEGREES] + common)
+    features = [
+        count,
+        (own[structure.NEIGHBOR_DEGREES] - linked * other) * share,
+        (own[structure.INVERSE_DEGREES] - linked / other.clip(1)) * share,
+        largest,
+        smallest * (count > 0),
+        2 * (own[structure.TRIANGLES] - common) * share / (count - 1).clip(1),
+        # Walks that return to u after two steps tell nothing that its degree does not.
+        walks - count * own[structure.DEGREE],
+        structure.component_sizes(view.forest, u, v),
+    ]
+    return logarithms(np.ascontiguousarray(np.array(features, np.float32).T), _FLOORS)
+
+
+def in_words(pair: Pair, merged: bool = False) -> str:
+    near = surroundings(pair, merged)
+    return (
+        f"{pair.name(pair.u)} has {counted(len(near.around_u), 'neighbor')} and "
+        f"{pair.name(pair.v)} has {len(near.around_v):,}{near.where}"
+    )
+
+
+OWN, MERGED = on_view("ends", _features, in_words)

@@ -1,0 +1,38 @@
+"""The shares of the two ends' pairs that are missing, the smaller first."""
+
+import numpy as np
+
+from ..network import Network, csr
+from ..runtime.arrays import Floats
+from .signal import Batch, Pair, Prepared, Signal
+
+
+def missing_shares(network: Network, layer: int) -> Floats:
+    """Return for each node about what share of its pairs is missing."""
+    unknown = network.space.skeleton(network.missing[layer])
+    return csr.degrees(unknown) / max(network.space.n_nodes, 1)
+
+
+def _shares(prepared: Prepared, layer: int) -> Floats:
+    return missing_shares(prepared.network, layer)
+
+
+def _features(batch: Batch) -> Floats:
+    shares = batch.prepared.once(_shares, batch.layer)
+    ends = shares[batch.rows], shares[batch.cols]
+    return np.column_stack([np.minimum(*ends), np.maximum(*ends)])
+
+
+def _in_words(pair: Pair) -> str:
+    shares = missing_shares(pair.network, pair.layer)
+    return (
+        f"{shares[pair.u]:.0%} of the pairs of {pair.name(pair.u)} are unknown, "
+        f"and {shares[pair.v]:.0%} of those of {pair.name(pair.v)}"
+    )
+
+
+def _applies_to(network: Network) -> bool:
+    return any(missing.nnz for missing in network.missing)
+
+
+SIGNAL = Signal("missing", _features, _in_words, _applies_to)
