@@ -6,13 +6,16 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
+import networkx as nx
+import numpy as np
+
 from . import storage
 from .averaging import WEIGHTINGS
 from .candidates.latent.embedding import leading_axes
 from .options import Bunch
-from .prediction import Fitted, Scorer, Triple, annotated, best_pairs, best_partners
+from .prediction import Fitted, Scorer, Triple, annotated, best_pairs, best_pairs_among
 from .runtime import checks
-from .runtime.arrays import Floats
+from .runtime.arrays import Flags, Floats
 
 _MAX_MATRIX_NODES = 20_000
 
@@ -82,18 +85,57 @@ class Model:
             )
         return scorer.matrix(places)
 
-    def top_k(self, k: int, *, node: Hashable = None, layer: int | None = None) -> list[Triple]:
+    def top_k(
+        self,
+        k: int,
+        *,
+        node: Hashable = None,
+        among: Iterable[Hashable] | None = None,
+        layer: int | None = None,
+    ) -> list[Triple]:
         """Return the `k` likeliest ``(u, v, p)`` that are not known to be linked, best first.
 
         With `node`, u is that node and the result is exact. Without, a network of more than
         15 million pairs is searched where links are likely, which can miss a few.
+
+        `among` holds the nodes that may be suggested: the partner with `node`, and both ends
+        without. Then a side of a bipartite graph that has no node in `among` is unrestricted.
         """
-        k, scorer = checks.integer("k", k, 0), self._scorer(layer)
-        known = self._fitted.network.layers[scorer.layer]
-        if node is None:
-            return list(self._nodes.triples(*best_pairs(scorer, known, k)))
-        [place] = self._nodes.places([node], "node")
-        return list(self._nodes.triples(*best_partners(scorer, known, k, place)))
+        k, scorer, allowed = checks.integer("k", k, 0), self._scorer(layer), self._allowed(among)
+        if node is not None:
+            if (
+                isinstance(node, Iterable)
+                and not isinstance(node, str | bytes | tuple)
+                and not self._nodes.has(node)
+            ):
+                raise nx.NodeNotFound(
+                    f"node takes one node, got a {type(node).__name__}; for several, use recommend(k, nodes)"
+                )
+            [(_, found)] = self._fitted.lists(
+                self._nodes.places([node], "node"), allowed, k, scorer.layer
+            )
+            return found
+        if allowed.all():
+            return list(
+                self._nodes.triples(*best_pairs(scorer, scorer.network.layers[scorer.layer], k))
+            )
+        return list(self._nodes.triples(*best_pairs_among(scorer, allowed, k)))
+
+    def recommend(
+        self,
+        k: int = 10,
+        nodes: Iterable[Hashable] | None = None,
+        *,
+        among: Iterable[Hashable] | None = None,
+        layer: int | None = None,
+    ) -> dict[Hashable, list[Triple]]:
+        """Return for each of `nodes`, by default all, what ``top_k(k, node=u, among=among)`` gives.
+
+        Past 6 million pairs, with more than 32 nodes and 500 possible partners, only likely
+        partners are scored. A list may then miss a few; its probabilities are still the model's.
+        """
+        k, layer, allowed = checks.integer("k", k, 0), self._layer(layer), self._allowed(among)
+        return dict(self._fitted.lists(self._nodes.selection(nodes, "nodes"), allowed, k, layer))
 
     def annotate(
         self, G: Any, ebunch: Bunch | None = None, *, k: int = 0, layer: int | None = None
@@ -143,6 +185,11 @@ class Model:
                 f"layer must be an index from 0 to {count - 1} for this model, got {layer!r}"
             )
         return int(layer)
+
+    def _allowed(self, among: Iterable[Hashable] | None) -> Flags:
+        allowed = np.zeros(len(self._nodes), bool)
+        allowed[self._nodes.selection(among, "among")] = True
+        return allowed
 
     def _scorer(self, layer: int | None) -> Scorer:
         return self._fitted.scorer(self._layer(layer))

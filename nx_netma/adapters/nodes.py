@@ -41,6 +41,15 @@ class Nodes:
             message = f"the node {unknown!r} in {what} is not in the graph{self._advice}"
             raise nx.NodeNotFound(message) from None
 
+    def selection(self, labels: Iterable[Any] | None, what: str) -> Indices:
+        """Return the positions of some nodes, each once and in the order given; of all for None."""
+        if labels is None:
+            return np.arange(len(self), dtype=np.int64)
+        if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+            raise TypeError(f"{what} must be a collection of nodes, as in [{labels!r}]")
+        places = self.places(labels, what)
+        return places[np.sort(np.unique(places, return_index=True)[1])]
+
     def pairs(self, pairs: Any, what: str) -> Pairs:
         """Return the positions of both ends of each pair, walking `pairs` once."""
         if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):

@@ -1,7 +1,7 @@
 """The method itself: fit, cross-validate, weight."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .plan import Plan
 from .weights import log_loss_weights, simplex_weights
 
 _BLOCK = 2**16
+_PRIOR_PAIRS = 0.5
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ def cross_validate(
         for fold, predictions in zip(folds, by_fold, strict=True)
         for layer, sample in enumerate(fold.held_out)
     ]
-    return predictors, OutOfFold(parts)
+    pairs = network.space.count * sum(network.observed_share)
+    return predictors, OutOfFold(parts, _PRIOR_PAIRS / max(pairs, 1))
 
 
 def _run(
@@ -88,7 +90,7 @@ def _run(
     rng = np.random.default_rng(seed)
     if fold is None:
         return fit_family(family, network, rng)
-    predictors = fit_family(family, network.hide(fold.cuts), rng)
+    predictors = fit_family(family, replace(network.hide(fold.cuts), in_fold=True), rng)
     return [
         [_predict(each.name, predictor, fold, layer) for layer in range(len(fold.cuts))]
         for each, predictor in zip(family, predictors, strict=True)

@@ -31,6 +31,9 @@ class OutOfFold:
     """Samples of held-out pairs, each with its predictions: a row for each candidate."""
 
     parts: list[tuple[Sample, Floats]]
+    prior: float = 0
+    """The share of the log loss that goes to an imagined pair for each candidate, which it alone
+    predicts. It settles the weights where the real pairs cannot tell candidates apart."""
 
     @property
     def n_candidates(self) -> int:
@@ -66,6 +69,8 @@ class OutOfFold:
     def _likelihoods(self) -> Iterator[tuple[Floats, Floats]]:
         for predictions, linked, shares in self._blocks():
             yield np.abs(1 - linked - predictions) + _MARGIN, shares
+        if self.prior:
+            yield np.eye(self.n_candidates) + _MARGIN, np.full(self.n_candidates, self.prior)
 
     def _blocks(self) -> Iterator[tuple[Floats, Floats, Floats]]:
         """Yield predictions, 0/1 values and the share of all pairs that each pair stands for."""

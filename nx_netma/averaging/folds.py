@@ -15,7 +15,9 @@ _CENSUS_PAIRS = 200_000
 _MAX_LINKS = 50_000
 """The links scored over all layers; more would not move a few weights."""
 
-_AMPLE_LINKS = 200_000
+_AMPLE_LINKS = 2500
+_MAX_SPLITS = 3
+_MAX_REPEATED = 15
 _DRAWS_PER_LINK = 10
 _MIN_DRAWS = 50_000
 
@@ -29,8 +31,9 @@ class Fold:
 
 
 def folds_needed(network: Network, count: int) -> int:
-    """Return how many of `count` folds hold enough links to settle a few weights."""
-    return min(count, math.ceil(count * _AMPLE_LINKS / max(sum(network.link_counts), 1)))
+    """Return how many folds of `count` to a split hold enough links to settle a few weights."""
+    most = min(_MAX_SPLITS * count, max(count, _MAX_REPEATED))
+    return min(most, math.ceil(count * _AMPLE_LINKS / max(sum(network.link_counts), 1)))
 
 
 def split(
@@ -44,8 +47,23 @@ def split(
 ) -> list[Fold]:
     """Split the observed pairs into `count` folds, the same in every layer if `shared`.
 
-    Return the first `used`. Unless `exhaustive`, those of a large network are scored on a sample.
+    Return `used` folds, from further splits if need be. Unless `exhaustive`, those of a large
+    network are scored on a sample.
     """
+    sizes = [min(count, used - done) for done in range(0, used, count)]
+    return [
+        fold for size in sizes for fold in _one_split(network, count, size, shared, exhaustive, rng)
+    ]
+
+
+def _one_split(
+    network: Network,
+    count: int,
+    used: int,
+    shared: bool,
+    exhaustive: bool,
+    rng: np.random.Generator,
+) -> list[Fold]:
     layers = range(len(network.layers))
     cuts = (
         [partition(count, rng)] * len(layers) if shared else [partition(count, rng) for _ in layers]

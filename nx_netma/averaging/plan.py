@@ -17,7 +17,7 @@ class Plan:
     candidates: tuple[Candidate, ...]
     folds: int
     used_folds: int
-    """How many of the folds are fitted and scored."""
+    """How many of the folds are fitted and scored; more than `folds` means further splits."""
     shared_folds: bool
     """Whether a pair is held out of all layers at once."""
     exhaustive: bool

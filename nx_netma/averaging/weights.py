@@ -10,6 +10,8 @@ WEIGHTINGS = ("netma", "ecv", "equal")
 _NEGLIGIBLE = 1e-7
 """An interior-point method never reaches zero, but only an exact zero spares a candidate's cost."""
 
+_FAINT = 1e-3
+
 
 def simplex_weights(criterion: Quadratic) -> Floats:
     """Minimize `criterion` subject to w ≥ 0 and Σw = 1.
@@ -44,7 +46,8 @@ def log_loss_weights(out_of_fold: OutOfFold) -> Floats:
     loss = out_of_fold.log_loss(weights)
     for _ in range(30):
         target = simplex_weights(out_of_fold.log_loss_near(weights))
-        for length in 0.5 ** np.arange(8):
+        # Never all the way, since Newton steps would creep back from the simplex's edge.
+        for length in 0.9 * 0.5 ** np.arange(8):
             trial = (1 - length) * weights + length * target
             if (reached := out_of_fold.log_loss(trial)) <= loss:
                 break
@@ -53,7 +56,7 @@ def log_loss_weights(out_of_fold: OutOfFold) -> Floats:
         moved, weights, loss = np.abs(trial - weights).max(), trial, reached
         if moved < 1e-4:
             break
-    return _cleaned(weights)
+    return _cleaned(np.where(weights > _FAINT, weights, 0))
 
 
 def _cleaned(weights: Floats) -> Floats:

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from ..network import Network, PairSpace, csr
 from ..runtime import checks
 from ..runtime.arrays import Floats, Indices
+from .fit import Fit
 from .naming import call_name
 from .protocol import check
 from .spectrum import leading_eigenpairs, normalized
@@ -17,7 +18,7 @@ _MAX_BLOCKS = 1000
 
 
 @dataclass(frozen=True)
-class BlockFit:
+class BlockFit(Fit):
     """P = min(1, θ_s · θ_t · B[block of s, block of t]) for slots s and t, a row for each layer."""
 
     space: PairSpace

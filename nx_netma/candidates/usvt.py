@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 
 from ..network import Network, PairSpace
 from ..runtime.arrays import Floats, Indices
+from .fit import Fit
 from .naming import call_name
 from .spectrum import leading_eigenpairs
 
@@ -14,7 +15,7 @@ _MAX_RANK = 64
 
 
 @dataclass(frozen=True)
-class SpectralFit:
+class SpectralFit(Fit):
     """P = Σ_k λ_k · v_k[s] · v_k[t] for slots s and t, clipped, with λ and v for each layer."""
 
     space: PairSpace

@@ -15,7 +15,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from ..runtime.arrays import Floats
-from . import helper, kernel
+from . import helper
 
 WIDTH = 16
 
@@ -216,13 +216,12 @@ def add_to(array: Floats, start: int, value: Lanes) -> None:
     store(array, start, load(array, start) + value)
 
 
-@kernel
-def aligned(spare: Floats) -> Floats:
-    """Drop WIDTH numbers, so that the rest start on a cache line and no load spans two."""
-    skip = (WIDTH - np.int64(spare.ctypes.data) // 4 % WIDTH) % WIDTH
-    return spare[skip : skip + len(spare) - WIDTH]
-
-
-@kernel
 def aligned_zeros(size: int) -> Floats:
-    return aligned(np.zeros(size + WIDTH, np.float32))
+    """Return float32 zeros that start on a cache line, so that no load spans two.
+
+    Kernels get their room from here: numba takes long to compile an allocation, and unlike NumPy
+    it asks for no huge pages, which make scattered reads much quicker.
+    """
+    spare = np.zeros(size + WIDTH, np.float32)
+    skip = -spare.__array_interface__["data"][0] // 4 % WIDTH
+    return spare[skip : skip + size]

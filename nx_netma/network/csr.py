@@ -66,53 +66,82 @@ def keeping(matrix: csr_array, keep: Flags) -> csr_array:
 
 
 def contains(matrix: csr_array, rows: Indices, cols: Indices) -> Flags:
-    """Return which pairs are entries. SciPy's own indexing scans whole rows, hubs' included."""
-    if not matrix.nnz:
-        return np.zeros(len(rows), bool)
-    return _contains(rows_of(matrix), *as_pairs(rows, cols))
+    return places(matrix, rows, cols) >= 0
+
+
+def places(matrix: csr_array, rows: Indices, cols: Indices) -> Indices:
+    """Return where each pair is stored, or −1. SciPy's own indexing scans whole rows."""
+    found = np.full(len(rows), -1, np.int64)
+    if matrix.nnz:
+        _find(rows_of(matrix), *as_pairs(rows, cols), found)
+    return found
+
+
+def values_at(matrix: csr_array, rows: Indices, cols: Indices) -> Floats:
+    """Return each pair's value, and 0 for those that are not entries."""
+    found = places(matrix, rows, cols)
+    return matrix.data[found] * (found >= 0) if matrix.nnz else np.zeros(len(rows))
+
+
+def valued(matrix: csr_array, values: Floats) -> csr_array:
+    """Return the pattern of `matrix` with these values, zeros included."""
+    return csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 def shared(left: csr_array, right: csr_array, pairs: Pairs, weights: Floats) -> Floats:
     """For each pair (i, j), sum `weights` over what row i of `left` and row j of `right` share."""
-    return _shared(rows_of(left), rows_of(right), *as_pairs(*pairs), weights)
+    rows, cols = as_pairs(*pairs)
+    sums, weights = np.empty(len(rows)), np.asarray(weights, np.float64)
+    longer = degrees(left)[rows] >= degrees(right)[cols]
+    for chosen, long, short, i, j in [
+        (longer, left, right, rows, cols),
+        (~longer, right, left, cols, rows),
+    ]:
+        order = np.flatnonzero(chosen)[grouping(i[chosen])]
+        _shared(rows_of(long), rows_of(short), i, j, order, weights, np.zeros(len(weights)), sums)
+    return sums
 
 
 @helper
-def has_entry(matrix: Rows, row: int, col: int) -> bool:
+def place_of(matrix: Rows, row: int, col: int) -> int:
     low, size = np.int64(matrix.indptr[row]), matrix.indptr[row + 1] - matrix.indptr[row]
     if size == 0:
-        return False
+        return -1
     while size > 1:
         half = size >> 1
         low += half * (matrix.indices[low + half] <= col)
         size -= half
-    return matrix.indices[low] == col
+    return low if matrix.indices[low] == col else -1  # type: ignore[return-value]
 
 
 @kernel
-def _contains(matrix: Rows, rows: Indices, cols: Indices) -> Flags:
-    found = np.empty(len(rows), np.bool_)
+def _find(matrix: Rows, rows: Indices, cols: Indices, found: Indices) -> None:
     for k in range(len(rows)):
-        found[k] = has_entry(matrix, rows[k], cols[k])
-    return found
-
-
-@helper
-def _overlap(short: Rows, i: int, long: Rows, j: int, weights: Floats) -> float:
-    overlap = 0.0
-    for at in range(short.indptr[i], short.indptr[i + 1]):
-        if has_entry(long, j, short.indices[at]):
-            overlap += weights[short.indices[at]]
-    return overlap
+        found[k] = place_of(matrix, rows[k], cols[k])
 
 
 @kernel
-def _shared(left: Rows, right: Rows, rows: Indices, cols: Indices, weights: Floats) -> Floats:
-    sums = np.empty(len(rows))
-    for k in range(len(rows)):
-        i, j = rows[k], cols[k]
-        if left.indptr[i + 1] - left.indptr[i] <= right.indptr[j + 1] - right.indptr[j]:
-            sums[k] = _overlap(left, i, right, j, weights)
-        else:
-            sums[k] = _overlap(right, j, left, i, weights)
-    return sums
+def _shared(
+    long: Rows,
+    short: Rows,
+    rows: Indices,
+    cols: Indices,
+    order: Indices,
+    weights: Floats,
+    marks: Floats,
+    sums: Floats,
+) -> None:
+    """Spread each long row over `marks` once, for all its pairs."""
+    marked = -1
+    for k in order:
+        if rows[k] != marked:
+            if marked >= 0:
+                for at in range(long.indptr[marked], long.indptr[marked + 1]):
+                    marks[np.uint32(long.indices[at])] = 0
+            marked = rows[k]
+            for at in range(long.indptr[marked], long.indptr[marked + 1]):
+                marks[np.uint32(long.indices[at])] = weights[np.uint32(long.indices[at])]
+        overlap = 0.0
+        for at in range(short.indptr[cols[k]], short.indptr[cols[k] + 1]):
+            overlap += marks[np.uint32(short.indices[at])]
+        sums[k] = overlap

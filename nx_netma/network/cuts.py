@@ -68,9 +68,14 @@ def is_cut(cuts: Indices, first: int, second: int, n_slots: int) -> bool:
     return found
 
 
+def are_cut(cuts: Sequence[Cut], first: Indices, second: Indices, n_slots: int) -> Flags:
+    found = np.zeros(len(first), bool)
+    if cuts:
+        _mark(as_table(cuts), first, second, n_slots, found)
+    return found
+
+
 @kernel
-def are_cut(cuts: Indices, first: Indices, second: Indices, n_slots: int) -> Flags:
-    found = np.empty(len(first), np.bool_)
+def _mark(cuts: Indices, first: Indices, second: Indices, n_slots: int, found: Flags) -> None:
     for k in range(len(first)):
         found[k] = is_cut(cuts, first[k], second[k], n_slots)
-    return found

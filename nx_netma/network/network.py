@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from ..runtime.arrays import Flags, Indices, Pairs
 from . import csr
 from .covariates import Covariates
-from .cuts import Cut, are_cut, as_table
+from .cuts import Cut, are_cut
 from .pairs import PairSpace
 
 
@@ -28,6 +28,8 @@ class Network:
     missing: tuple[csr_array, ...]
     cuts: tuple[tuple[Cut, ...], ...]
     covariates: Covariates
+    in_fold: bool = False
+    """Whether a fit on it serves only to weigh the candidates, so that it need not be polished."""
 
     def __sizeof__(self) -> int:
         # joblib's Dask backend sends an argument only once if it is known to be large.
@@ -78,9 +80,7 @@ class Network:
 
     def within(self, cuts: Sequence[Cut], rows: Indices, cols: Indices) -> Flags:
         """Return which pairs lie in any of `cuts`."""
-        if not cuts:
-            return np.zeros(len(rows), bool)
-        return are_cut(as_table(cuts), *self.space.slots(rows, cols), self.space.n_slots)
+        return are_cut(cuts, *self.space.slots(rows, cols), self.space.n_slots)
 
     def observed(self, rows: Indices, cols: Indices, layer: int) -> Flags:
         rows, cols = self._checked(rows, cols)

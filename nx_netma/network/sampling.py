@@ -42,33 +42,47 @@ class Sampler:
 
     Uniform draws miss the few non-links that matter. These come from three sources: both ends by
     smoothed degree; the ends of a two-step walk; and echoes, the pairs that are linked in another
-    layer or in the other direction.
+    layer, in the other direction, or in the guide.
     """
 
-    def __init__(self, network: Network, layer: int, links: int, draws: int) -> None:
-        """Prepare to keep about `links` links at most, and to draw `draws` times for non-links."""
+    def __init__(
+        self, network: Network, layer: int, links: int, draws: int, guide: Network | None = None
+    ) -> None:
+        """Prepare to keep about `links` links at most, and to draw `draws` times for non-links.
+
+        `guide` says where links are likely, in the place of `network` itself.
+        """
         self.network, self.layer, space = network, layer, network.space
-        adjacency = network.layers[layer]
-        self.link_chance = min(1.0, links / max(space.size(adjacency), 1))
-        degrees = csr.degrees(space.cover(adjacency))
+        self._guided, guide = guide is not None, guide or network
+        self.link_chance = min(1.0, links / max(network.link_counts[layer], 1))
+        degrees = csr.degrees(space.cover(guide.layers[layer]))
         self._urn = degrees + max(degrees.sum() / max(space.n_slots, 1), 1.0)
         self._group_mass = np.array([self._urn[group].sum() for group in space.groups()])
-        self._skeleton, self._union = network.skeleton(layer), network.union()
+        self._skeleton, self._union = guide.skeleton(layer), guide.union()
         # Two steps never cross the sides of a bipartite graph.
         self._walks = draws // 4 if self._skeleton.nnz and space.side is None else 0
-        self._echoes = draws // 8 if self._union.nnz > adjacency.nnz else 0
+        self._echoes = (
+            draws // 8 if self._union.nnz > guide.layers[layer].nnz * (not self._guided) else 0
+        )
         self._by_degree = draws - self._walks - self._echoes
 
     def draw(self, rng: np.random.Generator) -> Sample:
+        rows, cols, linked = self.pairs(rng)
+        chance = -np.expm1(-self.rates(rows, cols, linked, csr.contains(self._union, rows, cols)))
+        return Sample(rows, cols, linked, np.where(linked, self.link_chance, chance))
+
+    def pairs(self, rng: np.random.Generator, *also: Pairs) -> tuple[Indices, Indices, Flags]:
+        """Return distinct observed pairs, the non-links of `also` among them, and their states."""
         network, space = self.network, self.network.space
         links = space.marked(network.layers[self.layer])
         kept = rng.random(len(links[0])) < self.link_chance
-        # With Poisson counts, pairs enter independently and `non_link_chance` is exact.
+        # With Poisson counts, pairs enter independently and `rates` is exact.
         drawn = np.concatenate(
             [
                 self._draw_by_degree(rng.poisson(self._by_degree), rng),
                 self._draw_walks(rng.poisson(self._walks), rng),
                 self._draw_echoes(rng.poisson(self._echoes), rng),
+                *also,
             ],
             axis=1,
         )
@@ -78,13 +92,13 @@ class Sampler:
         )
         observed = network.observed(rows, cols, self.layer)
         rows, cols = rows[observed], cols[observed]
-        linked = network.linked(rows, cols, self.layer)
-        chance = self.non_link_chance(rows, cols, linked, csr.contains(self._union, rows, cols))
-        return Sample(rows, cols, linked, np.where(linked, self.link_chance, chance))
+        return rows, cols, network.linked(rows, cols, self.layer)
 
-    def non_link_chance(self, rows: Indices, cols: Indices, linked: Flags, echo: Flags) -> Floats:
-        """Return each pair's chance to be drawn; for a link, the chance it would have if absent."""
+    def rates(self, rows: Indices, cols: Indices, linked: Flags, echo: Flags) -> Floats:
+        """Return how often each pair is expected to be drawn; for a link, if it were absent."""
         space = self.network.space
+        if self._guided:
+            linked, echo = np.zeros_like(linked), csr.contains(self._union, rows, cols)
         first, second = space.slots(rows, cols)
         masses = (
             self._group_mass[space.slot_groups[first]],
@@ -99,7 +113,7 @@ class Sampler:
             expected += self._walks * orientations * walks / self._skeleton.nnz
         if self._echoes:
             expected += self._echoes * orientations * echo / self._union.nnz
-        return -np.expm1(-expected)
+        return expected
 
     def _draw_by_degree(self, count: int, rng: np.random.Generator) -> Pairs:
         space = self.network.space

@@ -2,7 +2,16 @@
 
 from .annotation import annotated
 from .fitted import Fitted, Triple
-from .ranking import best_pairs, best_partners
+from .partners import best_partners
+from .ranking import best_pairs, best_pairs_among
 from .scorer import Scorer
 
-__all__ = ["Fitted", "Scorer", "Triple", "annotated", "best_pairs", "best_partners"]
+__all__ = [
+    "Fitted",
+    "Scorer",
+    "Triple",
+    "annotated",
+    "best_pairs",
+    "best_pairs_among",
+    "best_partners",
+]

@@ -2,15 +2,18 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
+
+import numpy as np
 
 from ..adapters import Nodes
 from ..averaging import Average
 from ..candidates.latent import LatentFit
 from ..display.tables import Table, describe
 from ..network import Network
-from ..runtime.arrays import Floats, Pairs
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
 from ..runtime.parallel import Workers
+from .partners import best_partners
 from .scorer import Scorer
 
 Triple = tuple[Hashable, Hashable, float]
@@ -38,6 +41,18 @@ class Fitted:
             scorer.unlinked(self.network.layers[layer]) if pairs is None else scorer.each(pairs)
         )
         return chain.from_iterable(self.nodes.triples(*block) for block in blocks)
+
+    def lists(
+        self, nodes: Indices, allowed: Flags, k: int, layer: int
+    ) -> Iterator[tuple[Hashable, list[Triple]]]:
+        """Lazily give each of the distinct `nodes` with its `k` likeliest `allowed` partners."""
+        for run, found in best_partners(self.scorer(layer), nodes, allowed, k):
+            triples, counts = (
+                self.nodes.triples(*found),
+                np.bincount(found.rows, minlength=len(allowed)),
+            )
+            for node, count in zip(run.tolist(), counts[run].tolist(), strict=True):
+                yield self.nodes.labels[node], list(islice(triples, count))
 
     def table(self) -> Table:
         columns = self.average.names, self.weights, self.average.losses

@@ -3,25 +3,18 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..network import csr
-from ..runtime.arrays import Pairs
+from ..network import PairSpace, csr
+from ..runtime.arrays import Flags, Pairs
+from .partners import best_partners
 from .scorer import Scored, Scorer
 from .shortlist import around, shortlist
 
 MAX_EXACT_PAIRS = 15_000_000
 """Up to this many pairs, `best_pairs` scores them all."""
 
-_NOTHING = Scored(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+_NOTHING = Scored.empty()
 _MIN_SHORTLIST = 300_000
 _SHORTLIST_PER_RESULT = 30
-
-
-def best_partners(scorer: Scorer, known: csr_array, k: int, node: int) -> Scored:
-    """Return the `k` likeliest pairs from `node` that `known` lacks."""
-    space = scorer.network.space
-    rows, cols = np.full(space.n_nodes, node), np.arange(space.n_nodes)
-    new = space.possible(rows, cols) & ~csr.contains(known, rows, cols)
-    return _best(_NOTHING, Scored(rows[new], cols[new], scorer(rows[new], cols[new])), k)
 
 
 def best_pairs(scorer: Scorer, known: csr_array, k: int) -> Scored:
@@ -35,6 +28,35 @@ def best_pairs(scorer: Scorer, known: csr_array, k: int) -> Scored:
         if len(best.rows) == k:
             return best
     return score_all(scorer, known, k)
+
+
+def best_pairs_among(scorer: Scorer, allowed: Flags, k: int) -> Scored:
+    """Return the `k` likeliest unlinked pairs whose ends are both `allowed`, or on a free side."""
+    space = scorer.network.space
+    if space.side is not None and len(np.unique(space.side[allowed])) == 1:
+        allowed = allowed | (space.side != space.side[allowed][0])
+    members = np.flatnonzero(allowed)
+    among = PairSpace(
+        len(members), space.directed, None if space.side is None else space.side[members]
+    )
+    best, known = _NOTHING, scorer.network.layers[scorer.layer]
+    if k and among.count > max(MAX_EXACT_PAIRS, 100 * k):
+        each = min(k, max(20, 4 * k // len(members)))
+        for _, found in best_partners(scorer, members, allowed, each):
+            pooled = space.distinct(
+                np.append(best.rows, found.rows), np.append(best.cols, found.cols)
+            )
+            best = _best(
+                _NOTHING, Scored(*pooled, scorer.quiet().scattered(*pooled, local=True)), k
+            )
+        if len(best.rows) == k:
+            return best
+        best = _NOTHING
+    for rows, cols in among.blocks() if k else ():
+        rows, cols = members[rows], members[cols]
+        new = ~csr.contains(known, rows, cols)
+        best = _best(best, Scored(rows[new], cols[new], scorer.quiet()(rows[new], cols[new])), k)
+    return best
 
 
 def score_all(scorer: Scorer, known: csr_array, k: int) -> Scored:
@@ -52,7 +74,8 @@ def _search(scorer: Scorer, known: csr_array, k: int, size: int) -> Scored:
 
     def scored(pairs: Pairs) -> Scored:
         new = ~csr.contains(known, *pairs)
-        return Scored(pairs[0][new], pairs[1][new], scorer(pairs[0][new], pairs[1][new]))
+        rows, cols = pairs[0][new], pairs[1][new]
+        return Scored(rows, cols, scorer.scattered(rows, cols, local=True))
 
     leaders = _best(_NOTHING, scored(shortlist(scorer, size)), max(k, size // 100))
     nearby = around(scorer, leaders, size)
@@ -64,5 +87,5 @@ def _best(so_far: Scored, block: Scored, k: int) -> Scored:
     """Return the best `k` of both, best first. Of equals, the earlier comes first."""
     if 0 < k < len(block.rows):
         block = block.at(block.probabilities >= np.partition(block.probabilities, -k)[-k])
-    both = Scored._make(map(np.append, so_far, block))
+    both = Scored.joined([so_far, block])
     return both.at(np.argsort(-both.probabilities, kind="stable")[:k])

@@ -1,6 +1,6 @@
 """Probabilities of any pairs of one layer, a block at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -21,11 +21,19 @@ class Scored(NamedTuple):
     cols: Indices
     probabilities: Floats
 
+    @classmethod
+    def empty(cls) -> "Scored":
+        return cls(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+
+    @classmethod
+    def joined(cls, parts: Iterable["Scored"]) -> "Scored":
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
+
     def at(self, places: Indices | Flags) -> "Scored":
         return Scored(self.rows[places], self.cols[places], self.probabilities[places])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scorer:
     """A weighted average of fitted candidates, on one layer."""
 
@@ -45,6 +53,24 @@ class Scorer:
         ]
         # Threads, whatever the backend: sending the fits elsewhere would cost more than scoring.
         return np.concatenate(self.workers.run(self._score, tasks, "Scoring", local=True), axis=-1)
+
+    def __sizeof__(self) -> int:
+        return self.network.__sizeof__()
+
+    def scattered(self, rows: Indices, cols: Indices, *, local: bool = False) -> Floats:
+        """The same for very many pairs in no order, on the user's cluster unless `local`."""
+        # Walks start from the busier end, so its pairs had better be in one task.
+        space = self.network.space
+        degrees = csr.degrees(space.cover(self.network.layers[self.layer]))
+        first, second = space.slots(rows, cols)
+        order = csr.grouping(np.where(degrees[first] >= degrees[second], first, second))
+        parts = np.array_split(order, len(order) // _TASK + 1)
+        tasks = [(self, rows[part], cols[part]) for part in parts]
+        scores = np.empty(len(rows))
+        scores[order] = np.concatenate(
+            self.workers.run(Scorer._score, tasks, "Scoring", local=local or len(parts) == 1)
+        )
+        return scores
 
     def quiet(self) -> "Scorer":
         """Return this scorer without a progress bar, for a part of some larger work."""

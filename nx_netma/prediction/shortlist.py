@@ -95,10 +95,7 @@ def _latent(scorer: Scorer, size: int) -> Iterator[Pairs]:
     for fit, weight in zip(scorer.average.predictors, scorer.weights, strict=True):
         if not isinstance(fit, LatentFit) or weight < 0.02:
             continue
-        at = fit.parameters.layers[scorer.layer]
-        # α_i + ‖z_i‖²/2 bounds a slot's share of any logit; for distances, α_i does.
-        promise = at.popularity + (0 if fit.distance else np.square(at.positions).sum(axis=1) / 2)
-        count = _FAR_OUT // len(space.groups())
+        promise, count = fit.promise(scorer.layer), _FAR_OUT // len(space.groups())
         ranked = [g.start + np.argsort(-promise[g], kind="stable")[:count] for g in space.groups()]
         for own, partners in list(zip(ranked, ranked[::-1], strict=True))[: (len(ranked) + 1) // 2]:
             rows, cols = _all_between(space, own, partners)

@@ -7,7 +7,7 @@ from ..network import csr
 from ..runtime.arrays import Floats
 from .signal import Batch, Pair, logarithms
 from .view import on_view, surroundings
-from .walks import walks
+from .walks import affordable, walks
 
 
 def _features(batch: Batch, merged: bool) -> Floats:
@@ -26,4 +26,4 @@ def in_words(pair: Pair, merged: bool = False) -> str:
     return f"share {counted(len(common), 'neighbor')}{near.where}: {pair.names(common)}"
 
 
-OWN, MERGED = on_view("common_neighbors", _features, in_words)
+OWN, MERGED = on_view("common_neighbors", _features, in_words, affordable)

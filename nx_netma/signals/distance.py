@@ -8,8 +8,8 @@ from ..runtime.arrays import Floats, Indices
 from .search import MAX_DISTANCE, Ball, affordable_horizon, empty_ball, restart, shortest_paths
 from .signal import Batch, Pair, Prepared, logarithms
 from .structure import apart
-from .view import View, on_view, seen, surroundings
-from .walks import walks
+from .view import View, in_view, on_view, seen, surroundings
+from .walks import affordable, walks
 
 
 def _horizon(prepared: Prepared, layer: int | None) -> int:
@@ -21,12 +21,15 @@ def _features(batch: Batch, merged: bool) -> Floats:
     distance = np.where(near.common[:, 0], 2, np.where(near.flow, 3, MAX_DISTANCE)).astype(
         np.float32
     )
-    flow, separate = near.flow.copy(), apart(pairs.view.forest, pairs.first, pairs.second)
+    flow = np.where(near.common[:, 0], near.common[:, 1], near.flow)
+    separate = apart(pairs.view.forest, pairs.first, pairs.second)
     horizon = batch.prepared.once(_horizon, None if merged else batch.layer)
     far = np.flatnonzero((flow == 0) & ~separate)
     if len(far):
         # Searches that share a source share its ball, so start from the end that repeats more.
-        ends = sorted(pairs[1:3], key=lambda end: np.count_nonzero(np.bincount(end[far])))
+        ends = sorted(
+            batch.once(in_view, merged), key=lambda end: np.count_nonzero(np.bincount(end[far]))
+        )
         order, n = far[csr.grouping(ends[0][far])], len(pairs.view.sums)
         _search(
             pairs.view.graph,
@@ -57,7 +60,7 @@ def _search(
     stop, spoiled = 0, True
     for at, k in enumerate(order):
         u, v = sources[k], targets[k]
-        linked = csr.has_entry(graph, u, v)
+        linked = csr.place_of(graph, u, v) >= 0
         # A ball that avoids one link is of no use for another target, and the other way round.
         if at == stop or linked or spoiled:
             restart(graph, near, u)
@@ -82,4 +85,4 @@ def _in_words(pair: Pair, merged: bool) -> str:
     return f"are far apart{near.where}"
 
 
-OWN, MERGED = on_view("distance", _features, _in_words)
+OWN, MERGED = on_view("distance", _features, _in_words, affordable)

@@ -17,12 +17,8 @@ _FLOORS = (0.5, 1, 0.01, 1, 1, 0.03, 1, 0)
 
 
 def _features(batch: Batch, merged: bool) -> Floats:
-    """Where ends have no role, such as sender or left side, the busier comes first."""
     pairs = batch.once(seen, merged)
-    has_roles = len(batch.network.space.groups()) > 1
-    ends = np.column_stack(
-        (pairs.first, pairs.second) if has_roles else (pairs.busier, pairs.quieter)
-    )
+    ends = np.column_stack([pairs.first, pairs.second])
     features = batch.prepared.once(_of_nodes, None if merged else batch.layer).take(ends, axis=0)
     if pairs.linked.any():
         view, (u, v) = pairs.view, ends[pairs.linked].T

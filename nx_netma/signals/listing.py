@@ -8,8 +8,10 @@ from . import (
     distance,
     echoes,
     ends,
+    layers,
     missing,
     resemblance,
+    self_regression,
     three_steps,
 )
 from .signal import Signal
@@ -32,7 +34,7 @@ FORMAT_1 = (
 )
 """A model of format 1 names no signals. It has those of these that apply, in this order."""
 
-SIGNALS = (*FORMAT_1,)
+SIGNALS = (*FORMAT_1, self_regression.SIGNAL, layers.SIGNAL)
 
 
 def signals_for(network: Network) -> tuple[Signal, ...]:

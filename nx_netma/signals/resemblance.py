@@ -10,7 +10,7 @@ from ..network import csr
 from ..runtime.arrays import Floats
 from .signal import Batch, Pair, logarithms
 from .view import on_view, surroundings
-from .walks import walks
+from .walks import affordable, walks
 
 
 def _features(batch: Batch, merged: bool) -> Floats:
@@ -33,4 +33,4 @@ def _in_words(pair: Pair, merged: bool) -> str:
     )
 
 
-OWN, MERGED = on_view("resemblance", _features, _in_words)
+OWN, MERGED = on_view("resemblance", _features, _in_words, affordable)

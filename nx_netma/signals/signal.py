@@ -1,6 +1,6 @@
 """What a signal is, and what it is given."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..display.text import listed
 from ..network import Network
+from ..network.guesses import Guess
 from ..runtime.arrays import Flags, Floats, Indices
 
 Made = TypeVar("Made")
@@ -64,6 +65,10 @@ class Pair:
         return listed([self.name(node) for node in nodes[:4]], more=len(nodes) > 4)
 
 
+def _no_guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> Iterable[Guess]:
+    return ()
+
+
 def always(network: Network) -> bool:
     return True
 
@@ -83,6 +88,8 @@ class Signal:
     applies_to: Callable[[Network], bool] = always
     pays_on: Callable[[Network], bool] = always
     """Whether a new fit should use it, where it applies."""
+    guesses: Callable[[Prepared, Indices, Flags, int], Iterable[Guess]] = _no_guesses
+    """Ranks partners that walks would not find; see `Fit.guesses`."""
 
 
 def logarithms(values: Floats, floors: Sequence[float]) -> Floats:

@@ -6,7 +6,7 @@ from ..display.text import counted
 from ..runtime.arrays import Floats
 from .signal import Batch, Pair, logarithms
 from .view import on_view, surroundings
-from .walks import walks
+from .walks import affordable, walks
 
 
 def _features(batch: Batch, merged: bool) -> Floats:
@@ -21,4 +21,4 @@ def _in_words(pair: Pair, merged: bool) -> str:
     )
 
 
-OWN, MERGED = on_view("three_steps", _features, _in_words)
+OWN, MERGED = on_view("three_steps", _features, _in_words, affordable)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..network import Network, csr
-from ..runtime.arrays import Flags, Floats, Indices
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
 from . import structure
 from .signal import Batch, Pair, Prepared, Signal, always
 
@@ -33,6 +33,7 @@ class Seen(NamedTuple):
     view: View
     first: Indices
     second: Indices
+    """Ends with roles, such as sender and receiver, keep them. Otherwise the busier is first."""
     busier: Indices
     quieter: Indices
     linked: Flags
@@ -45,14 +46,18 @@ def adjacency_of(network: Network, layer: int | None) -> csr_array:
     return network.union() if layer is None else network.space.cover(network.layers[layer])
 
 
+def in_view(batch: Batch, merged: bool) -> Pairs:
+    return (batch.rows, batch.cols) if merged else batch.network.space.slots(batch.rows, batch.cols)
+
+
 def seen(batch: Batch, merged: bool) -> Seen:
     view = batch.prepared.once(View, None if merged else batch.layer)
-    first, second = (
-        (batch.rows, batch.cols) if merged else batch.network.space.slots(batch.rows, batch.cols)
-    )
+    first, second = batch.once(in_view, merged)
     swapped = view.busyness[second] > view.busyness[first]
     busier, quieter = np.where(swapped, second, first), np.where(swapped, first, second)
     linked = csr.contains(view.adjacency, quieter, busier)
+    if len(batch.network.space.groups()) == 1:
+        first, second = busier, quieter
     return Seen(view, first, second, busier, quieter, linked, csr.grouping(busier))
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import helper, kernel
-from ..network import csr
+from ..network import Network, csr
 from ..runtime.arrays import Floats, Indices
 from .search import HUB, degree
 from .signal import Batch
@@ -22,7 +22,7 @@ class Walks(NamedTuple):
     three_steps: Floats
     resemblance: Floats
     flow: Floats
-    """Σ Π 1/degree over the inner nodes of the shortest paths, if those have up to three steps."""
+    """Σ Π 1/degree over the inner nodes of the paths of three steps."""
 
 
 class _Reach(NamedTuple):
@@ -31,6 +31,16 @@ class _Reach(NamedTuple):
     sums: Floats
     """Of 1, 1/√degree and 1/degree. The fourth column is 1 for the source's own neighbors."""
     touched: Indices
+
+
+def affordable(network: Network) -> bool:
+    """On a dense graph, two steps from every node cost more than inverting its matrix."""
+    degrees = csr.degrees(network.union())
+    steps = (
+        np.square(degrees[degrees <= HUB], dtype=np.float64).sum()
+        + degrees[degrees > HUB].sum() * HUB
+    )
+    return bool(steps < max(1e8, 15_000 * len(degrees)))
 
 
 def walks(batch: Batch, merged: bool) -> Walks:
@@ -123,4 +133,4 @@ def _gather(
     found.resemblance[k, 0] = resembled / max(other_degree, 1)
     found.resemblance[k, 1] = cosines / max(own_degree, 1)
     found.resemblance[k, 2], found.resemblance[k, 3] = best, best_common
-    found.flow[k] = allocation if common else flow
+    found.flow[k] = flow

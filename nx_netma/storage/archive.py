@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 FORMAT = "nx-netma"
-VERSION = 1
+VERSION = 2
 
 _DOCUMENT = "model.json"
 
@@ -52,10 +52,10 @@ class Reader:
         )
         self.document = json.loads(self._archive.read(_DOCUMENT))
         require(self.document["format"] == FORMAT, "it belongs to another program")
-        version = self.document["version"]
+        version = self.version = self.document["version"]
         require(
-            type(version) is int and version == VERSION,
-            f"it has format version {version!r}, and this release reads version {VERSION}; "
+            type(version) is int and 1 <= version <= VERSION,
+            f"it has format version {version!r}, and this release reads up to {VERSION}; "
             "a newer release of nx-netma may open it",
         )
 

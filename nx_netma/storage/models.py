@@ -38,8 +38,8 @@ def save(path: str | os.PathLike[str], model: Fitted) -> None:
     }
     arrays |= {"losses": average.losses, "weights": average.netma_weights}
     for place, (name, fit) in enumerate(zip(average.names, average.predictors, strict=True)):
-        kind, own = predictors.encode(name, fit)
-        document["candidates"].append({"name": name, "kind": kind})
+        entry, own = predictors.encode(name, fit)
+        document["candidates"].append({"name": name, **entry})
         arrays |= {f"candidates/{place}/{key}": array for key, array in own.items()}
     with replacing(path) as file:
         archive.write(file, document, arrays)
@@ -71,5 +71,5 @@ def _decode(reader: Reader) -> Fitted:
         "its weights do not add up to 1",
     )
     network = networks.decode(reader, len(nodes))
-    fits = predictors.decode(reader, [each["kind"] for each in document["candidates"]], network)
+    fits = predictors.decode(reader, document["candidates"], network)
     return Fitted(nodes, network, Average(names, fits, losses, weights), document["weighting"])

@@ -6,21 +6,22 @@ import numpy as np
 
 from ..candidates.block_model import BlockFit
 from ..candidates.latent import LatentFit
-from ..candidates.latent.parameters import Parameters
+from ..candidates.latent.parameters import FORMS, Parameters
 from ..candidates.neighborhood import NeighborhoodFit
+from ..candidates.neighborhood.fitted import no_shifts
 from ..candidates.neighborhood.perceptron import UNITS, Perceptron
 from ..candidates.protocol import Predictor
 from ..candidates.usvt import SpectralFit
 from ..network import Network
-from ..signals import FORMAT_1, Features
+from ..signals import FORMAT_1, SIGNALS, Features
 from .archive import Arrays, Reader, require
 
 
-def encode(name: str, fit: Any) -> tuple[str, Arrays]:
-    """Return the kind of a fit, and its arrays."""
+def encode(name: str, fit: Any) -> tuple[dict[str, Any], Arrays]:
+    """Return a fit's entry in the document, and its arrays."""
     if type(fit) is LatentFit:
         at = fit.parameters
-        return "distance" if fit.distance else "inner", {
+        return {"kind": FORMS[fit.form]}, {
             "popularity": at.popularity,
             "intercepts": at.intercepts,
             "coefficients": at.coefficients,
@@ -30,15 +31,18 @@ def encode(name: str, fit: Any) -> tuple[str, Arrays]:
         }
     if type(fit) is NeighborhoodFit:
         ranges, weights = map(np.array, zip(*fit.regressions, strict=True))
-        return "neighborhood", {"ranges": ranges, "weights": weights}
+        entry = {"kind": "neighborhood", "signals": [each.name for each in fit.features.signals]}
+        return entry, {"ranges": ranges, "weights": weights, "lone_shifts": fit.lone_shifts}
     if type(fit) is BlockFit:
-        return "blocks", {
+        return {"kind": "blocks"}, {
             "blocks": fit.blocks.astype(np.int64),
             "activity": fit.activity,
             "rates": fit.rates,
         }
     if type(fit) is SpectralFit:
-        return "spectral", _by_layer("values", fit.values) | _by_layer("vectors", fit.vectors)
+        return {"kind": "spectral"}, _by_layer("values", fit.values) | _by_layer(
+            "vectors", fit.vectors
+        )
     raise ValueError(
         f"cannot save the candidate {name!r}: a saved model holds no code, so only built-in "
         "candidates can be saved; use pickle for a model with your own"
@@ -49,23 +53,23 @@ def _by_layer(name: str, arrays: tuple[Any, ...]) -> Arrays:
     return {f"{name}/{layer}": array for layer, array in enumerate(arrays)}
 
 
-def decode(reader: Reader, kinds: list[str], network: Network) -> tuple[Predictor, ...]:
-    signals = [signal for signal in FORMAT_1 if signal.applies_to(network)]
-    features = Features(network, signals) if "neighborhood" in kinds else None
+def decode(
+    reader: Reader, entries: list[dict[str, Any]], network: Network
+) -> tuple[Predictor, ...]:
     fits: list[Predictor] = []
-    for place, kind in enumerate(kinds):
-        folder = f"candidates/{place}"
-        if kind in ("inner", "distance"):
-            fits.append(_latent(reader, folder, network, kind == "distance"))
-        elif kind == "neighborhood" and features is not None:
-            fits.append(_neighborhood(reader, folder, features))
+    for place, entry in enumerate(entries):
+        folder, kind = f"candidates/{place}", entry["kind"]
+        if kind in FORMS:
+            fits.append(_latent(reader, folder, network, FORMS.index(kind)))
+        elif kind == "neighborhood":
+            fits.append(_neighborhood(reader, folder, network, entry))
         else:
             require(kind in ("blocks", "spectral"), f"it has a candidate of unknown kind {kind!r}")
             fits.append((_blocks if kind == "blocks" else _spectral)(reader, folder, network))
     return tuple(fits)
 
 
-def _latent(reader: Reader, folder: str, network: Network, distance: bool) -> LatentFit:
+def _latent(reader: Reader, folder: str, network: Network, form: int) -> LatentFit:
     slots, layers, covariates = network.space.n_slots, len(network.layers), len(network.covariates)
     positions = [reader.floats(f"{folder}/positions/{t}", "f4", slots, None) for t in range(layers)]
     dimensions = [own.shape[1] for own in positions]
@@ -81,14 +85,33 @@ def _latent(reader: Reader, folder: str, network: Network, distance: bool) -> La
     scales = reader.floats(f"{folder}/scales", "f8", layers)
     require((scales > 0).all(), f"{folder} has a scale that is not positive")
     effects = reader.floats(f"{folder}/effects", "f4", covariates)
-    return LatentFit(network.space, network.covariates, at, distance, scales, effects)
+    return LatentFit(network.space, network.covariates, at, form, scales, effects)
 
 
-def _neighborhood(reader: Reader, folder: str, features: Features) -> NeighborhoodFit:
-    layers, count = len(features.network.layers), features.width
-    ranges = reader.floats(f"{folder}/ranges", "f4", layers, 4, count)
-    weights = reader.floats(f"{folder}/weights", "f4", layers, count + 2, UNITS)
-    return NeighborhoodFit(features, tuple(map(Perceptron, ranges, weights)))
+def _neighborhood(
+    reader: Reader, folder: str, network: Network, entry: dict[str, Any]
+) -> NeighborhoodFit:
+    layers, shifts = len(network.layers), no_shifts(network)
+    if reader.version == 1:  # It has fixed signals, one member and no shifts.
+        names = [signal.name for signal in FORMAT_1 if signal.applies_to(network)]
+        weights = reader.floats(f"{folder}/weights", "f4", layers, None, UNITS)[:, None]
+    else:
+        names = entry["signals"]
+        weights = reader.floats(f"{folder}/weights", "f4", layers, None, None, UNITS)
+        shifts = reader.floats(f"{folder}/lone_shifts", "f8", *shifts.shape)
+    known = {signal.name: signal for signal in SIGNALS}
+    for name in names:
+        require(
+            name in known, f"it has the signal {name!r}, which a newer release of nx-netma may know"
+        )
+    require(len(set(names)) == len(names) > 0, f"{folder} lacks distinct signals")
+    features = Features(network, [known[name] for name in names])
+    require(
+        weights.shape[1] and weights.shape[2] == features.width + 2,
+        f"{folder}/weights has the wrong shape",
+    )
+    ranges = reader.floats(f"{folder}/ranges", "f4", layers, 4, features.width)
+    return NeighborhoodFit(features, tuple(map(Perceptron, ranges, weights)), shifts)
 
 
 def _blocks(reader: Reader, folder: str, network: Network) -> BlockFit:

@@ -11,7 +11,7 @@ from ..naming import call_name
 from ..protocol import check, family_of, fit_together
 from .fitted import LatentFit
 from .paper import MAX_NODES, fit_paper
-from .parameters import Shape
+from .parameters import FORMS, Shape
 from .ridge import fit_ridge
 
 ESTIMATORS = {"ridge": fit_ridge, "paper": fit_paper}
@@ -32,10 +32,12 @@ class LatentSpace:
         "ridge" maximizes the likelihood of the observed pairs under a penalty. "paper" is the
         projected gradient descent of the NetMA paper, for undirected graphs without sides and of
         at most 10,000 nodes.
-    form : {"inner", "distance"}
-        "distance" puts −‖z_i − z_j‖ in the place of the inner product.
+    form : {"inner", "distance", "projection"}
+        "distance" puts −‖z_i − z_j‖ in the place of the inner product. "projection" puts
+        z_i·z_j/‖z_j‖ there, from sender to receiver or from the first node's side to the other,
+        and otherwise the mean of both orders.
     ridge : float
-        The constant c of the penalty c·√(mean degree)·‖Z‖²/2. Distances get a tenth of it.
+        The constant c of the penalty c·√(mean degree)·‖Z‖²/2. The other forms get a tenth of it.
 
     Examples
     --------
@@ -60,7 +62,7 @@ class LatentSpace:
         object.__setattr__(self, "dimension", dimension)
         object.__setattr__(self, "ridge", checks.positive("ridge", self.ridge))
         checks.word("estimator", self.estimator, ESTIMATORS)
-        checks.word("form", self.form, ("inner", "distance"))
+        checks.word("form", self.form, FORMS)
         if self.estimator == "paper" and self.ridge != 1:
             raise ValueError("the paper's estimator has no ridge; use estimator='ridge' with it")
 
@@ -96,7 +98,7 @@ def _shape(candidate: LatentSpace, network: Network) -> Shape:
             f"{candidate.name} has {len(dimensions)} dimensions for {layers} layers; "
             "give one dimension, or one for each layer"
         )
-    return Shape(dimensions, candidate.form == "distance", candidate.ridge)
+    return Shape(dimensions, FORMS.index(candidate.form), candidate.ridge)
 
 
 @check.register

@@ -4,101 +4,139 @@ For each band of slots in turn, a buffer takes the logits of their later partner
 into residuals r = a − σ(θ), and spreads those over the gradient.
 """
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
-from ...compiled import kernel
-from ...compiled.lanes import WIDTH, add_to, aligned_zeros, load, repeat, total
+from ...compiled import helper, kernel
+from ...compiled.lanes import WIDTH, add_to, aligned_zeros, load, repeat, store, total
 from ...compiled.logistic import to_residuals
 from ...network import Network
 from ...network.covariates import CovariateTable, covariate
-from ...runtime.arrays import Indices
+from ...runtime.arrays import Floats, Indices
 from . import forms
 from .outcomes import HEIGHT, PATCH, Outcomes, outcomes, place
-from .parameters import LayerParameters, Parameters
+from .parameters import DISTANCE, PROJECTION, Parameters
+from .projection import as_products
+
+
+class Room(NamedTuple):
+    """What `sweep` works in, for positions of these dimensions."""
+
+    dimensions: Indices
+    tiles: Floats
+    signed: Floats
+    """The tiles, with the signs that the projection form needs."""
+    slopes: Floats
+    buffer: Floats
+    inverses: Floats
+    values: Floats
+    """The covariates of a band's pairs."""
 
 
 class ExactLikelihood:
-    """The log-likelihood of a network's observed pairs.
+    """The log-likelihood of a network's observed pairs, for one thread.
 
     With `zero_filled`, unobserved pairs count as non-links, as they do in the paper.
     """
 
     def __init__(self, network: Network, *, zero_filled: bool = False) -> None:
-        self._nodes, self._covariates = network.space.slot_nodes, network.covariates.table
-        self._layers = [outcomes(network, t, zero_filled) for t in range(len(network.layers))]
+        self.network, self.outcomes = network, outcomes(network, zero_filled)
+        self._rooms: dict[tuple[int, ...], Room] = {}
 
-    def gradient(
-        self, at: Parameters, distance: bool, slope: Parameters, with_loss: bool = True
-    ) -> float:
+    def room(self, at: Parameters) -> Room:
+        if (key := tuple(at.dimensions)) not in self._rooms:
+            n_tiles = -(-self.network.space.n_slots // WIDTH)
+            shape, band = (n_tiles, max(key) + 1, WIDTH), n_tiles * PATCH
+            tiles = [aligned_zeros(math.prod(shape)).reshape(shape) for _ in range(3)]
+            buffers = [aligned_zeros(band * count) for count in (1, 1, len(at.coefficients))]
+            self._rooms[key] = Room(np.array(key, np.int64), *tiles, *buffers)
+        return self._rooms[key]
+
+    def gradient(self, at: Parameters, form: int, slope: Parameters) -> float:
         """Write the log-likelihood's gradient to `slope`, and return minus the log-likelihood."""
-        slope.flat.fill(0)
-        return sum(
-            _sweep(layer, self._nodes, self._covariates, values, slopes, distance, with_loss)
-            for layer, values, slopes in zip(self._layers, at.layers, slope.layers, strict=True)
-        )
+        with as_products(self.network, at, form, slope) as (values, slopes):
+            covariates, room = self.network.covariates.table, self.room(values)
+            return sweep(self.outcomes, covariates, room, values.flat, slopes.flat, form, True)
 
 
 @kernel
-def _sweep(
-    layer: Outcomes,
-    nodes: Indices,
+def sweep(
+    pairs: Outcomes,
     covariates: CovariateTable,
-    at: LayerParameters,
-    slope: LayerParameters,
-    distance: bool,
+    room: Room,
+    at: Floats,
+    slope: Floats,
+    form: int,
     with_loss: bool,
 ) -> float:
-    """Add one layer's gradient to `slope`, and return its loss."""
-    n_slots, dimension = at.positions.shape
-    n_tiles, n_covariates = (n_slots + WIDTH - 1) // WIDTH, len(at.coefficients)
-    shape, room = (n_tiles, dimension + 1, WIDTH), n_tiles * PATCH
-    tiles = aligned_zeros(n_tiles * (dimension + 1) * WIDTH).reshape(shape)
-    slopes = aligned_zeros(tiles.size).reshape(shape)
-    buffer, inverses = aligned_zeros(room), aligned_zeros(room * distance)
-    values, value_slopes = aligned_zeros(room * n_covariates), np.zeros(n_covariates)
-    for i in range(n_slots):
-        tiles[i // WIDTH, 0, i % WIDTH] = at.popularity[i]
-        for k in range(dimension):
-            tiles[i // WIDTH, k + 1, i % WIDTH] = at.positions[i, k]
+    """Write the gradient to `slope`, and return the loss. Both are flat, as in `Parameters`."""
+    n_slots, n_layers, n_covariates = len(pairs.nodes), len(room.dimensions), len(covariates.kinds)
+    tiles, slopes, buffer, values = room.tiles, room.slopes, room.buffer, room.values
+    coefficients = n_slots + n_layers
+    start, loss = coefficients + n_covariates, 0.0
+    for k in range(start):
+        slope[k] = 0
+    for layer in range(n_layers):
+        dimension, intercept = room.dimensions[layer], at[n_slots + layer]
+        _load(room, at, n_slots, start, dimension, form)
+        for b in range(len(pairs.firsts)):
+            size = pairs.offsets[b + 1] - pairs.offsets[b]
+            band = forms.Band(b * HEIGHT, pairs.firsts[b], size // PATCH)
+            if form == DISTANCE:
+                forms.distance_logits(tiles, band, intercept, buffer, room.inverses)
+            else:
+                forms.product_logits(tiles, room.signed, band, intercept, buffer)
+            for c in range(n_covariates):
+                for i in range(band.slot, min(band.slot + HEIGHT, n_slots)):
+                    for j in range(
+                        band.first * WIDTH, min((band.first + band.n_tiles) * WIDTH, n_slots)
+                    ):
+                        value = covariate(covariates, c, pairs.nodes[i], pairs.nodes[j])
+                        values[c * len(buffer) + place(band.first, i, j)] = value
+                for j in range(0, size, WIDTH):
+                    add_to(buffer, j, at[coefficients + c] * load(values, c * len(buffer) + j))
 
-    loss = 0.0
-    for b in range(len(layer.firsts)):
-        size = layer.offsets[b + 1] - layer.offsets[b]
-        band = forms.Band(b * HEIGHT, layer.firsts[b], size // PATCH)
-        if distance:
-            forms.distance_logits(tiles, band, at.intercept[0], buffer, inverses)
-        else:
-            forms.product_logits(tiles, band, at.intercept[0], buffer)
-        for c in range(n_covariates):
-            for i in range(band.slot, min(band.slot + HEIGHT, n_slots)):
-                for j in range(
-                    band.first * WIDTH, min((band.first + band.n_tiles) * WIDTH, n_slots)
-                ):
-                    value = covariate(covariates, c, nodes[i], nodes[j])
-                    values[c * room + place(band.first, i, j)] = value
-            for j in range(0, size, WIDTH):
-                add_to(buffer, j, at.coefficients[c] * load(values, c * room + j))
+            first = layer * pairs.offsets[-1] + pairs.offsets[b]
+            loss += to_residuals(buffer, size, pairs.states, first, with_loss)
 
-        loss += to_residuals(buffer, size, layer.states, layer.offsets[b], with_loss)
+            forms.popularity_slopes(band, buffer, slopes)
+            if form == DISTANCE:
+                forms.distance_slopes(tiles, band, buffer, room.inverses, slopes)
+            else:
+                forms.product_slopes(tiles, band, buffer, slopes)
+            for c in range(n_covariates):
+                pull = repeat(0)
+                for j in range(0, size, WIDTH):
+                    pull = pull + load(buffer, j) * load(values, c * len(buffer) + j)
+                slope[coefficients + c] += total(pull)
 
-        forms.popularity_slopes(band, buffer, slopes)
-        if distance:
-            forms.distance_slopes(tiles, band, buffer, inverses, slopes)
-        else:
-            forms.product_slopes(tiles, band, buffer, slopes)
-        for c in range(n_covariates):
-            pull = repeat(0)
-            for j in range(0, size, WIDTH):
-                pull = pull + load(buffer, j) * load(values, c * room + j)
-            value_slopes[c] += total(pull)
-
-    for c in range(n_covariates):
-        slope.coefficients[c] += value_slopes[c]
-    residual_sum = 0.0
-    for i in range(n_slots):
-        residual_sum += slopes[i // WIDTH, 0, i % WIDTH] / 2
-        slope.popularity[i] += slopes[i // WIDTH, 0, i % WIDTH]
-        for k in range(dimension):
-            slope.positions[i, k] += slopes[i // WIDTH, k + 1, i % WIDTH]
-    slope.intercept[0] += residual_sum
+        residual_sum = 0.0
+        for i in range(n_slots):
+            residual_sum += slopes[i // WIDTH, 0, i % WIDTH] / 2
+            slope[i] += slopes[i // WIDTH, 0, i % WIDTH]
+            for k in range(dimension):
+                slope[start + i * dimension + k] = slopes[i // WIDTH, k + 1, i % WIDTH]
+        slope[n_slots + layer] = residual_sum
+        start += n_slots * dimension
     return loss
+
+
+@helper
+def _load(room: Room, at: Floats, n_slots: int, start: int, dimension: int, form: int) -> None:
+    """Bring α and one layer's positions into the tiles, and clear the slopes."""
+    for k in range(0, room.tiles.size, WIDTH):
+        store(room.tiles, k, repeat(0))
+        store(room.slopes, k, repeat(0))
+    for i in range(n_slots):
+        room.tiles[i // WIDTH, 0, i % WIDTH] = at[i]
+        for k in range(dimension):
+            room.tiles[i // WIDTH, k + 1, i % WIDTH] = at[start + i * dimension + k]
+    for t in range(len(room.tiles)):
+        for k in range(room.tiles.shape[1]):
+            sign, first = (
+                1 - 2 * ((form == PROJECTION) & (k % 2 == 0)),
+                (t * room.tiles.shape[1] + k) * WIDTH,
+            )
+            store(room.signed, first, load(room.tiles, first) * sign)

@@ -49,14 +49,16 @@ def _patch(patches: Floats, t: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
 
 
 @helper
-def product_logits(tiles: Floats, band: Band, intercept: float, logits: Floats) -> None:
-    """logits = intercept + α_i + α_j + z_i·z_j."""
+def product_logits(
+    tiles: Floats, signed: Floats, band: Band, intercept: float, logits: Floats
+) -> None:
+    """logits = intercept + α_i + α_j + z_i·z_j, with z_i from `signed`."""
     own = _own_values(tiles, band, 0)
     for t in range(band.n_tiles):
         theirs = load(tiles, _partners(tiles, band, t, 0)) + intercept
         a, b, c, d = theirs + own[0], theirs + own[1], theirs + own[2], theirs + own[3]
         for k in range(1, tiles.shape[1]):
-            theirs, z = load(tiles, _partners(tiles, band, t, k)), _own_values(tiles, band, k)
+            theirs, z = load(tiles, _partners(tiles, band, t, k)), _own_values(signed, band, k)
             a, b, c, d = a + z[0] * theirs, b + z[1] * theirs, c + z[2] * theirs, d + z[3] * theirs
         store(logits, t * PATCH, a)
         store(logits, t * PATCH + WIDTH, b)

@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...compiled import kernel
+from ...compiled import helper, kernel
+from ...compiled.lanes import WIDTH, add_to, load, repeat, store, total
 from ...runtime.arrays import Floats
 from ...runtime.parallel import checkpoint
 
@@ -28,13 +29,16 @@ def minimize(
     `objective` returns the value and a new array with the gradient. `curvature` guesses the
     diagonal of its Hessian.
     """
-    point, scaling = start.copy(), 1 / curvature
+    point, size = start.copy(), len(start)
+    padded, scaling = np.zeros((2, size + -size % WIDTH), np.float32)
+    move, scaling[:size], shares = padded[:size], 1 / curvature, np.empty((2, _MEMORY))
     value, gradient = objective(point)
-    moves, changes = np.zeros((2, _MEMORY, len(point)), np.float32)
+    moves, changes = np.zeros((2, _MEMORY, len(padded)), np.float32)
     values, remembered = [value], 0
     for _ in range(_MAX_ITERATIONS):
         checkpoint()
-        move = _direction(gradient, scaling, moves, changes, remembered)
+        np.negative(gradient, out=move)
+        _turn(padded, scaling, moves, changes, remembered, shares)
         for _ in range(20):
             reached, new_gradient = objective(point + move)
             if reached <= value + 1e-4 * float(move @ gradient):
@@ -44,7 +48,7 @@ def minimize(
             break
         change = new_gradient - gradient
         if move @ change > 1e-10:
-            moves[remembered % _MEMORY], changes[remembered % _MEMORY] = move, change
+            moves[remembered % _MEMORY], changes[remembered % _MEMORY, :size] = padded, change
             remembered += 1
         point += move
         value, gradient = reached, new_gradient
@@ -54,32 +58,39 @@ def minimize(
     return point
 
 
+@helper
+def _dot(first: Floats, second: Floats) -> float:
+    """Both have a length that WIDTH divides."""
+    sums = repeat(0)
+    for k in range(0, len(first), WIDTH):
+        sums = sums + load(first, k) * load(second, k)
+    return total(sums)
+
+
+@helper
+def _add(target: Floats, factor: float, source: Floats) -> None:
+    for k in range(0, len(target), WIDTH):
+        add_to(target, k, factor * load(source, k))
+
+
 @kernel
-def _direction(
-    gradient: Floats, scaling: Floats, moves: Floats, changes: Floats, remembered: int
-) -> Floats:
-    """The two-loop recursion (Nocedal and Wright, Numerical Optimization, Algorithm 7.4)."""
-    move, scaled = np.empty_like(gradient), np.empty_like(gradient)
-    for k in range(len(move)):
-        move[k] = -gradient[k]
-    shares, overlaps = np.empty(_MEMORY, np.float32), np.empty(_MEMORY, np.float32)
-    oldest, length = max(remembered - _MEMORY, 0), np.float32(1)
+def _turn(
+    move: Floats, scaling: Floats, moves: Floats, changes: Floats, remembered: int, shares: Floats
+) -> None:
+    """Turn minus the gradient into a step (Nocedal and Wright, Numerical Optimization, 7.4)."""
+    oldest, length = max(remembered - _MEMORY, 0), 1.0
     for age in range(remembered - 1, oldest - 1, -1):
         m = age % _MEMORY
-        overlaps[m] = np.dot(moves[m], changes[m])
-        share = shares[m] = np.dot(moves[m], move) / overlaps[m]
-        for k in range(len(move)):
-            move[k] -= share * changes[m, k]
+        shares[0, m] = _dot(moves[m], changes[m])
+        shares[1, m] = _dot(moves[m], move) / shares[0, m]
+        _add(move, -shares[1, m], changes[m])
     if remembered:
-        m = (remembered - 1) % _MEMORY
-        for k in range(len(move)):
-            scaled[k] = scaling[k] * changes[m, k]
-        length = overlaps[m] / np.dot(changes[m], scaled)
-    for k in range(len(move)):
-        move[k] *= length * scaling[k]
+        m, square = (remembered - 1) % _MEMORY, repeat(0)
+        for k in range(0, len(move), WIDTH):
+            square = square + load(scaling, k) * load(changes[m], k) * load(changes[m], k)
+        length = shares[0, m] / total(square)
+    for k in range(0, len(move), WIDTH):
+        store(move, k, load(move, k) * load(scaling, k) * length)
     for age in range(oldest, remembered):
         m = age % _MEMORY
-        share = shares[m] - np.dot(changes[m], move) / overlaps[m]
-        for k in range(len(move)):
-            move[k] += share * moves[m, k]
-    return move
+        _add(move, shares[1, m] - _dot(changes[m], move) / shares[0, m], moves[m])

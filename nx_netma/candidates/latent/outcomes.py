@@ -6,7 +6,7 @@ import numpy as np
 
 from ...compiled import helper, kernel
 from ...compiled.lanes import WIDTH
-from ...network import Network, csr
+from ...network import Network
 from ...network.cuts import as_table, is_cut
 from ...runtime.arrays import Indices
 
@@ -20,31 +20,33 @@ PATCH = HEIGHT * WIDTH
 class Outcomes(NamedTuple):
     """A byte for each pair: 1 for a link, −1 for a non-link, 0 for a pair that does not count.
 
-    Band b has the patches ``states[offsets[b] : offsets[b + 1]]``, from the tile ``firsts[b]`` on.
+    In layer t, band b has the patches ``states[t, offsets[b] : offsets[b + 1]]``, from the tile
+    ``firsts[b]`` on.
     """
 
     states: Indices
     offsets: Indices
     firsts: Indices
+    nodes: Indices
+    """The node of each slot."""
 
 
-def outcomes(network: Network, layer: int, zero_filled: bool) -> Outcomes:
-    """Lay out one layer. With `zero_filled`, unobserved pairs count as non-links."""
-    space = network.space
+def outcomes(network: Network, zero_filled: bool) -> Outcomes:
+    """Lay out all layers. With `zero_filled`, unobserved pairs count as non-links."""
+    space, unobserved = network.space, -1 if zero_filled else 0
     starts, stops = space.later_partners()
     bands, paired = np.arange(0, space.n_slots, HEIGHT), starts < stops
     firsts = np.minimum.reduceat(np.where(paired, starts, space.n_slots), bands) // WIDTH
     ends = -(-np.maximum.reduceat(stops * paired, bands) // WIDTH)
-    offsets = np.concatenate([[0], np.cumsum(np.maximum(ends - firsts, 0) * PATCH)])
-    laid_out = Outcomes(np.zeros(offsets[-1], np.int8), offsets, firsts)
-    _fill(
-        laid_out,
-        (starts, stops, space.slot_nodes),
-        csr.rows_of(space.cover(network.layers[layer])),
-        csr.rows_of(space.cover(network.missing[layer])),
-        as_table(network.cuts[layer]),
-        -1 if zero_filled else 0,
-    )
+    offsets = np.cumsum([0, *np.maximum(ends - firsts, 0) * PATCH], dtype=np.int64)
+    states = np.zeros((len(network.layers), offsets[-1]), np.int8)
+    laid_out = Outcomes(states, offsets, firsts.astype(np.int64), space.slot_nodes)
+    for layer, cuts in enumerate(network.cuts):
+        _fill(laid_out, layer, starts, stops, as_table(cuts), unobserved)
+        for pairs, state in [(network.missing[layer], unobserved), (network.layers[layer], 1)]:
+            i, j = space.slots(*space.marked(pairs))
+            within = (j // WIDTH - firsts[i // HEIGHT]) * PATCH + i % HEIGHT * WIDTH + j % WIDTH
+            states[layer, offsets[i // HEIGHT] + within] = state
     return laid_out
 
 
@@ -54,32 +56,14 @@ def place(first_tile: int, i: int, j: int) -> int:
     return (j // WIDTH - first_tile) * PATCH + i % HEIGHT * WIDTH + j % WIDTH
 
 
-@helper
-def _set(laid_out: Outcomes, i: int, j: int, state: int) -> None:
-    band = i // HEIGHT
-    laid_out.states[laid_out.offsets[band] + place(laid_out.firsts[band], i, j)] = state
-
-
-@helper
-def _set_row(laid_out: Outcomes, i: int, pairs: csr.Rows, state: int) -> None:
-    for at in range(pairs.indptr[i], pairs.indptr[i + 1]):
-        if pairs.indices[at] > i:
-            _set(laid_out, i, pairs.indices[at], state)
-
-
 @kernel
 def _fill(
-    laid_out: Outcomes,
-    slots: tuple[Indices, Indices, Indices],
-    links: csr.Rows,
-    missing: csr.Rows,
-    cuts: Indices,
-    unobserved: int,
+    laid_out: Outcomes, layer: int, starts: Indices, stops: Indices, cuts: Indices, unobserved: int
 ) -> None:
-    starts, stops, nodes = slots
+    """Mark every possible pair as a non-link, or as `unobserved` if it lies in a cut."""
+    nodes = laid_out.nodes
     for i in range(len(nodes)):
+        offset, first = laid_out.offsets[i // HEIGHT], laid_out.firsts[i // HEIGHT]
         for j in range(starts[i], stops[i]):
             state = -1 + (1 + unobserved) * is_cut(cuts, i, j, len(nodes))
-            _set(laid_out, i, j, state * (nodes[i] != nodes[j]))
-        _set_row(laid_out, i, missing, unobserved)
-        _set_row(laid_out, i, links, 1)
+            laid_out.states[layer, offset + place(first, i, j)] = state * (nodes[i] != nodes[j])

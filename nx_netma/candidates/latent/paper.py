@@ -13,12 +13,16 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.special import logit
 
+from ...compiled import kernel
 from ...network import Network
-from ...runtime.arrays import Floats
+from ...network.covariates import CovariateTable
+from ...runtime.arrays import Floats, Indices
 from ...runtime.parallel import checkpoint
-from .exact import ExactLikelihood
+from .exact import ExactLikelihood, Room, sweep
 from .fitted import LatentFit
-from .parameters import Parameters, Shape
+from .outcomes import Outcomes
+from .parameters import PROJECTION, Parameters, Shape, center
+from .projection import Lift, lift, lift_of, pull_back, room_for
 
 MAX_NODES = 10_000
 """The start takes the eigenvectors of two dense N×N matrices."""
@@ -44,13 +48,13 @@ def fit_paper(
         for positions, (_, start) in zip(at.positions, starts, strict=True):
             positions[:] = start[:, : positions.shape[1]]
         at.center(network.space.bounds)
-        _descend(network, likelihood, at, shape.distance, _step_sizes(network, at, squares))
+        _descend(likelihood, at, shape.form, _step_sizes(network, at, squares))
         fits.append(
             LatentFit(
                 network.space,
                 network.covariates,
                 at,
-                shape.distance,
+                shape.form,
                 scales,
                 at.coefficients.copy(),
             )
@@ -108,22 +112,54 @@ def _step_sizes(network: Network, start: Parameters, squares: Floats) -> Floats:
     return 2 * steps.flat
 
 
-def _descend(
-    network: Network, likelihood: ExactLikelihood, at: Parameters, distance: bool, steps: Floats
-) -> None:
+def _descend(likelihood: ExactLikelihood, at: Parameters, form: int, steps: Floats) -> None:
     """Run the iterations in place. A stretch that raised the loss is redone with half the steps."""
+    network = likelihood.network
     slope = Parameters.zeros(network, at.dimensions)
-    loss, done = likelihood.gradient(at, distance, slope), 0
+    values, slopes = (room_for(network, own) if form == PROJECTION else own for own in (at, slope))
+    fixed = (
+        likelihood.outcomes,
+        network.covariates.table,
+        likelihood.room(values),
+        lift_of(network.space, at),
+        network.space.bounds,
+    )
+    loss, done = likelihood.gradient(at, form, slope), 0
     while done < _ITERATIONS:
-        before = at.flat.copy()
-        with np.errstate(over="ignore", invalid="ignore"):
-            for iteration in range(1, _CHECK_EVERY + 1):
-                checkpoint()
-                np.add(at.flat, steps * slope.flat, out=at.flat)
-                at.center(network.space.bounds)
-                reached = likelihood.gradient(at, distance, slope, iteration == _CHECK_EVERY)
+        checkpoint()
+        before, sums = at.flat.copy(), np.empty(max(at.dimensions))
+        reached = _stretch(*fixed, form, steps, at.flat, slope.flat, values.flat, slopes.flat, sums)
         if reached <= loss * (1 + 1e-4) + 1e-4 and np.isfinite(at.flat).all():
             loss, done = reached, done + _CHECK_EVERY
         else:
             at.flat[:], steps = before, steps / 2
-            likelihood.gradient(at, distance, slope)
+            likelihood.gradient(at, form, slope)
+
+
+@kernel
+def _stretch(
+    pairs: Outcomes,
+    covariates: CovariateTable,
+    room: Room,
+    how: Lift,
+    bounds: Indices,
+    form: int,
+    steps: Floats,
+    at: Floats,
+    slope: Floats,
+    values: Floats,
+    slopes: Floats,
+    sums: Floats,
+) -> float:
+    """Run _CHECK_EVERY iterations, and return the loss after the last."""
+    loss = 0.0
+    for iteration in range(1, _CHECK_EVERY + 1):
+        for k in range(len(at)):
+            at[k] += steps[k] * slope[k]
+        center(at, how.head, how.dimensions, bounds, sums)
+        if form == PROJECTION:
+            lift(how, at, values)
+        loss = sweep(pairs, covariates, room, values, slopes, form, iteration == _CHECK_EVERY)
+        if form == PROJECTION:
+            pull_back(how, at, slopes, slope)
+    return loss

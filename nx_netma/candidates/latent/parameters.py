@@ -10,12 +10,15 @@ from ...compiled import kernel
 from ...network import Network
 from ...runtime.arrays import Floats, Indices
 
+FORMS = ("inner", "distance", "projection")
+INNER, DISTANCE, PROJECTION = range(3)
+
 
 class Shape(NamedTuple):
     """Which model to fit: a dimension for each layer, the form, and the ridge's constant."""
 
     dimensions: tuple[int, ...]
-    distance: bool
+    form: int
     ridge: float
 
 
@@ -71,22 +74,36 @@ class Parameters:
     def dimensions(self) -> list[int]:
         return [positions.shape[1] for positions in self.positions]
 
+    @property
+    def head(self) -> int:
+        """Where the positions begin in `flat`."""
+        return len(self.popularity) + len(self.intercepts) + len(self.coefficients)
+
     def center(self, bounds: Indices) -> None:
         """Z ← JZ, in each layer and each group of slots."""
-        for positions in self.positions:
-            _center(positions, bounds)
+        center(
+            self.flat,
+            self.head,
+            np.array(self.dimensions, np.int64),
+            bounds,
+            np.empty(max(self.dimensions)),
+        )
 
 
 @kernel
-def _center(positions: Floats, bounds: Indices) -> None:
-    for group in range(len(bounds) - 1):
-        start, stop = bounds[group], bounds[group + 1]
-        sums = np.zeros(positions.shape[1])
-        for slot in range(start, stop):
-            for k in range(len(sums)):
-                sums[k] += positions[slot, k]
-        for k in range(len(sums)):
-            sums[k] /= stop - start
-        for slot in range(start, stop):
-            for k in range(len(sums)):
-                positions[slot, k] -= sums[k]
+def center(flat: Floats, head: int, dimensions: Indices, bounds: Indices, sums: Floats) -> None:
+    for layer in range(len(dimensions)):
+        d = dimensions[layer]
+        for group in range(len(bounds) - 1):
+            start, stop = head + bounds[group] * d, head + bounds[group + 1] * d
+            for k in range(d):
+                sums[k] = 0
+            for at in range(start, stop, d):
+                for k in range(d):
+                    sums[k] += flat[np.uint64(at + k)]
+            for k in range(d):
+                sums[k] /= bounds[group + 1] - bounds[group]
+            for at in range(start, stop, d):
+                for k in range(d):
+                    flat[np.uint64(at + k)] -= sums[k]
+        head += bounds[-1] * d

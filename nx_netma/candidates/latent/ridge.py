@@ -20,16 +20,16 @@ from ...runtime.parallel import checkpoint
 from .exact import ExactLikelihood
 from .fitted import LatentFit
 from .lbfgs import minimize
-from .parameters import Parameters, Shape
+from .parameters import DISTANCE, INNER, PROJECTION, Parameters, Shape
 from .sampled import SampledLikelihood
-from .start import SpectralStart
+from .start import SpectralStart, converges
 
 _FAINT_RIDGE = 0.1
 """Keeps the intercepts and β finite on empty, complete and perfectly separated graphs."""
 
 _REPORTING_RIDGE = 0.2
-_DISTANCE_FACTOR = 0.1
-"""Distances must spread much further than inner products to move a logit as much."""
+_FORM_FACTORS = {INNER: 1, DISTANCE: 0.1, PROJECTION: 0.1}
+"""Distances and projections must spread much further than inner products to move a logit as much."""
 
 _TOLERANCE = 2e-3
 """The gain per slot, in nats, below which L-BFGS stops."""
@@ -45,7 +45,7 @@ def fit_ridge(
     start = SpectralStart(network, shapes, rng)
     # Shrinking the positions flattens every logit, and β with them. That predicts best but
     # understates the effect, so β is reported from a lighter fit. Nobody reads the β of a fold.
-    reports = bool(network.covariates) and not any(network.cuts)
+    reports = bool(network.covariates) and not network.in_fold
     lighter = [s._replace(ridge=min(s.ridge, _REPORTING_RIDGE)) if reports else s for s in shapes]
     problems = {s: _Problem.of(network, s, start) for s in dict.fromkeys([*shapes, *lighter])}
     if sampling_is_cheaper(network):
@@ -59,7 +59,7 @@ def fit_ridge(
             network.space,
             network.covariates,
             problems[shape].at,
-            shape.distance,
+            shape.form,
             scales=np.ones(len(network.layers)),
             effects=problems[light].at.coefficients.copy(),
         )
@@ -82,18 +82,18 @@ class _Problem:
     slope: Parameters
     strength: Parameters
     anchor: Floats
-    distance: bool
+    form: int
 
     @classmethod
     def of(cls, network: Network, shape: Shape, start: SpectralStart) -> "_Problem":
         slope, strength, anchor = (Parameters.zeros(network, shape.dimensions) for _ in range(3))
-        ridge = shape.ridge * (_DISTANCE_FACTOR if shape.distance else 1)
+        ridge = shape.ridge * _FORM_FACTORS[shape.form]
         strength.flat[:] = _FAINT_RIDGE
         strength.popularity[:] = 1 / np.clip(start.spread, 0.25, 2)
         for positions, degrees in zip(strength.positions, start.degrees, strict=True):
             positions[:] = ridge * np.sqrt(max(degrees.sum() / max(len(degrees), 1), 1))
         anchor.intercepts[:] = start.intercepts
-        return cls(start.parameters(shape), slope, strength, anchor.flat, shape.distance)
+        return cls(start.parameters(shape), slope, strength, anchor.flat, shape.form)
 
     def penalize(self) -> float:
         """Take the penalty's gradient from `slope`, and return the penalty."""
@@ -111,7 +111,7 @@ def _fit_exactly(
     def objective(point: Floats) -> tuple[float, Floats]:
         at.flat[:] = point
         at.center(bounds)
-        value = likelihood.gradient(at, problem.distance, slope) + problem.penalize()
+        value = likelihood.gradient(at, problem.form, slope) + problem.penalize()
         slope.center(bounds)
         return value, -slope.flat
 
@@ -121,7 +121,7 @@ def _fit_exactly(
     curvature.coefficients[:] = 0.5 * sum(network.link_counts)
     for positions, degrees in zip(curvature.positions, start.degrees, strict=True):
         positions[:] = 0.2 * degrees[:, None]
-    tolerance = _TOLERANCE * network.space.n_slots
+    tolerance = _TOLERANCE * network.space.n_slots / (30 if converges(network) else 1)
     at.flat[:] = minimize(objective, at.flat, curvature.flat + problem.strength.flat, tolerance)
     at.center(bounds)
 
@@ -135,13 +135,13 @@ def _fit_on_samples(network: Network, problems: list[_Problem], rng: np.random.G
         rate = _ADAM_RATE * (1 - step / _ADAM_STEPS)
         for problem, own_moments in zip(problems, moments, strict=True):
             checkpoint()
-            likelihood.gradient(problem.at, problem.distance, problem.slope)
+            likelihood.gradient(problem.at, problem.form, problem.slope)
             problem.penalize()
             adam_step(problem.at.flat, problem.slope.flat, own_moments, step, rate, 0.9)
             problem.at.center(network.space.bounds)
     # All the α swing together under Adam, which leaves the expected links a few percent off.
     likelihood.resample(rng)
     for problem in problems:
-        likelihood.gradient(problem.at, problem.distance, problem.slope)
+        likelihood.gradient(problem.at, problem.form, problem.slope)
         surplus = problem.slope.intercepts / (np.array(network.link_counts) + 1)
         problem.at.intercepts[:] += surplus.clip(-0.5, 0.5)

@@ -1,5 +1,7 @@
 """The likelihood's gradient from every link and a sample of the non-links, in O(links)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...compiled import helper, kernel
@@ -8,7 +10,6 @@ from ...compiled.lanes import (
     Lanes,
     add_to,
     add_totals,
-    aligned,
     aligned_zeros,
     load,
     pick,
@@ -24,62 +25,76 @@ from ...network.covariates import CovariateTable, covariate
 from ...runtime.arrays import Floats, Indices
 from .draws import BATCH, DrawnPairs, LayerSampler
 from .forms import SOFTENING
-from .parameters import LayerParameters, Parameters
+from .parameters import DISTANCE, PROJECTION, LayerParameters, Parameters
+from .projection import as_products
+
+
+class _Room(NamedTuple):
+    table: Floats
+    slopes: Floats
+    signs: Floats
+    buffer: Floats
+    forms: Floats
+    values: Floats
 
 
 class SampledLikelihood:
     """An unbiased estimate of the gradient of `ExactLikelihood`, new after each `resample`."""
 
     def __init__(self, network: Network, rng: np.random.Generator) -> None:
-        self._nodes, self._covariates = network.space.slot_nodes, network.covariates.table
+        self._network = network
         self._layers = [LayerSampler(network, t, rng) for t in range(len(network.layers))]
+        self._rooms: dict[int, _Room] = {}
 
     def resample(self, rng: np.random.Generator) -> None:
         for layer in self._layers:
             layer.resample(rng)
 
-    def gradient(self, at: Parameters, distance: bool, slope: Parameters) -> None:
+    def gradient(self, at: Parameters, form: int, slope: Parameters) -> None:
         """Write the estimate to `slope`."""
-        slope.flat.fill(0)
-        for layer, values, slopes in zip(self._layers, at.layers, slope.layers, strict=True):
-            # Padded to whole lanes, a position is one cache line. NumPy, unlike numba, asks for
-            # huge pages, which makes the scattered reads much quicker.
-            shape = 2, len(self._nodes), -(-values.positions.shape[1] // WIDTH) * WIDTH
-            scratch = aligned(np.zeros(np.prod(shape) + WIDTH, np.float32)).reshape(shape)
-            _sweep(
-                layer.pairs,
-                layer.size,
-                self._nodes,
-                self._covariates,
-                values,
-                slopes,
-                distance,
-                scratch,
-            )
+        nodes, covariates = self._network.space.slot_nodes, self._network.covariates.table
+        with as_products(self._network, at, form, slope) as (values, slopes):
+            slopes.flat[: slopes.head] = 0
+            for layer, own, out in zip(self._layers, values.layers, slopes.layers, strict=True):
+                room = self._room(own.positions.shape[1])
+                room.signs[1::2] = -1 if form == PROJECTION else 1
+                _sweep(layer.pairs, layer.size, nodes, covariates, own, out, form == DISTANCE, room)
+
+    def _room(self, dimension: int) -> _Room:
+        # Padded to whole lanes, a position is one cache line.
+        width, slots = -(-dimension // WIDTH) * WIDTH, self._network.space.n_slots
+        if width not in self._rooms:
+            tables = [aligned_zeros(slots * width).reshape(slots, width) for _ in range(2)]
+            buffers = [
+                aligned_zeros(BATCH * count) for count in (1, 1, len(self._network.covariates))
+            ]
+            self._rooms[width] = _Room(*tables, np.ones(width, np.float32), *buffers)
+        return self._rooms[width]
 
 
 @helper
-def _terms(table: Floats, pairs: DrawnPairs, pair: int, k: int, distance: bool) -> Lanes:
+def _terms(room: _Room, pairs: DrawnPairs, pair: int, k: int, distance: bool) -> Lanes:
     """The terms of z_i·z_j or of ‖z_i − z_j‖², from dimension k on."""
-    mine = load(table, pairs.first[pair] * table.shape[1] + k)
-    theirs = load(table, pairs.second[pair] * table.shape[1] + k)
-    return (mine - theirs) * (mine - theirs) if distance else mine * theirs
+    mine = load(room.table, pairs.first[pair] * room.table.shape[1] + k)
+    theirs = load(room.table, pairs.second[pair] * room.table.shape[1] + k)
+    return (mine - theirs) * (mine - theirs) if distance else mine * theirs * load(room.signs, k)
 
 
 @helper
-def _forms(table: Floats, pairs: DrawnPairs, start: int, distance: bool, forms: Floats) -> None:
+def _forms(room: _Room, pairs: DrawnPairs, start: int, distance: bool) -> None:
     """Write z_i·z_j, or −‖z_i − z_j‖, for a batch of pairs."""
+    forms = room.forms
     for b in range(0, BATCH, WIDTH):
         store(forms, b, repeat(SOFTENING * distance))
-    for k in range(0, table.shape[1], WIDTH):
+    for k in range(0, room.table.shape[1], WIDTH):
         for pair in range(start, start + BATCH, 4):
             add_totals(
                 forms,
                 pair - start,
-                _terms(table, pairs, pair, k, distance),
-                _terms(table, pairs, pair + 1, k, distance),
-                _terms(table, pairs, pair + 2, k, distance),
-                _terms(table, pairs, pair + 3, k, distance),
+                _terms(room, pairs, pair, k, distance),
+                _terms(room, pairs, pair + 1, k, distance),
+                _terms(room, pairs, pair + 2, k, distance),
+                _terms(room, pairs, pair + 3, k, distance),
             )
     for b in range(0, BATCH * distance, WIDTH):
         store(forms, b, 0 - sqrt(load(forms, b)))
@@ -115,20 +130,21 @@ def _sweep(
     at: LayerParameters,
     slope: LayerParameters,
     distance: bool,
-    scratch: Floats,
+    room: _Room,
 ) -> None:
-    """Add the gradient over the first `size` pairs to `slope`."""
+    """Add the gradient over the first `size` pairs to `slope`, whose positions it overwrites."""
     n_slots, dimension = at.positions.shape
-    table, slopes, n_covariates = scratch[0], scratch[1], len(at.coefficients)
+    table, slopes, _, buffer, forms, values = room
+    n_covariates, residual_sum = len(at.coefficients), 0.0
     for slot in range(n_slots):
+        for k in range(0, table.shape[1], WIDTH):
+            store(table, slot * table.shape[1] + k, repeat(0))
+            store(slopes, slot * table.shape[1] + k, repeat(0))
         for k in range(dimension):
             table[slot, k] = at.positions[slot, k]
-    buffer, forms = aligned_zeros(BATCH), aligned_zeros(BATCH)
-    values = aligned_zeros(BATCH * n_covariates).reshape((n_covariates, BATCH))
-    residual_sum, value_slopes = 0.0, np.zeros(n_covariates)
 
     for start in range(0, size, BATCH):
-        _forms(table, pairs, start, distance, forms)
+        _forms(room, pairs, start, distance)
         for b in range(BATCH):
             i, j = np.uint32(pairs.first[start + b]), np.uint32(pairs.second[start + b])
             buffer[b] = forms[b] + at.intercept[0] + at.popularity[i] + at.popularity[j]
@@ -137,8 +153,8 @@ def _sweep(
         for c in range(n_covariates):
             for b in range(BATCH):
                 s, t = pairs.first[start + b], pairs.second[start + b]
-                values[c, b] = covariate(covariates, c, nodes[min(s, t)], nodes[max(s, t)])
-                buffer[b] += at.coefficients[c] * values[c, b]
+                values[c * BATCH + b] = covariate(covariates, c, nodes[min(s, t)], nodes[max(s, t)])
+                buffer[b] += at.coefficients[c] * values[c * BATCH + b]
 
         to_residuals(buffer, BATCH, pairs.outcomes, start, False)
 
@@ -154,13 +170,11 @@ def _sweep(
             residuals = load(buffer, b)
             residual_sum += total(residuals)
             for c in range(n_covariates):
-                value_slopes[c] += total(residuals * load(values, c * BATCH + b))
+                slope.coefficients[c] += total(residuals * load(values, c * BATCH + b))
             store(forms, b, residuals / load(forms, b) if distance else residuals)
         _spread(table, pairs, start, forms, distance, slopes)
 
     slope.intercept[0] += residual_sum
-    for c in range(n_covariates):
-        slope.coefficients[c] += value_slopes[c]
     for slot in range(n_slots):
         for k in range(dimension):
-            slope.positions[slot, k] += slopes[slot, k]
+            slope.positions[slot, k] = slopes[slot, k]

@@ -11,6 +11,12 @@ from ..spectrum import leading_eigenpairs, normalized
 from .parameters import Parameters, Shape
 
 _PASSES = 6
+_CHEAP_PAIRS = 100_000
+
+
+def converges(network: Network) -> bool:
+    """Whether it is cheap, and worthwhile, to run on until chance no longer shows in a fit."""
+    return not network.in_fold and network.space.count <= _CHEAP_PAIRS
 
 
 class SpectralStart:
@@ -43,9 +49,8 @@ class SpectralStart:
         at.center(self._network.space.bounds)
         return at
 
-    @staticmethod
-    def _axes(cover: csr_array, dimension: int, rng: np.random.Generator) -> Floats:
-        n = cover.shape[0]
+    def _axes(self, cover: csr_array, dimension: int, rng: np.random.Generator) -> Floats:
+        n, passes = cover.shape[0], _PASSES * (12 if converges(self._network) else 1)
         # The noise keeps a column that the spectrum leaves empty from staying zero for ever.
         axes = rng.standard_normal((n, dimension), np.float32) * np.float32(0.01)
         if not cover.nnz:
@@ -58,9 +63,9 @@ class SpectralStart:
 
         # Inner products need the algebraically largest eigenvalues. A shift by the largest
         # magnitude makes those the largest in magnitude too.
-        shift = np.abs(leading_eigenpairs(residual, n, 1, 3, rng)[0][0])
+        shift = np.abs(leading_eigenpairs(residual, n, 1, passes // 2, rng)[0][0])
         _, vectors = leading_eigenpairs(
-            lambda v: residual(v) + shift * v, n, dimension, _PASSES, rng
+            lambda v: residual(v) + shift * v, n, dimension, passes, rng
         )
         vectors = vectors * scale[:, None]
         spread = np.sqrt(np.mean(np.square(vectors), axis=0)) + 1e-12

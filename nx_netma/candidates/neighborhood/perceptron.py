@@ -4,6 +4,8 @@ The hidden units learn the products of features that a plain regression would ne
 scikit-learn's perceptron takes no offsets, which a biased sample needs.
 """
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from ...compiled.adam import adam_step
 from ...compiled.lanes import (
     WIDTH,
     Lanes,
+    add_to,
     aligned_zeros,
     if_above,
     load,
@@ -23,77 +26,115 @@ from ...compiled.lanes import (
 )
 from ...compiled.logistic import to_residuals
 from ...runtime.arrays import Floats, Indices
+from ...runtime.parallel import checkpoint
 
 UNITS = 2 * WIDTH
 """Unit 0 is the linear term, and the others are hidden."""
 
 _TILES_PER_STEP = 8
-_STEPS = 1500
 _MAX_EPOCHS = 50
-_RATE = 0.02
 
 
 class Perceptron(NamedTuple):
+    """Several members that differ by their random start. Their logits are averaged."""
+
     ranges: Floats
     """Rows with each feature's least and greatest value, its mean, and 1/scale."""
     weights: Floats
-    """A row for each feature, one for the constant, and last v; a column for each unit."""
+    """For each member: a row for each feature, one for the constant, and last v; a column a unit."""
 
     def logits(self, features: Floats) -> Floats:
-        tiles = _tiles(features, self.ranges, np.arange(len(features)))
-        return _logits(self.weights.ravel(), tiles)[: len(features)].astype(np.float64)
+        tiles = _tiles(features, self.ranges, np.arange(len(features), dtype=np.int64))
+        logits = aligned_zeros(len(tiles) * WIDTH)
+        _add_logits(
+            self.weights.reshape(len(self.weights), -1), tiles, aligned_zeros(UNITS * WIDTH), logits
+        )
+        return logits[: len(features)].astype(np.float64) / len(self.weights)
 
     def shifted(self, by: float) -> "Perceptron":
         weights = self.weights.copy()
-        weights[-2, 0] += by
+        weights[:, -2, 0] += by
         return Perceptron(self.ranges, weights)
 
 
-def train(
-    features: Floats, outcomes: Floats, offsets: Floats, ridge: float, rng: np.random.Generator
-) -> Perceptron:
-    """Maximize the penalized likelihood of σ(logit + offset).
+class Training(NamedTuple):
+    features: Floats
+    outcomes: Floats
+    """An example's weight if it is a link, and minus its weight otherwise."""
+    offsets: Floats
 
-    `outcomes` is an example's weight if it is a link, and minus its weight otherwise.
-    """
+    @classmethod
+    def of(cls, parts: Sequence["Training"]) -> "Training":
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
+
+    def at(self, places: Indices) -> "Training":
+        return self._make(part.take(places, axis=0) for part in self)
+
+
+class Schedule(NamedTuple):
+    members: int
+    steps: int
+    rate: float
+
+
+def train(
+    training: Training, ridge: float, schedule: Schedule, rng: np.random.Generator
+) -> Perceptron:
+    """Maximize the penalized likelihood of σ(logit + offset)."""
+    (features, outcomes, offsets), (members, steps, rate) = training, schedule
     count, n_features = features.shape
-    weights = np.zeros((n_features + 2, UNITS), np.float32)
     if not count:
-        return Perceptron(np.zeros((4, n_features), np.float32), weights)
+        return Perceptron(
+            np.zeros((4, n_features), np.float32),
+            np.zeros((members, n_features + 2, UNITS), np.float32),
+        )
     # The 0.1 keeps a feature that hardly varies from being blown up.
-    spread = features.std(axis=0) + 0.1
-    ranges = np.array(
-        [features.min(axis=0), features.max(axis=0), features.mean(axis=0), 1 / spread]
+    some = features[:: count // 10_000 + 1]
+    spread = some.std(axis=0) + 0.1
+    ranges = np.array([features.min(axis=0), features.max(axis=0), some.mean(axis=0), 1 / spread])
+    weights = np.zeros((members, n_features + 2, UNITS), np.float32)
+    weights[:, :-2, 1:] = rng.normal(
+        scale=0.5 / np.sqrt(n_features), size=(members, n_features, UNITS - 1)
     )
-    weights[:-2, 1:] = rng.normal(scale=0.5 / np.sqrt(n_features), size=(n_features, UNITS - 1))
-    weights[-2:, 1:] = rng.normal(scale=[[0.3], [0.1]], size=(2, UNITS - 1))
-    links = np.count_nonzero(outcomes > 0)
-    weights[-2, 0] = np.log((links + 0.5) / (count - links + 0.5)) - offsets.mean()
-    strengths = np.full_like(weights, ridge * _TILES_PER_STEP * WIDTH / count)
+    weights[:, -2:, 1:] = rng.normal(scale=[[0.3], [0.1]], size=(members, 2, UNITS - 1))
+    links, others = (np.maximum(sign * outcomes, 0).sum() + 0.5 for sign in (1, -1))
+    weights[:, -2, 0] = np.log(links / others) - offsets.mean()
+    strengths = np.full_like(weights[0], ridge * _TILES_PER_STEP * WIDTH / count)
     strengths[-2] = 0
 
-    order = rng.permutation(count)
+    order = rng.permutation(count).astype(np.int64)
     tiles = _tiles(features, ranges, order)
-    targets = np.pad(
-        np.array([outcomes, offsets], np.float32)[:, order], ((0, 0), (0, -count % WIDTH))
+    targets = np.zeros((2, len(tiles) * WIDTH), np.float32)
+    targets[:, :count] = outcomes[order], offsets[order]
+    steps = min(steps, max(_MAX_EPOCHS * len(tiles) // _TILES_PER_STEP, 100))
+    epochs = np.tile(
+        np.arange(len(tiles), dtype=np.int64), (steps * _TILES_PER_STEP // len(tiles) + 1, 1)
     )
-    steps = min(_STEPS, max(_MAX_EPOCHS * len(tiles) // _TILES_PER_STEP, 100))
-    epochs = np.tile(np.arange(len(tiles)), (steps * _TILES_PER_STEP // len(tiles) + 1, 1))
-    batches = rng.permuted(epochs, axis=1).ravel()[: steps * _TILES_PER_STEP].reshape(steps, -1)
-    _descend(
-        weights.ravel(), strengths.ravel(), tiles, targets[0].copy(), targets[1].copy(), batches
-    )
+    for member in weights.reshape(members, -1):
+        checkpoint()
+        batches = rng.permuted(epochs, axis=1).ravel()[: steps * _TILES_PER_STEP].reshape(steps, -1)
+        scratch = aligned_zeros(3 * UNITS * WIDTH).reshape(3, -1)
+        moments, slope = np.zeros((2, len(member)), np.float32), aligned_zeros(len(member))
+        _descend(
+            member, strengths.ravel(), tiles, *targets, batches, *scratch, slope, moments, rate
+        )
+    # The weights of a dead unit decay into subnormal numbers, which would slow every prediction.
+    weights[np.abs(weights) < 1e-12] = 0
     return Perceptron(ranges, weights)
 
 
-@kernel
 def _tiles(features: Floats, ranges: Floats, order: Indices) -> Floats:
     """Return ``tiles[t, feature, lane]`` for the example t·WIDTH + lane, standardized."""
-    n_tiles, n_features = (len(order) + WIDTH - 1) // WIDTH, features.shape[1]
-    tiles = aligned_zeros(n_tiles * (n_features + 1) * WIDTH).reshape(
-        (n_tiles, n_features + 1, WIDTH)
-    )
-    for t in range(n_tiles):
+    shape = -(-len(order) // WIDTH), features.shape[1] + 1, WIDTH
+    tiles = aligned_zeros(math.prod(shape)).reshape(shape)
+    _fill(features, ranges, order, tiles)
+    return tiles
+
+
+@kernel
+def _fill(features: Floats, ranges: Floats, order: Indices, tiles: Floats) -> None:
+    n_features = features.shape[1]
+    for t in range(len(tiles)):
         for lane in range(min(WIDTH, len(order) - t * WIDTH)):
             for f in range(n_features):
                 tiles[t, f, lane] = features[order[t * WIDTH + lane], f]
@@ -105,7 +146,6 @@ def _tiles(features: Floats, ranges: Floats, order: Indices) -> Floats:
             value = if_above(value, ranges[1, f], ranges[1, f], value)
             store(tiles, at, (value - ranges[2, f]) * ranges[3, f])
         store(tiles, (t * (n_features + 1) + n_features) * WIDTH, repeat(1))
-    return tiles
 
 
 @helper
@@ -159,11 +199,10 @@ def _backward(
 
 
 @kernel
-def _logits(weights: Floats, tiles: Floats) -> Floats:
-    logits, units = aligned_zeros(len(tiles) * WIDTH), aligned_zeros(UNITS * WIDTH)
+def _add_logits(members: Floats, tiles: Floats, units: Floats, logits: Floats) -> None:
     for tile in range(len(tiles)):
-        store(logits, tile * WIDTH, _forward(weights, tiles, tile, units))
-    return logits
+        for member in range(len(members)):
+            add_to(logits, tile * WIDTH, _forward(members[member], tiles, tile, units))
 
 
 @kernel
@@ -174,18 +213,19 @@ def _descend(
     outcomes: Floats,
     offsets: Floats,
     batches: Indices,
+    units: Floats,
+    errors: Floats,
+    residuals: Floats,
+    slope: Floats,
+    moments: Floats,
+    rate: float,
 ) -> None:
-    units, errors = aligned_zeros(UNITS * WIDTH), aligned_zeros(UNITS * WIDTH)
-    residuals, slope = aligned_zeros(WIDTH), aligned_zeros(len(weights))
-    moments = np.zeros((2, len(weights)), np.float32)
     for step in range(len(batches)):
         for k in range(len(weights)):
-            slope[k] = -strengths[k] * weights[k]
-        for tile in batches[step]:
+            slope[k] = -strengths[k] * weights[k] * (abs(weights[k]) > 1e-12)
+        for at in range(batches.shape[1]):
+            tile = batches[step, at]
             store(residuals, 0, _forward(weights, tiles, tile, units) + load(offsets, tile * WIDTH))
             to_residuals(residuals, WIDTH, outcomes, tile * WIDTH, False)
             _backward(weights, tiles, tile, units, load(residuals, 0), errors, slope)
-        adam_step(weights, slope, moments, step, _RATE * (1 - step / len(batches)), 0.99)
-    # The weights of a dead unit decay into subnormal numbers, which would slow every prediction.
-    for k in range(len(weights)):
-        weights[k] *= abs(weights[k]) > 1e-12
+        adam_step(weights, slope, moments, step, rate * (1 - step / len(batches)), 0.99)

@@ -1,0 +1,109 @@
+"""From examples to a regression that is at its best among the likeliest pairs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import expit
+
+from ...network.sampling import Sample
+from ...runtime.arrays import Floats
+from .examples import Examples
+from .perceptron import Perceptron, Schedule, Training, train
+
+_RIDGE = 8.0
+_RATE = 0.008
+_PILOT = Schedule(members=1, steps=300, rate=0.02)
+_FEW_EXAMPLES = 20_000
+_SHIFT_RIDGE = 2.0
+
+
+def regressions(
+    lessons: Sequence[Sequence[Examples]],
+    weights: Sequence[float],
+    members: int,
+    steps: int,
+    rng: np.random.Generator,
+) -> tuple[Perceptron, ...]:
+    """Return a regression for each layer, from each lesson's examples of each layer.
+
+    Layers share one regression, and differ in its intercept and through the signal `layers`.
+    A single member is a quick fit, which spends nothing on the order of the best pairs.
+    """
+    ridge = _RIDGE * sum(weights)  # Lessons repeat one another, and add little evidence.
+    parts = [
+        (_with_prior(each), weight)
+        for own, weight in zip(lessons, weights, strict=True)
+        for each in own
+    ]
+    training = Training.of(
+        [part._replace(outcomes=part.outcomes * weight) for part, weight in parts]
+    )
+    schedule = Schedule(
+        members, steps * min(len(lessons[0]), 3), _RATE if members > 1 else 2 * _RATE
+    )
+    shared = train(
+        _focused(training, ridge, rng) if members > 1 else training, ridge, schedule, rng
+    )
+    return tuple(_calibrated(shared, first) for first in lessons[0])
+
+
+def _doubt(examples: Examples) -> float:
+    """From 1 in a forest, where no link says which joined pairs are likely, down to 0."""
+    return 3 / (3 + np.count_nonzero(examples.joined & examples.sample.linked))
+
+
+def _with_prior(examples: Examples) -> Training:
+    """Where nothing else tells joined pairs apart, add fractions of links between near ones."""
+    found = Training(*examples[:3])
+    near = np.flatnonzero(examples.nearness * ~examples.sample.linked)
+    if (doubt := _doubt(examples)) < 0.1 or not len(near):
+        return found
+    links = doubt * (1 + 0.05 * np.count_nonzero(examples.sample.linked))
+    shares = examples.nearness[near] / examples.sample.chance[near]
+    return Training.of([found, found.at(near)._replace(outcomes=links * shares / shares.sum())])
+
+
+def _focused(training: Training, ridge: float, rng: np.random.Generator) -> Training:
+    """Give the pairs that a quick pilot finds likely more weight, and drop most easy non-links.
+
+    The weights depend on a pair's features and never on its state, so they bias no probability.
+    """
+    links = training.outcomes > 0
+    if not links.any():
+        return training
+    logits = train(training, ridge, _PILOT, rng).logits(training.features)
+    pilot = expit(logits)
+    weights = (pilot / (pilot + np.median(pilot[links]) + 1e-30) + 0.02) ** 0.75
+    least = max(_FEW_EXAMPLES / len(logits), 0.05)
+    chance = np.where(links, 1, np.minimum(10 * expit(logits + training.offsets) + least, 1))
+    outcomes = (
+        training.outcomes
+        * weights
+        / np.average(weights[links], weights=training.outcomes[links])
+        / chance
+    )
+    return training._replace(outcomes=outcomes).at(np.flatnonzero(rng.random(len(chance)) < chance))
+
+
+def _calibrated(regression: Perceptron, whole: Examples) -> Perceptron:
+    """Fit the intercept again, on the lesson that is most like the user's question."""
+    # The links that thinning taught the model not to expect must not be made up for elsewhere.
+    logits = regression.logits(whole.features)[whole.joined]
+    return regression.shifted(
+        _calibrating_shift(logits, whole.sample.where(whole.joined)) * (1 - _doubt(whole))
+    )
+
+
+def _calibrating_shift(logits: Floats, sample: Sample) -> float:
+    """Return the shift with which the probabilities add up to about the number of links."""
+    weights, shift = 1 / sample.chance, 0.0
+    stiffness = _SHIFT_RIDGE * weights[sample.linked].max(initial=1)
+    for _ in range(50):
+        probabilities = expit(logits + shift)
+        slope = weights @ (sample.linked - probabilities) - stiffness * shift
+        curvature = weights @ (probabilities * (1 - probabilities)) + stiffness
+        step = float(np.clip(slope / curvature, -1, 1))
+        shift += step
+        if abs(step) < 1e-4:
+            break
+    return shift

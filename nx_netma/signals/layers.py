@@ -1,0 +1,24 @@
+"""Which layer is asked about, and the pair's links by layer, so that layers can share a regression."""
+
+import numpy as np
+
+from ..network import Network
+from ..runtime.arrays import Floats
+from .echoes import in_words, states
+from .signal import Batch, Signal
+
+
+def _features(batch: Batch) -> Floats:
+    count = len(batch.network.layers)
+    features = np.zeros((len(batch.rows), 2 * count), np.float32)
+    features[:, batch.layer] = 1
+    others = count + np.delete(np.arange(count), batch.layer)
+    features[:, others] = batch.once(states)[:, : count - 1] == 1
+    return features
+
+
+def _applies_to(network: Network) -> bool:
+    return len(network.layers) > 1
+
+
+SIGNAL = Signal("layers", _features, in_words, _applies_to)

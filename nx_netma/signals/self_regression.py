@@ -1,0 +1,111 @@
+"""A ridge regression of each node's links on those of all the others (Steck, 2019).
+
+Unlike a sum over neighbors, it discounts neighbors that repeat one another. In the terms of
+`resolvent`, the features are −T_uv/P_vv and −T_uv/P_uu, which are the regression's predictions in
+both directions, and the partial correlation −P_uv/√(P_uu·P_vv).
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..network import PairSpace, csr
+from ..network.guesses import Guess
+from ..runtime.arrays import Flags, Floats, Indices
+from .resolvent import Resolvent
+from .signal import Batch, Pair, Prepared, Signal
+from .view import adjacency_of, seen
+from .walks import affordable
+
+K = dict(lam=2.5, beta=0.35, one=4000, two=2500, big=1500, least=8, g=25)
+_MAX_PARTNERS = 20_000
+
+
+class Regression:
+    """The regression on one layer, whose links may have values."""
+
+    def __init__(self, space: PairSpace, adjacency: csr_array) -> None:
+        self._degrees = csr.degrees(adjacency)
+        self._mean = max(adjacency.nnz / max(np.count_nonzero(self._degrees), 1), 1)
+        self.resolvent = Resolvent(
+            adjacency, self._damping(self._degrees), _core(space, self._degrees)
+        )
+
+    def features(self, u: Indices, v: Indices, linked: Flags) -> Floats:
+        """Return a row for each pair of slots, as if those that are `linked` were not."""
+        block, damping = self.resolvent.block(u, v), self.resolvent.damping.astype(np.float32)
+        left, right = damping[u], damping[v]
+        if linked.any():
+            ends = u[linked], v[linked]
+            left[linked], right[linked] = lesser = [
+                self._damping(self._degrees[end] - 1) for end in ends
+            ]
+            for part, own in zip(block, self.resolvent.without_link(*ends, *lesser), strict=True):
+                part[linked] = own
+        first, second = block.first.imag.clip(1e-9), block.second.imag.clip(1e-9)
+        features = np.empty((3, len(u)), np.float32)
+        features[0], features[1] = (
+            block.between.real * left / second,
+            block.between.real * right / first,
+        )
+        features[2] = block.between.imag / np.sqrt(first * second)
+        return np.arcsinh(-10 * features).T
+
+    def _damping(self, degrees: Indices) -> Floats:
+        """A hub's row counts for less, and its column is shrunk more."""
+        return np.sqrt(K["lam"] * self._mean) * ((degrees + 1) / (self._mean + 1)) ** K["beta"]
+
+
+def _core(space: PairSpace, degrees: Indices) -> Flags:
+    """Return the busiest slots. Of two sides one is enough, and leaves are never needed."""
+    eligible, groups = degrees > 1, space.groups()
+    size = K["one"] if len(groups) > 1 else K["two"]
+    for sides in zip(groups[: len(groups) // 2], groups[::-1], strict=False):
+        merits = [
+            (np.sort(degrees[side])[::-1][:size].sum(), -eligible[side].sum()) for side in sides
+        ]
+        eligible[sides[int(merits[0] >= merits[1])]] = False
+    if degrees.sum() > 1e6 and eligible.sum() <= 5000:
+        size = 5000
+    if eligible.sum() > size:
+        size = size if len(groups) > 1 else K["big"]
+        eligible &= degrees >= K["least"]
+    core = np.zeros(len(degrees), bool)
+    core[np.argsort(-degrees * eligible, kind="stable")[:size]] = True
+    return core & eligible
+
+
+def regression_of(prepared: Prepared, layer: int) -> Regression:
+    return Regression(prepared.network.space, adjacency_of(prepared.network, layer))
+
+
+def _features(batch: Batch) -> Floats:
+    pairs = batch.once(seen, False)
+    return batch.prepared.once(regression_of, batch.layer).features(
+        pairs.first, pairs.second, pairs.linked
+    )
+
+
+def _guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> Iterator[Guess]:
+    resolvent = prepared.once(regression_of, layer).resolvent
+    core = np.flatnonzero(resolvent.core)
+    if (wanted := allowed[core]).any():
+        scores = resolvent.real_rows(slots)[:, wanted] / -resolvent.diagonal[core[wanted]].imag
+        yield Guess(scores, core[wanted], K["g"] if affordable(prepared.network) else 100)
+    elif len(core) < len(allowed) and resolvent.core[slots].any():
+        # The core is on the side that asks.
+        partners, inside = np.flatnonzero(allowed), resolvent.core[slots]
+        if len(partners) <= _MAX_PARTNERS:
+            scores = np.full((len(slots), len(partners)), -np.inf, np.float32)
+            scores[inside] = -resolvent.real_columns(partners, slots[inside]).T
+            yield Guess(scores, partners, K["g"] if affordable(prepared.network) else 100)
+
+
+def _in_words(pair: Pair) -> str:
+    return (
+        f"how the links of {pair.name(pair.u)} and {pair.name(pair.v)} fit those of similar nodes"
+    )
+
+
+SIGNAL = Signal("self_regression", _features, _in_words, guesses=_guesses)
