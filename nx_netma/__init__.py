@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .api import annotate, fit, link_prediction
     from .candidates import USVT, BlockModel, Candidate, LatentSpace, Neighborhood
     from .evaluation.holdout import Evaluation, evaluate
+    from .explanation import Explanation
     from .generators import latent_space_graph
     from .model import Model, load
 
@@ -18,6 +19,7 @@ __all__ = [
     "BlockModel",
     "Candidate",
     "Evaluation",
+    "Explanation",
     "LatentSpace",
     "Model",
     "Neighborhood",
@@ -35,6 +37,7 @@ _HOMES = {
     "api": ("annotate", "fit", "link_prediction"),
     "candidates": ("USVT", "BlockModel", "Candidate", "LatentSpace", "Neighborhood"),
     "evaluation": ("Evaluation", "evaluate"),
+    "explanation": ("Explanation",),
     "generators": ("latent_space_graph",),
     "model": ("Model", "load"),
 }

@@ -19,8 +19,19 @@ def fit(G: Any, **options: Unpack[Options]) -> Model:
     Parameters
     ----------
     G : graph, or list or tuple of graphs
-        A NetworkX or graph-tool graph, or a square SciPy or NumPy matrix. Several are the layers
-        of one network, matched by label. Weights, loops and parallel edges are ignored.
+        A NetworkX, graph-tool or igraph graph, or a square SciPy or NumPy matrix. Several are the
+        layers of one network, matched by label. Loops are ignored.
+    weight : str or True, optional
+        The edge attribute with the weights, or True for a matrix's values. Parallel edges add up,
+        and an edge without it counts as 1. An edge of weight 0 or less is still a link.
+    time : str, optional
+        The edge attribute with a number, a date, an ISO 8601 string, or a list of these. Then p is
+        the probability that the pair has an event within `horizon` of the last time.
+    horizon : number or timedelta, optional
+        By default, the time that the last fifth of the events took.
+    features : matrix, mapping, DataFrame, str or list of str, optional
+        A vector for each node: rows in the order of `Model.nodes`, anything keyed by node, or the
+        names of node attributes that hold numbers, vectors, categories or text.
     dimensions : int or iterable of int, optional
         M averages ``LatentSpace(1)`` to ``LatentSpace(M)``; an iterable names the dimensions.
     candidates : iterable of Candidate, optional
@@ -102,4 +113,4 @@ def annotate(G: Any, ebunch: Bunch | None = None, *, k: int = 0, **options: Unpa
 
 def fit_job(job: Job) -> Fitted:
     averaged = average(job.network, job.plan, job.rng, job.workers)
-    return Fitted(job.nodes, job.network, averaged, job.weighting, job.workers)
+    return Fitted(job.nodes, job.network, job.sources, averaged, job.weighting, job.workers)

@@ -1,7 +1,7 @@
 """The fitted average, in the caller's labels."""
 
 import os
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from . import storage
 from .averaging import WEIGHTINGS
 from .candidates.latent.embedding import leading_axes
+from .explanation import Explanation, doubtful_links, explain
 from .options import Bunch
 from .prediction import Fitted, Scorer, Triple, annotated, best_pairs, best_pairs_among
 from .runtime import checks
@@ -109,7 +110,8 @@ class Model:
                 and not self._nodes.has(node)
             ):
                 raise nx.NodeNotFound(
-                    f"node takes one node, got a {type(node).__name__}; for several, use recommend(k, nodes)"
+                    f"node takes one node, got a {type(node).__name__}; "
+                    "for several, use recommend(k, nodes)"
                 )
             [(_, found)] = self._fitted.lists(
                 self._nodes.places([node], "node"), allowed, k, scorer.layer
@@ -136,6 +138,37 @@ class Model:
         """
         k, layer, allowed = checks.integer("k", k, 0), self._layer(layer), self._allowed(among)
         return dict(self._fitted.lists(self._nodes.selection(nodes, "nodes"), allowed, k, layer))
+
+    def explain(self, u: Hashable, v: Hashable, *, layer: int | None = None) -> Explanation:
+        """Return the reasons for a pair's probability, and the paths between its nodes."""
+        return explain(
+            self._fitted, *self._nodes.places([u, v], "the pair").tolist(), self._layer(layer)
+        )
+
+    def doubtful_links(self, k: int = 20, *, layer: int | None = None) -> list[Triple]:
+        """Return the `k` links likeliest to be errors as ``(u, v, p)``, the most doubtful first.
+
+        p is judged without the link itself. The order is not that of p, since a low p is normal
+        for a node with few links. It needs a `Neighborhood` candidate, and a fit without `time`.
+        """
+        return doubtful_links(self._fitted, checks.integer("k", k, 0), self._layer(layer))
+
+    def updated(
+        self,
+        G: Any,
+        *,
+        features: Any = None,
+        covariates: Any = None,
+        missing: Bunch | Mapping[int, Bunch] | None = None,
+        bipartite: Iterable[Hashable] | bool | None = None,
+    ) -> "Model":
+        """Return a model of `G`, which may have other nodes and links, without a new fit.
+
+        What was learned is kept, the evidence is read again, and new nodes are placed by their
+        links and vectors. The options are as for `fit` on all of `G`; what is left out carries over.
+        """
+        options = {"covariates": covariates, "missing": missing, "bipartite": bipartite}
+        return Model(self._fitted.updated(G, features=features, **options))
 
     def annotate(
         self, G: Any, ebunch: Bunch | None = None, *, k: int = 0, layer: int | None = None

@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from numbers import Integral
 from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 
-from .adapters import Nodes, read
+from .adapters import Nodes, Sources, read
 from .averaging import WEIGHTINGS, Plan, plan_for
 from .candidates import Candidate, LatentSpace
 from .candidates.latent import ESTIMATORS
@@ -20,6 +21,7 @@ Bunch: TypeAlias = Iterable[Any]
 
 _PAPER_DIMENSIONS = 8
 _MAX_FOLDS = 1000
+_OF_THE_GRAPH = ("missing", "covariates", "bipartite", "weight", "time", "horizon", "features")
 
 
 class Options(TypedDict, total=False):
@@ -33,6 +35,10 @@ class Options(TypedDict, total=False):
     missing: Bunch | Mapping[int, Bunch] | None
     covariates: str | Iterable[Hashable] | Mapping[Any, Any] | None
     bipartite: Iterable[Hashable] | bool | None
+    weight: Hashable
+    time: Hashable
+    horizon: float | timedelta | None
+    features: Any
     seed: checks.Seed
     n_jobs: int | None
     progress: bool | None
@@ -44,6 +50,7 @@ class Job:
 
     nodes: Nodes
     network: Network
+    sources: Sources
     plan: Plan
     weighting: str
     rng: np.random.Generator
@@ -63,11 +70,9 @@ def prepare(G: Any, options: Options) -> Job:
         raise ValueError(f"folds must lie between 2 and {_MAX_FOLDS}, got {folds}")
     workers = _workers(options.get("n_jobs"), options.get("progress"))
     rng = checks.generator(options.get("seed", 0))
-    nodes, network = read(
-        G, options.get("missing"), options.get("covariates"), options.get("bipartite")
-    )
+    nodes, network, sources = read(G, **{name: options.get(name) for name in _OF_THE_GRAPH})
     chosen = _chosen(options.get("candidates"), options.get("dimensions"), estimator, network)
-    return Job(nodes, network, plan_for(network, chosen, folds), weighting, rng, workers)
+    return Job(nodes, network, sources, plan_for(network, chosen, folds), weighting, rng, workers)
 
 
 def _chosen(

@@ -3,6 +3,7 @@
 from .layer import Annotation
 from .libraries import annotated, read_layer
 from .nodes import Nodes
-from .reading import read
+from .reading import Reading, Sources, read
+from .rereading import reread
 
-__all__ = ["Annotation", "Nodes", "annotated", "read", "read_layer"]
+__all__ = ["Annotation", "Nodes", "Reading", "Sources", "annotated", "read", "read_layer", "reread"]

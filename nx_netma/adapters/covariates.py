@@ -11,6 +11,7 @@ from ..network import Covariates, PairSpace
 from ..network.covariates import DIFFERENCE, MATRIX, SAME
 from ..runtime.arrays import Floats
 from ..runtime.notices import warn
+from .layer import is_blank
 from .nodes import Nodes
 
 _MAX_MATRIX_NODES = 20_000
@@ -51,7 +52,7 @@ def _node_values(
     nodes: Nodes,
     encode: Callable[[Hashable, list[Any]], Any],
 ) -> Floats:
-    known = {node: value for node, value in attribute.items() if not _is_blank(value)}
+    known = {node: value for node, value in attribute.items() if not is_blank(value)}
     if not known:
         raise ValueError(f"no node has the attribute {name!r}, which covariates names")
     values = np.full(len(nodes), np.nan)
@@ -68,10 +69,6 @@ def _node_values(
             f"same; to compare the numbers, pass covariates={{{name!r}: 'difference'}}"
         )
     return values
-
-
-def _is_blank(value: Any) -> bool:
-    return value is None or (isinstance(value, Number) and value != value)
 
 
 def _categories(name: Hashable, values: list[Any]) -> list[int]:

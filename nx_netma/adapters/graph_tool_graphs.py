@@ -1,11 +1,12 @@
 """graph-tool graphs and views, in and out. A node's label is its vertex index."""
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..runtime.arrays import Pairs
 from .layer import Annotation, Layer
 
 
@@ -28,7 +29,20 @@ def read(G: Any) -> Layer:
             return {vertex: tuple(values[vertex]) for vertex in vertices.tolist()}
         return {vertex: values[vertex] for vertex in vertices.tolist()}
 
-    return Layer(vertices.tolist(), bool(G.is_directed()), (ends[:, 0], ends[:, 1]), attribute)
+    def edge_values(name: Hashable) -> Sequence[Any]:
+        if name not in G.edge_properties:
+            return [None] * len(ends)
+        values = G.edge_properties[name]
+        if values.a is not None:
+            return values.a[G.get_edges([G.edge_index]).astype(np.int64).reshape(-1, 3)[:, 2]]
+        several = values.value_type().startswith("vector")
+        return [list(values[edge]) if several else values[edge] for edge in G.edges()]
+
+    def edges(names: Sequence[Hashable]) -> tuple[Pairs, list[Sequence[Any]]]:
+        return links, [list(edge_values(name)) for name in names]
+
+    links = ends[:, 0], ends[:, 1]
+    return Layer(vertices.tolist(), bool(G.is_directed()), links, edges, attribute)
 
 
 def annotated(G: Any, annotation: Annotation) -> Any:

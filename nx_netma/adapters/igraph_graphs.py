@@ -1,11 +1,12 @@
 """igraph graphs, in and out. A node's label is its vertex index."""
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..runtime.arrays import Pairs
 from .layer import Annotation, Layer
 
 
@@ -21,7 +22,12 @@ def read(G: Any) -> Layer:
         values = G.vs[name] if name in G.vertex_attributes() else []
         return {vertex: value for vertex, value in enumerate(values) if value is not None}
 
-    return Layer(range(G.vcount()), G.is_directed(), (ends[:, 0], ends[:, 1]), attribute)
+    def edges(names: Sequence[Hashable]) -> tuple[Pairs, list[Sequence[Any]]]:
+        absent = [None] * len(ends)
+        return links, [G.es[name] if name in G.edge_attributes() else absent for name in names]
+
+    links = ends[:, 0], ends[:, 1]
+    return Layer(range(G.vcount()), G.is_directed(), links, edges, attribute)
 
 
 def annotated(G: Any, annotation: Annotation) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ class Layer:
     directed: bool | None
     """None for a matrix without entries, which could be either."""
     links: Pairs
+    edges: Callable[[Sequence[Hashable]], tuple[Pairs, list[Sequence[Any]]]]
+    """From attributes' names to every edge once, and each attribute's values, None if absent."""
     attribute: Callable[[Hashable], Mapping[Hashable, Any]] = lambda name: {}
     """From an attribute's name to its value for each node that has it."""
     missing: Pairs = field(default=(np.empty(0, np.int64), np.empty(0, np.int64)))
@@ -31,3 +34,10 @@ class Annotation:
     """From pairs of labels to their probabilities."""
     weights: str
     directed: bool
+
+
+def is_blank(value: Any) -> bool:
+    """Whether an attribute's value stands for none: None, NaN, or pandas' NA and NaT."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return True
+    return isinstance(value, Number | np.generic) and bool(value != value)

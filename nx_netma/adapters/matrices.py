@@ -1,5 +1,6 @@
-"""SciPy sparse and NumPy matrices. The nodes are 0..N−1, and NaN marks a missing pair."""
+"""SciPy sparse and NumPy matrices. The nodes are 0..N−1, values are weights, NaN is missing."""
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import networkx as nx
@@ -7,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..network import csr
+from ..runtime.arrays import Pairs
 from . import networkx_graphs
 from .layer import Annotation, Layer
 
@@ -38,9 +40,13 @@ def read(G: Any) -> Layer:
     links, missing = (rows[linked], cols[linked]), (rows[unknown], cols[unknown])
     patterns = [csr.from_pairs(*pairs, G.shape[0]) for pairs in (links, missing)]
     directed = any((pattern != pattern.T).nnz for pattern in patterns)
-    return Layer(
-        range(G.shape[0]), directed if directed or linked.any() else None, links, missing=missing
-    )
+
+    def edges(names: Sequence[Hashable]) -> tuple[Pairs, list[Sequence[Any]]]:
+        found = values[linked].tolist()
+        return links, [found if name == "weight" else [None] * len(found) for name in names]
+
+    kind = directed if directed or linked.any() else None
+    return Layer(range(G.shape[0]), kind, links, edges, missing=missing)
 
 
 def annotated(G: Any, annotation: Annotation) -> nx.Graph:

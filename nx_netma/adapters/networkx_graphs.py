@@ -1,13 +1,18 @@
 """NetworkX graphs, in and out."""
 
-from collections.abc import Hashable
-from itertools import chain
+from collections.abc import Hashable, Sequence
+from itertools import chain, compress
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
+from ..runtime.arrays import Pairs
 from .layer import Annotation, Layer
+from .nodes import Nodes
+
+MISSING = "netma_missing"
+"""The attribute of a graph that lists its unknown pairs."""
 
 
 def recognizes(G: object) -> bool:
@@ -26,11 +31,25 @@ def read(G: nx.Graph) -> Layer:
     def attribute(name: Hashable) -> dict[Hashable, Any]:
         return {node: data[name] for node, data in G.nodes(data=True) if name in data}
 
-    return Layer(list(places), G.is_directed(), (rows, cols), attribute)
+    def edges(names: Sequence[Hashable]) -> tuple[Pairs, list[Sequence[Any]]]:
+        once = np.ones(len(rows), bool) if G.is_directed() else rows <= cols
+        found = list(compress(chain.from_iterable(own.values() for own in neighbors), once))
+        repeats: Any = 1
+        if G.is_multigraph():
+            repeats = np.fromiter(map(len, found), np.int64, len(found))
+            found = [data for parallel in found for data in parallel.values()]
+        ends = np.repeat(rows[once], repeats), np.repeat(cols[once], repeats)
+        return ends, [[data.get(name) for data in found] for name in names]
+
+    # A view or a subgraph keeps the list, with pairs of nodes that it lacks.
+    unknown = [pair for pair in G.graph.get(MISSING, ()) if all(end in places for end in pair[:2])]
+    missing = Nodes(places if unknown else ()).pairs(unknown, MISSING)
+    return Layer(list(places), G.is_directed(), (rows, cols), edges, attribute, missing)
 
 
 def annotated(G: nx.Graph, annotation: Annotation) -> nx.Graph:
     copy = G.copy()
+    copy.graph.pop(MISSING, None)  # No file format could hold it.
     edges = list(copy.edges(data=True))
     # Python's own floats and bools, since NumPy's do not survive every file format.
     for (_, _, data), p in zip(edges, annotation.probabilities(edges).tolist(), strict=True):

@@ -41,6 +41,10 @@ class Nodes:
             message = f"the node {unknown!r} in {what} is not in the graph{self._advice}"
             raise nx.NodeNotFound(message) from None
 
+    def places_or_absent(self, labels: Iterable[Hashable]) -> Indices:
+        """Return the position of each label, or −1."""
+        return np.array([self._places.get(label, -1) for label in labels], np.int64)
+
     def selection(self, labels: Iterable[Any] | None, what: str) -> Indices:
         """Return the positions of some nodes, each once and in the order given; of all for None."""
         if labels is None:

@@ -29,10 +29,13 @@ class Fold:
     cuts: tuple[Cut, ...]
     held_out: tuple[Sample, ...]
 
+    def training(self, network: Network) -> Network:
+        return network.hide(self.cuts)
+
 
 def folds_needed(network: Network, count: int) -> int:
     """Return how many folds of `count` to a split hold enough links to settle a few weights."""
-    most = min(_MAX_SPLITS * count, max(count, _MAX_REPEATED))
+    most = min(_MAX_SPLITS * count, max(count, _MAX_REPEATED)) if network.history is None else count
     return min(most, math.ceil(count * _AMPLE_LINKS / max(sum(network.link_counts), 1)))
 
 
@@ -70,17 +73,22 @@ def _one_split(
     )
     held_out = []
     for layer in layers:
-        sample = _scored_pairs(network, layer, exhaustive, used / count, rng)
+        sample = scored_pairs(network, layer, exhaustive, used / count, rng)
         within = (network.within([cut], sample.rows, sample.cols) for cut in cuts[layer][:used])
         held_out.append([sample.where(marks) for marks in within])
     return list(map(Fold, list(zip(*cuts, strict=True))[:used], zip(*held_out, strict=True)))
 
 
-def _scored_pairs(
-    network: Network, layer: int, exhaustive: bool, share_used: float, rng: np.random.Generator
+def scored_pairs(
+    network: Network,
+    layer: int,
+    exhaustive: bool,
+    share_used: float,
+    rng: np.random.Generator,
+    guide: Network | None = None,
 ) -> Sample:
     if exhaustive or network.space.count <= _CENSUS_PAIRS:
         return census(network, layer)
     links = min(network.link_counts[layer], int(_MAX_LINKS / share_used) // len(network.layers))
     draws = max(_DRAWS_PER_LINK * links, _MIN_DRAWS // len(network.layers))
-    return Sampler(network, layer, max(links, 1), draws).draw(rng)
+    return Sampler(network, layer, max(links, 1), draws, guide).draw(rng)

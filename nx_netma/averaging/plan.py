@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from ..candidates import Candidate, LatentSpace
+from ..candidates import USVT, BlockModel, Candidate, LatentSpace
 from ..candidates.defaults import default_candidates
 from ..candidates.protocol import check
 from ..network import Network
@@ -42,4 +42,18 @@ def plan_for(network: Network, chosen: list[Candidate] | None, folds: int) -> Pl
     for candidate in chosen:
         check(candidate, network)
     paper = any(isinstance(each, LatentSpace) and each.estimator == "paper" for each in chosen)
+    offered = {"weight": network.weights, "time": network.history, "features": network.vectors}
+    for option in (option for option, evidence in offered.items() if evidence):
+        if paper:
+            raise ValueError(
+                f"the paper's estimator cannot use {option}=; leave out estimator='paper' to use "
+                f"the default candidates, or leave out {option}="
+            )
+        if option != "time" and all(
+            isinstance(each, LatentSpace | BlockModel | USVT) for each in chosen
+        ):
+            raise ValueError(
+                f"only nm.Neighborhood() uses {option}=; add it to candidates, "
+                "or leave out candidates and dimensions"
+            )
     return Plan(tuple(chosen), folds, folds, shared, exhaustive=paper, log_loss=False)

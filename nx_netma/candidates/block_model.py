@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
 from ..network import Network, PairSpace, csr
+from ..network.growth import Growth
 from ..runtime import checks
 from ..runtime.arrays import Floats, Indices
 from .fit import Fit
@@ -31,6 +32,27 @@ class BlockFit(Fit):
         blocks, activity = self.blocks[layer], self.activity[layer]
         rates = self.rates[layer][blocks[first], blocks[second]]
         return np.minimum(activity[first] * activity[second] * rates, 1)
+
+    def updated(self, growth: Growth) -> "BlockFit":
+        """A new slot joins the block under which its links are likeliest."""
+        space, layers = growth.after.space, []
+        count = self.rates.shape[1]
+        groups = np.arange(count) // max(count // len(space.groups()), 1)
+        across = groups[:, None] + groups == len(space.groups()) - 1
+        for cover, old, activity, rates in zip(
+            growth.covers, self.blocks, self.activity, self.rates, strict=True
+        ):
+            masses, new = np.bincount(old, activity, count), np.flatnonzero(growth.sources < 0)
+            activity = np.ones(space.n_slots) if (activity == 1).all() else csr.degrees(cover) + 0.5
+            blocks, kept = growth.carried(old), np.flatnonzero(growth.sources >= 0)
+            members = csr_array((np.ones(len(kept)), (kept, blocks[kept])), (space.n_slots, count))
+            merits = cover[new] @ members @ np.log(rates.clip(1e-300)).T
+            merits -= np.outer(activity[new], (rates * across) @ masses)
+            barred = (groups != space.slot_groups[new, None]) | (masses == 0)
+            blocks[new] = np.argmax(np.where(barred, -np.inf, merits), axis=1)
+            layers.append((blocks, activity))
+        blocks, activities = map(np.array, zip(*layers, strict=True))
+        return BlockFit(space, blocks, activities, self.rates)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..network import Network, PairSpace
+from ..network.growth import Growth
 from ..runtime.arrays import Floats, Indices
 from .fit import Fit
 from .naming import call_name
@@ -28,6 +29,15 @@ class SpectralFit(Fit):
         for value, vector in zip(self.values[layer], self.vectors[layer], strict=True):
             estimate += value * vector[first] * vector[second]
         return estimate.clip(1e-9, 1)  # Even alone, it rules out no pair.
+
+    def updated(self, growth: Growth) -> "SpectralFit":
+        """A new slot's entry follows from A·v = λ·v."""
+        vectors = []
+        for layer, (values, old) in enumerate(zip(self.values, self.vectors, strict=True)):
+            entries, new = growth.carried(old.T), np.flatnonzero(growth.unplaced(layer))
+            entries[new] = growth.covers[layer][new] @ entries * (values / (values**2 + 1e-6))
+            vectors.append(np.ascontiguousarray(entries.T))
+        return SpectralFit(growth.after.space, self.values, tuple(vectors))
 
 
 @dataclass(frozen=True)

@@ -88,6 +88,13 @@ def valued(matrix: csr_array, values: Floats) -> csr_array:
     return csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
+def totals(matrix: csr_array, pairs: Pairs, values: Floats, symmetric: bool) -> Floats:
+    """Return for each entry the sum of `values` over its pairs, which must all be entries."""
+    ways = [pairs, pairs[::-1]][: 1 + symmetric]
+    found = np.concatenate([places(matrix, *way) for way in ways])
+    return np.bincount(found, np.tile(values, len(ways)), matrix.nnz).astype(np.float64)
+
+
 def shared(left: csr_array, right: csr_array, pairs: Pairs, weights: Floats) -> Floats:
     """For each pair (i, j), sum `weights` over what row i of `left` and row j of `right` share."""
     rows, cols = as_pairs(*pairs)
@@ -100,6 +107,39 @@ def shared(left: csr_array, right: csr_array, pairs: Pairs, weights: Floats) -> 
         order = np.flatnonzero(chosen)[grouping(i[chosen])]
         _shared(rows_of(long), rows_of(short), i, j, order, weights, np.zeros(len(weights)), sums)
     return sums
+
+
+def row_products(matrix: csr_array, rows: Indices, cols: Indices) -> Floats:
+    """Return the inner product of two rows of any sparse matrix, for each pair."""
+    rows, cols = as_pairs(rows, cols)
+    sums, marks = np.empty(len(rows)), np.zeros(matrix.shape[1], matrix.dtype)
+    _multiply_rows(rows_of(matrix), matrix.data, rows, cols, grouping(rows), marks, sums)
+    return sums
+
+
+@kernel
+def _multiply_rows(
+    matrix: Rows,
+    data: Floats,
+    rows: Indices,
+    cols: Indices,
+    order: Indices,
+    marks: Floats,
+    sums: Floats,
+) -> None:
+    marked = -1
+    for k in order:
+        if rows[k] != marked:
+            if marked >= 0:
+                for at in range(matrix.indptr[marked], matrix.indptr[marked + 1]):
+                    marks[matrix.indices[at]] = 0
+            marked = rows[k]
+            for at in range(matrix.indptr[marked], matrix.indptr[marked + 1]):
+                marks[matrix.indices[at]] = data[at]
+        product = 0.0
+        for at in range(matrix.indptr[cols[k]], matrix.indptr[cols[k] + 1]):
+            product += marks[np.uint32(matrix.indices[at])] * data[at]
+        sums[k] = product
 
 
 @helper

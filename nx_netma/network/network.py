@@ -1,6 +1,6 @@
 """A network as candidates see it: the links among the observed pairs, and nothing else."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from operator import add
@@ -8,11 +8,13 @@ from operator import add
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..runtime.arrays import Flags, Indices, Pairs
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
 from . import csr
 from .covariates import Covariates
 from .cuts import Cut, are_cut
+from .history import Events, History, Window
 from .pairs import PairSpace
+from .vectors import Vectors
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +22,7 @@ class Network:
     """Layers of links over one set of nodes.
 
     A pair is unobserved in a layer if it is `missing` there or lies in one of the layer's `cuts`.
-    `layers` never holds an unobserved pair, so no candidate can leak one.
+    No layer, weight or event belongs to an unobserved pair, so no candidate can leak one.
     """
 
     space: PairSpace
@@ -28,6 +30,10 @@ class Network:
     missing: tuple[csr_array, ...]
     cuts: tuple[tuple[Cut, ...], ...]
     covariates: Covariates
+    weights: tuple[Floats, ...] = ()
+    """If the links have weights: for each layer, one for each of its entries."""
+    history: History | None = None
+    vectors: Vectors | None = None
     in_fold: bool = False
     """Whether a fit on it serves only to weigh the candidates, so that it need not be polished."""
 
@@ -90,13 +96,47 @@ class Network:
     def hide(self, cuts: Sequence[Cut]) -> "Network":
         """Return the network with one more cut unobserved in each layer, and its links gone."""
         return replace(
-            self,
-            layers=tuple(
-                csr.keeping(links, ~self.within([cut], *csr.entries(links)))
-                for links, cut in zip(self.layers, cuts, strict=True)
-            ),
+            self.without(lambda rows, cols, layer: self.within([cuts[layer]], rows, cols)),
             cuts=tuple((*earlier, cut) for earlier, cut in zip(self.cuts, cuts, strict=True)),
         )
+
+    def without(self, gone: Callable[[Indices, Indices, int], Flags]) -> "Network":
+        """Return the network without the links that `gone` marks, their weights and events."""
+        kept = [~gone(*csr.entries(links), layer) for layer, links in enumerate(self.layers)]
+        history = self.history
+        if history is not None:
+            events, stays = history.events, np.zeros(len(history), bool)
+            for layer in range(len(kept)):
+                own = events.layers == layer
+                stays[own] = ~gone(events.rows[own], events.cols[own], layer)
+            history = replace(history, events=events.at(stays))
+        return replace(
+            self,
+            layers=tuple(map(csr.keeping, self.layers, kept)),
+            weights=tuple(own[keep] for own, keep in zip(self.weights, kept, strict=False)),
+            history=history,
+        )
+
+    def of_events(self, events: Events, weighted: bool) -> "Network":
+        """Return the network whose links are the pairs of `events`, without a history."""
+        layers, weights = [], []
+        for layer in range(len(self.layers)):
+            own = events.at(events.layers == layer)
+            layers.append(self.space.adjacency(own.rows, own.cols))
+            if weighted:
+                weights.append(csr.totals(layers[-1], own[:2], own.weights, not self.directed))
+        return replace(self, layers=tuple(layers), weights=tuple(weights), history=None)
+
+    def backtest(self, window: Window) -> tuple["Network", "Network"]:
+        """Return the network as it was before the window, and that of the window's events."""
+        assert self.history is not None
+        history, coming = self.history.before(window), self.history.events.at(slice(*window))
+        past = replace(self.of_events(history.events, bool(self.weights)), history=history)
+        return past, self.of_events(coming, weighted=False)
+
+    def active(self) -> Flags:
+        """Mark the nodes that have a link in any layer."""
+        return csr.degrees(self.union()) > 0
 
     def _checked(self, rows: Indices, cols: Indices) -> Pairs:
         """Users' candidates call these methods too, and kernels check no bounds."""

@@ -7,6 +7,9 @@ import numpy as np
 from ..runtime.arrays import Flags, Floats, Indices, Pairs
 from . import csr
 from .network import Network
+from .pairs import PairSpace
+
+_ORDINARY = 500
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,17 @@ def census(network: Network, layer: int) -> Sample:
         blocks.append(np.array([rows, cols])[:, network.observed(rows, cols, layer)])
     rows, cols = np.ascontiguousarray(np.concatenate(blocks, axis=1))
     return Sample(rows, cols, network.linked(rows, cols, layer), np.ones(len(rows), np.float32))
+
+
+def ordinary_pairs(space: PairSpace) -> Pairs:
+    """Return a few hundred possible pairs, spread evenly over all and always the same."""
+    starts, stops = space.later_partners()
+    ends = np.cumsum(stops - starts)
+    # Multiples of the golden ratio, unlike even steps, fall in with no pattern of the nodes.
+    ranks = (np.arange(1, _ORDINARY + 1) * 0.6180339887498949 % 1 * ends[-1]).astype(np.int64)
+    first = np.searchsorted(ends, ranks, side="right")
+    rows, cols = space.nodes(first, stops[first] - (ends[first] - ranks))
+    return rows[rows != cols], cols[rows != cols]
 
 
 class Sampler:

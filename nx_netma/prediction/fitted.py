@@ -1,12 +1,13 @@
 """All that a model holds."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
-from ..adapters import Nodes
+from ..adapters import Nodes, Reading, Sources, reread
 from ..averaging import Average
 from ..candidates.latent import LatentFit
 from ..display.tables import Table, describe
@@ -23,6 +24,7 @@ Triple = tuple[Hashable, Hashable, float]
 class Fitted:
     nodes: Nodes
     network: Network
+    sources: Sources
     average: Average
     weighting: str
     workers: Workers = field(default_factory=Workers)
@@ -30,6 +32,13 @@ class Fitted:
     @property
     def weights(self) -> Floats:
         return self.average.weights(self.weighting)
+
+    def updated(self, G: Any, **options: Any) -> "Fitted":
+        (nodes, network, sources), growth = reread(
+            Reading(self.nodes, self.network, self.sources), G, **options
+        )
+        [average] = self.workers.run(self.average.updated, [(growth,)], "Updating", local=True)
+        return replace(self, nodes=nodes, network=network, sources=sources, average=average)
 
     def scorer(self, layer: int) -> Scorer:
         return Scorer(self.network, self.average, self.weights, layer, self.workers)

@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ..network import Network, csr
+from ..network.sampling import ordinary_pairs
 from ..runtime.arrays import Flags, Floats, Indices
 from ..runtime.parallel import checkpoint
 from .signal import Batch, Prepared, Signal
@@ -17,6 +18,7 @@ class Features:
     def __init__(self, network: Network, signals: Sequence[Signal]) -> None:
         self.network, self.signals = network, tuple(signals)
         self.prepared = Prepared(network)
+        self._ordinary: dict[int, Floats] = {}
         # An empty batch makes each signal prepare all it needs, so threads later only read.
         nothing = np.empty(0, np.int64)
         for layer in range(len(network.layers)):
@@ -28,6 +30,13 @@ class Features:
 
     def batch(self, rows: Indices, cols: Indices, layer: int, blind: Flags | None = None) -> Batch:
         return Batch(self.prepared, *csr.as_pairs(rows, cols), layer, blind)
+
+    def ordinary(self, layer: int) -> Floats:
+        """Return the features of an ordinary pair: the medians over a sample."""
+        if layer not in self._ordinary:
+            rows, cols = ordinary_pairs(self.network.space)
+            self._ordinary[layer] = np.median(self.of(self.batch(rows, cols, layer)), axis=0)
+        return self._ordinary[layer]
 
     def of(self, batch: Batch) -> Floats:
         """Return a row for each pair."""

@@ -8,11 +8,15 @@ from . import (
     distance,
     echoes,
     ends,
+    fields,
     layers,
     missing,
     resemblance,
     self_regression,
     three_steps,
+    times,
+    vectors,
+    weights,
 )
 from .signal import Signal
 
@@ -34,7 +38,16 @@ FORMAT_1 = (
 )
 """A model of format 1 names no signals. It has those of these that apply, in this order."""
 
-SIGNALS = (*FORMAT_1, self_regression.SIGNAL, layers.SIGNAL)
+SIGNALS = (
+    *FORMAT_1,
+    self_regression.SIGNAL,
+    layers.SIGNAL,
+    weights.SIGNAL,
+    weights.SIGNS,
+    *times.SIGNALS,
+    vectors.SIGNAL,
+    fields.SIGNAL,
+)
 
 
 def signals_for(network: Network) -> tuple[Signal, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 from ..display.text import listed
 from ..network import Network
 from ..network.guesses import Guess
-from ..runtime.arrays import Flags, Floats, Indices
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
 
 Made = TypeVar("Made")
 
@@ -57,6 +57,10 @@ class Pair:
     u: int
     v: int
     layer: int
+
+    @property
+    def canonical(self) -> Pairs:
+        return self.network.space.canonical(np.array([self.u]), np.array([self.v]))
 
     def name(self, node: int) -> str:
         return str(self.labels[node])

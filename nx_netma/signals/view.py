@@ -70,14 +70,20 @@ def on_view(
     features: Callable[..., Floats],
     in_words: Callable[..., str],
     pays_on: Callable[[Network], bool] = always,
+    applies_to: Callable[[Network], bool] = always,
 ) -> tuple[Signal, Signal]:
     """Return a signal on the pair's own layer, and the same on the merged graph."""
     own, merged = (
         (partial(features, merged=m), partial(in_words, merged=m)) for m in (False, True)
     )
-    return Signal(name, *own, always, pays_on), Signal(
-        f"merged_{name}", *merged, can_merge, pays_on
+    return (
+        Signal(name, *own, applies_to, pays_on),
+        Signal(f"merged_{name}", *merged, partial(_merges, applies_to), pays_on),
     )
+
+
+def _merges(applies_to: Callable[[Network], bool], network: Network) -> bool:
+    return can_merge(network) and applies_to(network)
 
 
 class Surroundings(NamedTuple):

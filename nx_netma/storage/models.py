@@ -7,8 +7,9 @@ from tokenize import TokenError
 
 from ..adapters import Nodes
 from ..averaging import WEIGHTINGS, Average
+from ..averaging.backtests import Forecast
 from ..prediction import Fitted
-from . import archive, labels, networks, predictors
+from . import archive, evidence, labels, networks, predictors
 from .archive import Reader, require
 from .atomic import replacing
 
@@ -31,12 +32,15 @@ _MALFORMED = (
 def save(path: str | os.PathLike[str], model: Fitted) -> None:
     average = model.average
     document, arrays = networks.encode(model.network)
-    document |= {
+    more_document, more_arrays = evidence.encode(model.network, model.sources)
+    document |= more_document | {
         "weighting": model.weighting,
         "candidates": [],
         "nodes": [labels.encode(label) for label in model.nodes.labels],
     }
-    arrays |= {"losses": average.losses, "weights": average.netma_weights}
+    arrays |= more_arrays | {"losses": average.losses, "weights": average.netma_weights}
+    if average.forecast is not None:
+        arrays["forecast"] = average.forecast.lines
     for place, (name, fit) in enumerate(zip(average.names, average.predictors, strict=True)):
         entry, own = predictors.encode(name, fit)
         document["candidates"].append({"name": name, **entry})
@@ -70,6 +74,10 @@ def _decode(reader: Reader) -> Fitted:
         ((weights >= 0) & (weights <= 1)).all() and abs(weights.sum() - 1) < 1e-9,
         "its weights do not add up to 1",
     )
-    network = networks.decode(reader, len(nodes))
+    network, sources = evidence.decode(reader, networks.decode(reader, len(nodes)))
     fits = predictors.decode(reader, document["candidates"], network)
-    return Fitted(nodes, network, Average(names, fits, losses, weights), document["weighting"])
+    forecast = None
+    if network.history is not None:
+        forecast = Forecast(network, reader.floats("forecast", "f8", len(names), 2, 2))
+    average = Average(names, fits, losses, weights, forecast)
+    return Fitted(nodes, network, sources, average, document["weighting"])

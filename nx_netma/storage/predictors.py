@@ -105,6 +105,8 @@ def _neighborhood(
             name in known, f"it has the signal {name!r}, which a newer release of nx-netma may know"
         )
     require(len(set(names)) == len(names) > 0, f"{folder} lacks distinct signals")
+    for name in set(names) - {signal.name for signal in FORMAT_1}:
+        require(known[name].applies_to(network), f"its network cannot give the signal {name!r}")
     features = Features(network, [known[name] for name in names])
     require(
         weights.shape[1] and weights.shape[2] == features.width + 2,

@@ -1,16 +1,19 @@
 """A fitted latent space model."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit
 
 from ...compiled import kernel
 from ...network import Covariates, PairSpace
+from ...network.growth import Growth
 from ...network.guesses import Guess
+from ...network.sampling import ordinary_pairs
 from ...runtime.arrays import Flags, Floats, Indices
-from ..fit import Fit
+from ...signals import Pair, covariates, ends
+from ..fit import Fit, Reasons
 from . import projection
 from .forms import SOFTENING
 from .parameters import DISTANCE, PROJECTION, Parameters
@@ -42,6 +45,34 @@ class LatentFit(Fit):
         ):
             logits += coefficient * values
         return np.minimum(expit(logits) * self.scales[layer], 1)
+
+    def updated(self, growth: Growth) -> "LatentFit":
+        old, network = self.parameters, growth.after
+        at = Parameters.zeros(network, old.dimensions)
+        at.popularity[:] = growth.popularity(old.popularity)
+        at.intercepts[:], at.coefficients[:] = old.intercepts, old.coefficients
+        for layer, positions in enumerate(at.positions):
+            positions[:] = growth.positions(old.positions[layer], layer)
+        return replace(self, space=network.space, covariates=network.covariates, parameters=at)
+
+    def reasons(self, pair: Pair) -> Reasons:
+        at, own, ordinary = self.parameters, pair.canonical, ordinary_pairs(self.space)
+
+        def terms(rows: Indices, cols: Indices) -> Floats:
+            first, second = self.space.slots(rows, cols)
+            return np.mean(
+                [
+                    at.popularity[first] + at.popularity[second],
+                    self.closeness(first, second, pair.layer),
+                    at.coefficients @ self.covariates.of(rows, cols),
+                ],
+                axis=1,
+            )
+
+        popularity, closeness, described = (terms(*own) - terms(*ordinary)).tolist()
+        place = "in the same part" if closeness > 0 else "in different parts"
+        found = [(ends.in_words(pair), popularity), (f"lie {place} of the network", closeness)]
+        return [*found, (covariates.in_words(pair), described)] if self.covariates else found
 
     def promise(self, layer: int) -> Floats:
         """Return a bound on each slot's share of any logit."""

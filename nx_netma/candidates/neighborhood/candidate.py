@@ -36,8 +36,9 @@ class Neighborhood:
     """Logistic regression, with a small hidden layer, on the structure around a pair.
 
     The features are common neighbors, paths of length three, shortest paths, and the degrees,
-    clustering and components of both ends, each as if the pair's own link were absent. Directions,
-    covariates and the pair's state in other layers add more.
+    clustering and components of both ends, and a ridge regression of each node's links on those of
+    the others, each as if the pair's own link were absent. Directions, layers, covariates, weights,
+    times and node vectors add more.
 
     Examples
     --------
@@ -63,5 +64,6 @@ class Neighborhood:
         learned = regressions(
             found, [lesson.weight for lesson in planned], effort.members, effort.steps, rng
         )
+        learned = tuple(regression.shifted(planned[0].shift) for regression in learned)
         fit = NeighborhoodFit(whole, learned, no_shifts(network))
         return fit if network.in_fold else fit.with_lone_nodes_capped()

@@ -8,10 +8,11 @@ import numpy as np
 from scipy.special import expit
 
 from ...network import Network, csr
+from ...network.growth import Growth
 from ...network.guesses import Guess
 from ...runtime.arrays import Flags, Floats, Indices
-from ...signals import Features
-from ..fit import Fit
+from ...signals import Features, Pair, ends
+from ..fit import Fit, Reasons
 from .perceptron import Perceptron
 
 _CAP = 1.2
@@ -33,12 +34,29 @@ class NeighborhoodFit(Fit):
     lone_shifts: Floats
     """For each layer and group of slots, what is added to the logits of a slot without links."""
 
+    forecasts = True
+
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
         return expit(self.logits(rows, cols, layer))
 
     def logits(self, rows: Indices, cols: Indices, layer: int) -> Floats:
         features = self.features.of(self.features.batch(rows, cols, layer))
         return self.regressions[layer].logits(features) + self.shifts(rows, cols, layer)
+
+    def updated(self, growth: Growth) -> "NeighborhoodFit":
+        return replace(
+            self, features=Features(growth.after, self.features.signals)
+        ).with_lone_nodes_capped()
+
+    def reasons(self, pair: Pair) -> Reasons:
+        features, layer = self.features, pair.layer
+        own = features.of(features.batch(*pair.canonical, layer))[0]
+        shares = self.regressions[layer].shares(own, features.ordinary(layer))
+        found = [
+            (signal.in_words(pair), float(shares[columns].sum()))
+            for signal, columns in zip(features.signals, features.columns, strict=True)
+        ]
+        return [*found, (ends.in_words(pair), float(self.shifts(*pair.canonical, layer)[0]))]
 
     def guesses(self, slots: Indices, allowed: Flags, layer: int) -> Iterator[Guess]:
         for signal in self.features.signals:
@@ -89,8 +107,8 @@ class NeighborhoodFit(Fit):
         stride = max(len(ranked) // _PARTNERS, 1)
         partners = np.append(ranked[:_PARTNERS], ranked[_PARTNERS::stride])
         weights = np.tile(np.where(np.arange(len(partners)) < _PARTNERS, 1, stride), len(probes))
-        ends = np.sort([np.repeat(probes, len(partners)), np.tile(partners, len(probes))], axis=0)
-        rows, cols = space.nodes(*ends)
+        slots = np.sort([np.repeat(probes, len(partners)), np.tile(partners, len(probes))], axis=0)
+        rows, cols = space.nodes(*slots)
         logits, weights = (
             self.logits(rows[rows != cols], cols[rows != cols], layer),
             weights[rows != cols],

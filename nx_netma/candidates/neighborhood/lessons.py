@@ -1,6 +1,8 @@
 """The versions of a network that the regression learns from."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,9 @@ from ...runtime.arrays import Flags, Indices
 from .rehearsal import rehearsal
 
 _PARTS = 10
+_BACKTESTS = 5
+_FADING = 0.8
+_NEWCOMERS = 0.1
 
 
 def _every_pair(rows: Indices, cols: Indices, layer: int) -> Flags:
@@ -28,10 +33,15 @@ class Lesson(NamedTuple):
     """About what share of the links it is about."""
     blind: float = 0
     """The share of the pairs that must do without their state in the other layers."""
+    shift: float = 0
+    """What the log-odds of the user's question exceed the lesson's by."""
 
 
 def lessons(network: Network, copies: int, rng: np.random.Generator) -> list[Lesson]:
     """The first lesson is the most like what the model will be asked."""
+    found = _backtests(network, 2 if network.in_fold else _BACKTESTS)
+    if found:
+        return found
     layers = range(len(network.layers))
     blind = (len(layers) > 1 and network.observed_alike and network.observed_share[0] < 1) / 3
     # In a connected graph a part looks cut off only when its one link is asked about, so the
@@ -43,4 +53,31 @@ def lessons(network: Network, copies: int, rng: np.random.Generator) -> list[Les
     found += [Lesson(each, each, weight=1 / copies, blind=blind) for each in thinned]
     if (staged := rehearsal(network, rng)) is not None:
         found.append(Lesson(staged, network, lambda *pairs: ~staged.observed(*pairs), share=0.25))
+    if network.vectors is not None and not network.in_fold:
+        found.append(_newcomers(network, rng))
     return found
+
+
+def _backtests(network: Network, count: int) -> list[Lesson]:
+    """From the past, tell the pairs that have an event next."""
+    found = []
+    for age, window in enumerate(network.history.backtests(count) if network.history else ()):
+        assert network.history is not None
+        past, future = network.backtest(window)
+        # A node yet unseen is in the network only because it has a later event. That makes it
+        # a poor example, except of a newcomer with a vector.
+        about = partial(_with_ends, past.active(), 2 if network.vectors is None else 1)
+        shift = math.log(network.history.expected / window.size)
+        found.append(Lesson(past, future, about, weight=_FADING**age, shift=shift))
+    return found
+
+
+def _newcomers(network: Network, rng: np.random.Generator) -> Lesson:
+    """From their vectors, tell the links of some nodes that are shown without any."""
+    new = rng.random(network.space.n_nodes) < _NEWCOMERS
+    about = partial(_with_ends, new, 1)
+    return Lesson(network.without(about), network, about, share=2 * _NEWCOMERS)
+
+
+def _with_ends(marked: Flags, least: int, rows: Indices, cols: Indices, layer: int) -> Flags:
+    return marked[rows].astype(np.int8) + marked[cols] >= least

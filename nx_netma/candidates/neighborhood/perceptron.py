@@ -41,7 +41,7 @@ class Perceptron(NamedTuple):
     ranges: Floats
     """Rows with each feature's least and greatest value, its mean, and 1/scale."""
     weights: Floats
-    """For each member: a row for each feature, one for the constant, and last v; a column a unit."""
+    """For each member, rows for the features, the constant and v, and a column for each unit."""
 
     def logits(self, features: Floats) -> Floats:
         tiles = _tiles(features, self.ranges, np.arange(len(features), dtype=np.int64))
@@ -50,6 +50,20 @@ class Perceptron(NamedTuple):
             self.weights.reshape(len(self.weights), -1), tiles, aligned_zeros(UNITS * WIDTH), logits
         )
         return logits[: len(features)].astype(np.float64) / len(self.weights)
+
+    def shares(self, features: Floats, reference: Floats) -> Floats:
+        """Split the logit's change from `reference` among the features.
+
+        These are integrated gradients (Sundararajan et al., 2017). Along a straight line a unit is
+        active for one stretch, so the integral is exact.
+        """
+        least, greatest, mean, scale = self.ranges.astype(np.float64)
+        start, stop = ((x.clip(least, greatest) - mean) * scale for x in (reference, features))
+        inner, outer = self.weights[:, :-2].astype(np.float64), self.weights[:, -1].copy()
+        low, high = (x @ inner + self.weights[:, -2] for x in (start, stop))
+        active = (low.clip(0) + high.clip(0)) / (np.abs(low) + np.abs(high) + 1e-30)
+        active[:, 0] = outer[:, 0] = 1
+        return (stop - start) * np.einsum("mfu,mu->f", inner, active * outer) / len(inner)
 
     def shifted(self, by: float) -> "Perceptron":
         weights = self.weights.copy()

@@ -29,8 +29,5 @@ def rehearsal(network: Network, rng: np.random.Generator) -> Network | None:
     missing = [
         network.space.adjacency(*csr.entries(own + own[parts][:, parts])) for own in network.missing
     ]
-    layers = [
-        csr.keeping(links, ~csr.contains(unknown, *csr.entries(links)))
-        for links, unknown in zip(network.layers, missing, strict=True)
-    ]
-    return replace(network, layers=tuple(layers), missing=tuple(missing))
+    thinned = network.without(lambda rows, cols, layer: csr.contains(missing[layer], rows, cols))
+    return replace(thinned, missing=tuple(missing))

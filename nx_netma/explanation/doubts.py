@@ -1,0 +1,39 @@
+"""The links that are likeliest to be errors."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logit
+
+from ..candidates.neighborhood import NeighborhoodFit
+from ..network import csr
+from ..prediction import Fitted, Triple
+
+
+def objection(fitted: Fitted) -> str | None:
+    """Say why this model cannot judge its own links, if it cannot."""
+    if fitted.network.history is not None:
+        return "a model with time predicts coming events, not past links; fit without time="
+    if not any(isinstance(fit, NeighborhoodFit) for fit in fitted.average.predictors):
+        return "only nm.Neighborhood() can judge a link without seeing it; add it to the candidates"
+    return None
+
+
+def doubtful_links(fitted: Fitted, k: int, layer: int) -> list[Triple]:
+    """Rank the links by their odds without themselves, against the odds of an error.
+
+    Errors befall a node in proportion to its links. So a quiet node's link has low odds without
+    being suspect, and between two busy nodes modest odds are damning.
+    """
+    if (reason := objection(fitted)) is not None:
+        raise ValueError(f"doubtful_links is not available: {reason}")
+    network, space = fitted.network, fitted.network.space
+    judges = np.array([isinstance(fit, NeighborhoodFit) for fit in fitted.average.predictors])
+    rows, cols = space.marked(network.layers[layer])
+    scorer = replace(fitted.scorer(layer), weights=judges / judges.sum())
+    probabilities = scorer.scattered(rows, cols)
+    degrees = csr.degrees(space.cover(network.layers[layer]))
+    first, second = space.slots(rows, cols)
+    trust = logit(probabilities.clip(1e-12, 1 - 1e-12)) - np.log(degrees[first] * degrees[second])
+    worst = np.argsort(trust, kind="stable")[:k]
+    return list(fitted.nodes.triples(rows[worst], cols[worst], probabilities[worst]))

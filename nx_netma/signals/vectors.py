@@ -1,0 +1,125 @@
+"""How alike the vectors of two nodes are, and those around them.
+
+With x a node's vector, m₀ = x, and mₖ is the mean of mₖ₋₁ over the node and its neighbors. The
+features are cosines between m₀ to m₃ of the two ends, and the lengths of those means.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..compiled import kernel
+from ..compiled.lanes import WIDTH, add_totals, load, repeat
+from ..network import Network, csr
+from ..network.guesses import Guess
+from ..network.vectors import AXES, unit_rows
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
+from .signal import Batch, Pair, Prepared, Signal
+from .view import seen
+
+_LEVELS = 4
+_COMPARED = ([0, 1, 2, 3, 0, 1, 0, 3, 1, 3], [0, 1, 2, 3, 1, 0, 3, 0, 3, 1])
+_MAX_PARTNERS = 30_000
+
+
+class _Means:
+    def __init__(self, prepared: Prepared) -> None:
+        assert prepared.network.vectors is not None
+        self.graph = prepared.network.union().astype(np.float32)
+        self.sizes = (csr.degrees(self.graph) + 1).astype(np.float32)
+        means = np.empty((len(self.sizes), _LEVELS, AXES), np.float32)
+        means[:, 0] = prepared.network.vectors.axes
+        for level in range(1, _LEVELS):
+            below = means[:, level - 1]
+            means[:, level] = (below + self.graph @ below) / self.sizes[:, None]
+        self.units, self.lengths = unit_rows(means)
+        self._onward = self.graph @ (1 / self.sizes)
+
+    def without_link(self, u: Indices, v: Indices) -> tuple[Floats, Floats]:
+        """Return the units and lengths of each u, and then each v, if the two were not linked."""
+        own, other = np.append(u, v), np.append(v, u)
+        mine = self.units[own] * self.lengths[own, :, None]
+        theirs, size = np.roll(mine, len(u), axis=0), self.sizes[own, None]
+        common = np.tile(csr.shared(self.graph, self.graph, (u, v), 1 / self.sizes), 2)
+        new = mine.copy()
+        for level in range(1, _LEVELS):
+            change = new[:, level - 1] - mine[:, level - 1]
+            total = size * mine[:, level] - theirs[:, level - 1] + change
+            if level == 3:  # The neighbors' m₂ hold the m₁ of both ends.
+                moved = new[:, 1] - mine[:, 1]
+                total += (self._onward[own] - 1 / self.sizes[other])[:, None] * moved
+                total += common[:, None].astype(np.float32) * np.roll(moved, len(u), axis=0)
+            new[:, level] = total / (size - 1)
+        return unit_rows(new)
+
+
+def ends_of(batch: Batch) -> Pairs:
+    """Return the nodes of each pair, in the order that every signal gives them."""
+    pairs = batch.once(seen, False)
+    return batch.network.space.nodes(pairs.first, pairs.second)
+
+
+def _features(batch: Batch) -> Floats:
+    means, (u, v) = batch.prepared.once(_Means), batch.once(ends_of)
+    cosines, lengths = _cosines(means.units, u, v), np.array([means.lengths[u], means.lengths[v]])
+    linked = csr.contains(means.graph, u, v)
+    if count := np.count_nonzero(linked):
+        units, shorter = means.without_link(u[linked], v[linked])
+        cosines[linked] = _cosines(units, np.arange(count), np.arange(count, 2 * count))
+        lengths[:, linked] = shorter.reshape(2, count, _LEVELS)
+    # One end's mean cosine with the neighbors of the other, which shows where opposites attract.
+    sizes = np.array([means.sizes[u], means.sizes[v]]) - linked
+    toward = np.array([cosines[:, 1, 0], cosines[:, 0, 1]]) * lengths[:, :, 1] * sizes
+    neighbors = (toward - cosines[:, 0, 0]) / (sizes - 1).clip(1)
+    return 3 * np.column_stack([cosines[:, *_COMPARED], *neighbors, *lengths[:, :, [0, 1, 3]]])
+
+
+def _cosines(units: Floats, u: Indices, v: Indices) -> Floats:
+    cosines = np.zeros((len(u), _LEVELS, _LEVELS), np.float32)
+    _multiply(np.ascontiguousarray(units, np.float32), *csr.as_pairs(u, v), cosines)
+    return cosines
+
+
+@kernel
+def _multiply(units: Floats, u: Indices, v: Indices, products: Floats) -> None:
+    for k in range(len(u)):
+        for level in range(_LEVELS):
+            a = b = c = d = repeat(0)
+            for axis in range(0, AXES, WIDTH):
+                x, at = (
+                    load(units, (u[k] * _LEVELS + level) * AXES + axis),
+                    v[k] * _LEVELS * AXES + axis,
+                )
+                a, b = a + x * load(units, at), b + x * load(units, at + AXES)
+                c, d = c + x * load(units, at + 2 * AXES), d + x * load(units, at + 3 * AXES)
+            add_totals(products, (k * _LEVELS + level) * _LEVELS, a, b, c, d)
+
+
+def _guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> Iterator[Guess]:
+    means, nodes = prepared.once(_Means), prepared.network.space.slot_nodes
+    partners = np.flatnonzero(allowed)
+    busiest = np.argsort(-means.sizes[nodes[partners]], kind="stable")
+    partners = partners[np.sort(busiest[:_MAX_PARTNERS])]
+    mine, theirs = (means.units[nodes[own], :2].sum(axis=1) for own in (slots, partners))
+    yield Guess(mine @ theirs.T + 0.1 * np.log(means.sizes[nodes[partners]]), partners, 40)
+
+
+def _in_words(pair: Pair) -> str:
+    assert pair.network.vectors is not None
+    axes = pair.network.vectors.axes
+    for node in (pair.u, pair.v):
+        if not axes[node].any():
+            return f"{pair.name(node)} has no features"
+    around = [np.append(csr.row(pair.network.union(), end), end) for end in (pair.u, pair.v)]
+    first, second = (unit_rows(axes[own].mean(axis=0))[0] for own in around)
+    return (
+        f"their features have a similarity of {axes[pair.u] @ axes[pair.v]:.2f}, "
+        f"and those of their surroundings {first @ second:.2f}"
+    )
+
+
+def _applies_to(network: Network) -> bool:
+    return network.vectors is not None
+
+
+SIGNAL = Signal("vectors", _features, _in_words, _applies_to, guesses=_guesses)
