@@ -10,12 +10,12 @@ import numpy as np
 
 from ..runtime.arrays import Flags, Floats, Indices
 
-_MAX_WINDOW = 0.3
-_MIN_PAST = 0.25
-"""A backtest predicts at most the first share of the events, from at least the second."""
+_MIN_WINDOW, _MAX_WINDOW = 0.1, 0.3
+_MIN_PAST = 0.15
+"""The shares of the events that a backtest predicts, and the least that it predicts them from."""
 
-_AMPLE_EVENTS = 1000
-_RECENT_HORIZONS = 3
+_RECENT_HORIZONS = np.array([1, 3, 10])
+_MIN_STRIDE = 0.1
 
 
 class Events(NamedTuple):
@@ -71,7 +71,7 @@ class History:
         """Return up to `count` windows, the latest first. None begins or ends within a tie."""
         size, windows = _window_size(self.expected, len(self)), []
         for step in range(count):
-            start = self.cut_near(len(self) - size * (1 + step / 2))
+            start = self.cut_near(len(self) - size - step * max(size / 2, _MIN_STRIDE * len(self)))
             if start is None or (step and start < _MIN_PAST * len(self)):
                 break
             stops = np.append(self._cuts(), len(self))
@@ -95,16 +95,16 @@ def count_within(times: Floats, start: float, stop: float) -> int:
 
 
 def _expected(times: Floats, horizon: float) -> float:
-    """Go by the last few horizons, since the very last may have been a night."""
+    """Go by the busiest of a few recent stretches, since the very last may have been a night."""
     span, distinct = times[-1] - times[0], len(np.unique(times))
     # The first time stands for a period too, which matters where there are only a few.
     whole = span * distinct / (distinct - 1)
     rates = []
-    for reach in np.maximum(horizon, whole / distinct) * np.arange(1, _RECENT_HORIZONS + 1):
+    for reach in np.maximum(horizon, whole / distinct) * _RECENT_HORIZONS:
         rates.append(count_within(times, times[-1] - reach, times[-1]) / min(reach, whole))
-    return float(f"{np.mean(rates) * horizon:.6g}")
+    return float(f"{max(rates) * horizon:.6g}")
 
 
 def _window_size(expected: float, count: int) -> float:
     """As many events as the horizon holds, unless they are too few or too many to learn from."""
-    return max(min(max(expected, min(_AMPLE_EVENTS, 0.15 * count)), _MAX_WINDOW * count), 1.0)
+    return max(min(max(expected, _MIN_WINDOW * count), _MAX_WINDOW * count), 1.0)

@@ -1,13 +1,17 @@
 """The nodes' features compared one by one: the cosine of counts, and the gap between numbers."""
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csr_array
 
 from ..display.text import listed
 from ..network import Network, csr
 from ..network.vectors import Field
 from ..runtime.arrays import Floats
-from .signal import Batch, Pair, Signal
+from .signal import Batch, Pair, Prepared, Signal
 from .vectors import ends_of
+
+_MAX_ENTRIES = 20_000_000
 
 
 def _features(batch: Batch) -> Floats:
@@ -25,6 +29,49 @@ def _features(batch: Batch) -> Floats:
     if len(vectors.quantities) > 1:
         columns.append(np.log(squares + 1e-4) / 2)
     return np.column_stack(columns)
+
+
+def _with_neighbors(prepared: Prepared, place: int) -> tuple[csr_array, Floats]:
+    """Return a field's rows above their sums over each node and its neighbors, and the squares."""
+    assert prepared.network.vectors is not None
+    own = prepared.network.vectors.counts[place].values
+    both = sparse.vstack(
+        [own, own + prepared.network.union().astype(np.float32) @ own], format="csr"
+    )
+    return both, both.multiply(both).sum(axis=1)
+
+
+def _around(batch: Batch) -> Floats:
+    """The cosine between each end's counts and those around the other."""
+    vectors, (u, v), n = batch.network.vectors, batch.once(ends_of), batch.network.space.n_nodes
+    assert vectors is not None
+    linked, columns = csr.contains(batch.network.union(), u, v), []
+    for place in range(len(vectors.counts)):
+        rows, squares = batch.prepared.once(_with_neighbors, place)
+        for node, other in [(u, v), (v, u)]:
+            product, own = csr.row_products(rows, other + n, node), linked * squares[node]
+            length = np.sqrt((squares[other + n] - 2 * linked * product + own).clip(1e-2))
+            columns.append(np.arcsinh(10 * (product - own) / length))
+    return np.column_stack(columns)
+
+
+def _around_in_words(pair: Pair) -> str:
+    assert pair.network.vectors is not None
+    names = listed([field.name for field in pair.network.vectors.counts][:4])
+    return f"how the {names} of each match those of the other's neighbors"
+
+
+def _has_counts(network: Network) -> bool:
+    return network.vectors is not None and bool(network.vectors.counts)
+
+
+def _sums_are_small(network: Network) -> bool:
+    assert network.vectors is not None
+    sizes = csr.degrees(network.union()) + 1
+    return (
+        sum(int(sizes @ csr.degrees(field.values)) for field in network.vectors.counts)
+        < _MAX_ENTRIES
+    )
 
 
 def _in_words(pair: Pair) -> str:
@@ -56,3 +103,4 @@ def _applies_to(network: Network) -> bool:
 
 
 SIGNAL = Signal("fields", _features, _in_words, _applies_to)
+AROUND = Signal("fields_around", _around, _around_in_words, _has_counts, _sums_are_small)

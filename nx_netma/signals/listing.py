@@ -47,6 +47,7 @@ SIGNALS = (
     *times.SIGNALS,
     vectors.SIGNAL,
     fields.SIGNAL,
+    fields.AROUND,
 )
 
 

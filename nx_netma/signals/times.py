@@ -15,7 +15,7 @@ from .signal import Batch, Pair, Prepared, Signal
 from .valued_paths import ValuedGraph
 from .view import adjacency_of, on_view, seen, surroundings
 
-_LIFETIMES = (0.04, 0.25, 1.5)
+_LIFETIMES = (0.08, 0.4, 2.5)
 """In paces."""
 
 _NEVER = 8.0

@@ -19,6 +19,7 @@ from .view import seen
 
 _LEVELS = 4
 _COMPARED = ([0, 1, 2, 3, 0, 1, 0, 3, 1, 3], [0, 1, 2, 3, 1, 0, 3, 0, 3, 1])
+_FEW_NODES = 300
 _MAX_PARTNERS = 30_000
 
 
@@ -27,13 +28,31 @@ class _Means:
         assert prepared.network.vectors is not None
         self.graph = prepared.network.union().astype(np.float32)
         self.sizes = (csr.degrees(self.graph) + 1).astype(np.float32)
+        self.axes = self._sharpened(prepared.network.vectors.axes)
         means = np.empty((len(self.sizes), _LEVELS, AXES), np.float32)
-        means[:, 0] = prepared.network.vectors.axes
+        means[:, 0] = self.axes
         for level in range(1, _LEVELS):
-            below = means[:, level - 1]
-            means[:, level] = (below + self.graph @ below) / self.sizes[:, None]
+            means[:, level] = self._smoothed(means[:, level - 1])
         self.units, self.lengths = unit_rows(means)
         self._onward = self.graph @ (1 / self.sizes)
+
+    def _smoothed(self, vectors: Floats) -> Floats:
+        return (vectors + self.graph @ vectors) / self.sizes[:, None]
+
+    def _sharpened(self, axes: Floats) -> Floats:
+        """Stretch the directions on which neighbors agree, as far as the links can tell them.
+
+        Each link has a say in this, so it stays too faint to learn from unless they are many.
+        """
+        linked = self.sizes > 1
+        smooth = self._smoothed(self._smoothed(axes))[linked].astype(np.float64)
+        squares, rotation = np.linalg.eigh(smooth.T @ smooth)
+        stretch = np.sqrt(
+            squares.clip(0) / (squares.mean() + 1e-30) + (_FEW_NODES / (linked.sum() + 1)) ** 2
+        )
+        return unit_rows(
+            axes @ (rotation * stretch @ rotation.T).astype(np.float32) / np.float32(stretch.max())
+        )[0]
 
     def without_link(self, u: Indices, v: Indices) -> tuple[Floats, Floats]:
         """Return the units and lengths of each u, and then each v, if the two were not linked."""

@@ -13,8 +13,8 @@ from ...runtime.arrays import Flags, Indices
 from .rehearsal import rehearsal
 
 _PARTS = 10
-_BACKTESTS = 5
-_FADING = 0.8
+_BACKTESTS = 6
+_FADING = 0.85
 _NEWCOMERS = 0.1
 
 
