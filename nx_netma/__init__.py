@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .explanation import Explanation
     from .generators import latent_space_graph
     from .model import Model, load
+    from .readers import read
 
 __version__ = "0.1.0"
 
@@ -30,6 +31,7 @@ __all__ = [
     "link_prediction",
     "load",
     "plot",
+    "read",
 ]
 
 # Each name loads when first used, since numba and SciPy take most of a second to import.
@@ -40,6 +42,7 @@ _HOMES = {
     "explanation": ("Explanation",),
     "generators": ("latent_space_graph",),
     "model": ("Model", "load"),
+    "readers": ("read",),
 }
 
 

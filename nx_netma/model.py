@@ -7,7 +7,6 @@ from numbers import Integral
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from . import storage
 from .averaging import WEIGHTINGS
@@ -15,8 +14,9 @@ from .candidates.latent.embedding import leading_axes
 from .explanation import Explanation, doubtful_links, explain
 from .options import Bunch
 from .prediction import Fitted, Scorer, Triple, annotated, best_pairs, best_pairs_among
+from .report import write_report
 from .runtime import checks
-from .runtime.arrays import Flags, Floats
+from .runtime.arrays import Floats
 
 _MAX_MATRIX_NODES = 20_000
 
@@ -102,7 +102,11 @@ class Model:
         `among` holds the nodes that may be suggested: the partner with `node`, and both ends
         without. Then a side of a bipartite graph that has no node in `among` is unrestricted.
         """
-        k, scorer, allowed = checks.integer("k", k, 0), self._scorer(layer), self._allowed(among)
+        k, scorer, allowed = (
+            checks.integer("k", k, 0),
+            self._scorer(layer),
+            self._nodes.marking(among, "among"),
+        )
         if node is not None:
             if (
                 isinstance(node, Iterable)
@@ -136,14 +140,17 @@ class Model:
         Past 6 million pairs, with more than 32 nodes and 500 possible partners, only likely
         partners are scored. A list may then miss a few; its probabilities are still the model's.
         """
-        k, layer, allowed = checks.integer("k", k, 0), self._layer(layer), self._allowed(among)
+        k, layer, allowed = (
+            checks.integer("k", k, 0),
+            self._layer(layer),
+            self._nodes.marking(among, "among"),
+        )
         return dict(self._fitted.lists(self._nodes.selection(nodes, "nodes"), allowed, k, layer))
 
     def explain(self, u: Hashable, v: Hashable, *, layer: int | None = None) -> Explanation:
         """Return the reasons for a pair's probability, and the paths between its nodes."""
-        return explain(
-            self._fitted, *self._nodes.places([u, v], "the pair").tolist(), self._layer(layer)
-        )
+        [found] = explain(self._fitted, self._nodes.pairs([(u, v)], "the pair"), self._layer(layer))
+        return found
 
     def doubtful_links(self, k: int = 20, *, layer: int | None = None) -> list[Triple]:
         """Return the `k` links likeliest to be errors as ``(u, v, p)``, the most doubtful first.
@@ -203,6 +210,13 @@ class Model:
         """
         storage.save(path, self._fitted)
 
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML page, which needs no network, to explore the suggestions and their reasons.
+
+        Of a large network it holds a part, and says which.
+        """
+        write_report(self._fitted, path)
+
     def __repr__(self) -> str:
         return self._fitted.table().text()
 
@@ -218,11 +232,6 @@ class Model:
                 f"layer must be an index from 0 to {count - 1} for this model, got {layer!r}"
             )
         return int(layer)
-
-    def _allowed(self, among: Iterable[Hashable] | None) -> Flags:
-        allowed = np.zeros(len(self._nodes), bool)
-        allowed[self._nodes.selection(among, "among")] = True
-        return allowed
 
     def _scorer(self, layer: int | None) -> Scorer:
         return self._fitted.scorer(self._layer(layer))

@@ -68,7 +68,7 @@ def prepare(G: Any, options: Options) -> Job:
     folds = checks.integer("folds", options.get("folds", 5), 2)
     if folds > _MAX_FOLDS:
         raise ValueError(f"folds must lie between 2 and {_MAX_FOLDS}, got {folds}")
-    workers = _workers(options.get("n_jobs"), options.get("progress"))
+    workers = workers_for(options.get("n_jobs"), options.get("progress"))
     rng = checks.generator(options.get("seed", 0))
     nodes, network, sources = read(G, **{name: options.get(name) for name in _OF_THE_GRAPH})
     chosen = _chosen(options.get("candidates"), options.get("dimensions"), estimator, network)
@@ -123,7 +123,7 @@ def _own_candidates(candidates: Any) -> list[Candidate]:
     return listed
 
 
-def _workers(n_jobs: Any, progress: Any) -> Workers:
+def workers_for(n_jobs: Any, progress: Any) -> Workers:
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(
             f"n_jobs must be a number of workers, or -1 or None for all cores; got {n_jobs!r}"

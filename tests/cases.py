@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import nx_netma as nm
 from nx_netma.adapters import read
+from nx_netma.signals import SIGNALS, Features
 
 ALL_KINDS = [
     nm.LatentSpace(1),
@@ -69,13 +70,37 @@ def cases(draw, min_nodes=2, max_nodes=22, plain=False):
     for t, G in enumerate(layers):
         G.add_edges_from(pair for pair in case.possible() if rng.random() < density)
         own = [pair for pair in case.possible() if rng.random() < hidden]
-        case.missing[t] = case.missing[0] if t and alike else own
+        case.missing[t] = case.missing[0] if t and alike else own[: len(case.possible()) - 1]
     if described:
         for node in range(n):
             layers[0].nodes[node].update(team=int(rng.integers(3)), age=float(rng.normal(40, 9)))
         X = rng.normal(size=(n, n))
         case.covariates = {"team": "same", "age": "difference", "x": X if directed else X + X.T}
     return case
+
+
+@st.composite
+def rich_cases(draw, min_nodes=4, timed=None):
+    """A case whose links have weights and times and whose nodes have features, and some options."""
+    case = draw(cases(min_nodes=min_nodes, max_nodes=16))
+    rng, n = np.random.default_rng(draw(st.integers(0, 2**16))), len(case.layers[0])
+    case.layers[0].add_edge(*case.observed(0)[0])
+    for G in case.layers:
+        for _, _, data in G.edges(data=True):
+            times = rng.integers(50, size=rng.integers(1, 4)).tolist()
+            data.update(w=rng.integers(-1, 5, len(times)).tolist(), t=times)
+            data["sum"] = sum(data["w"])
+    case.layers[0].edges[case.observed(0)[0]].update(w=[1, 2], t=[3, 60], sum=3)
+    for node in range(1, n):
+        words = " ".join(rng.choice(["red", "green", "blue", "tall", "old", "new"], 3))
+        case.layers[0].nodes[node].update(text=words, size=rng.normal(), x=rng.normal(size=10))
+    timed = draw(st.booleans()) if timed is None else timed
+    options = {"time": "t"} if timed else {}
+    if draw(st.booleans()):
+        options["weight"] = "w" if timed else "sum"
+    if draw(st.booleans()):
+        options["features"] = ["text", "size", "x"]
+    return case, case.options | options | {"folds": 2}
 
 
 def matrices(model, count):
@@ -85,6 +110,26 @@ def matrices(model, count):
 def ends(pairs):
     rows, cols = np.array(pairs, np.int64).reshape(-1, 2).T
     return rows.copy(), cols.copy()
+
+
+def features_of(network, names, pairs, layer=0):
+    known = {signal.name: signal for signal in SIGNALS}
+    features = Features(network, [known[name] for name in names])
+    return features.of(features.batch(*network.space.canonical(*ends(pairs)), layer))
+
+
+def log(seed=0, n=60, count=3000):
+    """Events among a few nodes at a time, who take turns."""
+    rng, G = np.random.default_rng(seed), nx.empty_graph(n, nx.MultiGraph)
+    G.add_edges_from((u, (u + 1) % n, {"t": 0, "w": 1}) for u in range(n))
+    busy = rng.permutation(n)[:12]
+    for time in range(1, count):
+        if time % 100 == 0:
+            busy[rng.integers(12)] = rng.integers(n)
+        u, v = rng.choice(busy if rng.random() < 0.8 else n, 2).tolist()
+        G.add_edge(u, v, t=time // 3, w=rng.integers(1, 9) / 10)
+    G.graph["busy"] = set(busy.tolist())
+    return G
 
 
 @dataclass

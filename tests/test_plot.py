@@ -1,5 +1,6 @@
 import io
 import sys
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -23,16 +24,32 @@ def test_the_bars_are_the_weights(model, ax):
     assert {label.get_text(): bar.get_width() for label, bar in drawn} == model.weights
 
 
-def test_the_network_marks_the_best_pairs_at_their_positions(model, ax):
-    assert nm.plot.network(model, ax, k=3) is ax
-    drawn, at = {c.get_label(): c for c in ax.collections}, model.embedding()
+def test_the_ends_of_the_best_pairs_and_their_labels_stand_clear(model, ax):
+    ax.figure.set_size_inches(8, 5.5)
+    assert nm.plot.network(model, ax, k=10) is ax
+    drawn, at = {c.get_label(): c for c in ax.collections}, {t.get_text(): t.xy for t in ax.texts}
     assert len(drawn["observed link"].get_segments()) == 254
+    assert at.keys() == {node for link in model.top_k(10) for node in link[:2]}
     assert_allclose(
-        drawn["predicted link"].get_segments(), [(at[u], at[v]) for u, v, _ in model.top_k(3)]
+        drawn["predicted link"].get_segments(), [(at[u], at[v]) for u, v, _ in model.top_k(10)]
     )
-    assert {text.get_text() for text in ax.texts} == {
-        node for link in model.top_k(3) for node in link[:2]
-    }
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
+
+
+def test_letters_that_the_font_lacks_get_another_or_a_note():
+    from matplotlib import font_manager, ft2font
+
+    from nx_netma.plot.canvas import lettering
+
+    assert lettering(["Zoë"]) == {}
+    # Of matplotlib's own fonts, only STIX has this script letter.
+    [*_, family] = lettering(["\u210b\U0001d49c"])["fontfamily"]
+    faces = [font.fname for font in font_manager.fontManager.ttflist if font.name == family]
+    assert any(0x1D49C in ft2font.FT2Font(face).get_charmap() for face in faces)
+    with pytest.warns(UserWarning, match="no installed font"):
+        lettering(["\U000f1234"])
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,10 @@ def with_events(
                 "give each a time (an early one, if it is old), remove them, or correct time="
             )
         read = read_times(times) if times else read
-    values = np.ones(counts.sum()) if weight is None else _weights(weights, counts, weight)
+    repeated = counts.sum() > sum(network.link_counts)
+    values = (
+        np.ones(counts.sum()) if weight is None else _weights(weights, counts, weight, repeated)
+    )
     events = Events(
         *(np.repeat(part, counts) for part in (rows, cols, places)), read.values, values
     )
@@ -53,15 +56,14 @@ def with_events(
     return replace(weighed, history=History(events, 1, 1)), Times(events.times, read.dated)
 
 
-def with_horizon(network: Network, times: Times, horizon: Any) -> Network:
+def with_horizon(network: Network, times: Times, horizon: Any) -> tuple[Network, float]:
     if network.history is None or network.history.cut_near(0) is None:
         raise ValueError(
             "time needs events at two or more times, so that the later can be predicted from the "
             "earlier; use finer times, or leave out time="
         )
-    return replace(
-        network, history=History.of(network.history.events, read_horizon(horizon, times))
-    )
+    span = read_horizon(horizon, times)
+    return replace(network, history=History.of(network.history.events, span)), span
 
 
 def _name(option: Hashable) -> Hashable:
@@ -76,7 +78,7 @@ def _flattened(values: list[Any]) -> tuple[list[Any], Indices]:
     return list(chain.from_iterable(lists)), np.array(list(map(len, lists)), np.int64)
 
 
-def _weights(given: list[Any], counts: Indices, name: Hashable) -> Floats:
+def _weights(given: list[Any], counts: Indices, name: Hashable, repeated: bool) -> Floats:
     """Return a weight for each event. An edge has one weight, or one for each of its times."""
     flat, lengths = _flattened(given)
     if ((lengths != counts) & (lengths != 1)).any():
@@ -85,7 +87,8 @@ def _weights(given: list[Any], counts: Indices, name: Hashable) -> Floats:
         values = np.array([np.nan if is_blank(value) else value for value in flat], np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"the weight {name!r} must hold numbers ({error})") from None
-    if len(values) and np.isnan(values).all():
+    # Parallel edges need no attribute to add up, but any other name is likely a slip.
+    if len(values) and np.isnan(values).all() and not (repeated and name == "weight"):
         raise ValueError(
             f"no edge has the attribute {name!r}, which weight names; for a matrix, pass True"
         )

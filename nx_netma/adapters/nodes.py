@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..runtime.arrays import Floats, Indices, Pairs
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
 from ..runtime.notices import warn
 
 _CHUNK = 2**16
@@ -53,6 +53,12 @@ class Nodes:
             raise TypeError(f"{what} must be a collection of nodes, as in [{labels!r}]")
         places = self.places(labels, what)
         return places[np.sort(np.unique(places, return_index=True)[1])]
+
+    def marking(self, labels: Iterable[Any] | None, what: str) -> Flags:
+        """Return a flag for each node, true for those of `selection`."""
+        marks = np.zeros(len(self), bool)
+        marks[self.selection(labels, what)] = True
+        return marks
 
     def pairs(self, pairs: Any, what: str) -> Pairs:
         """Return the positions of both ends of each pair, walking `pairs` once."""

@@ -30,6 +30,8 @@ class Sources:
     attributes: tuple[str, ...] = ()
     """The node attributes that `features` named."""
     fields: tuple[Field, ...] = ()
+    horizon: float | None = None
+    """The horizon, if the user gave one, in the unit of the events' times."""
 
 
 class Reading(NamedTuple):
@@ -62,10 +64,12 @@ def read(
     network = replace(network, covariates=read_covariates(covariates, nodes, attribute, space))
     if weight is not None or time is not None:
         network, times = with_events(network, nodes, layers, weight, time)
-        network = network if time is None else with_horizon(network, times, horizon)
+        if time is not None:
+            network, span = with_horizon(network, times, horizon)
+            horizon = None if horizon is None else span
     if fields := read_fields(features, nodes, attribute):
         network = replace(network, vectors=Vectors.of(fields))
-    return Reading(nodes, network, Sources(weight, time, feature_names(features), fields))
+    return Reading(nodes, network, Sources(weight, time, feature_names(features), fields, horizon))
 
 
 def read_layers(G: Any) -> tuple[list[Layer], Nodes, bool | None]:

@@ -54,7 +54,8 @@ def read_horizon(given: Any, times: Times) -> float:
     given = _plain(given)
     if isinstance(given, timedelta) != times.dated:
         raise ValueError(
-            "the times are dates, so horizon must be a timedelta, as in timedelta(days=30)"
+            "the times are dates, so horizon must be a timedelta, as in timedelta(days=30), "
+            "or --horizon 30d in the command"
             if times.dated
             else "the times are numbers, so horizon must be a number in their unit"
         )

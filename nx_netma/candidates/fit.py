@@ -1,7 +1,7 @@
 """What the fits of the built-in candidates can do besides predicting."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from ..network.growth import Growth
@@ -30,6 +30,14 @@ class Fit(ABC):
         """Yield cheap rankings of the `allowed` slots, as partners for `slots` of one group."""
         yield from ()
 
-    def reasons(self, pair: Pair) -> Reasons | None:
-        """Return what sets the pair's log-odds apart from an ordinary pair's, if the fit has parts."""
+    def reasons(self, pairs: Sequence[Pair]) -> list[Reasons] | None:
+        """Return what sets the log-odds of pairs of one layer apart from an ordinary pair's.
+
+        None says that the fit has no parts to tell apart.
+        """
         return None
+
+
+def placing(change: float) -> str:
+    """The words for what positions or blocks add to a pair's log-odds."""
+    return f"lie {'in the same part' if change > 0 else 'in different parts'} of the network"

@@ -16,6 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from .command import run  # Only now, so that --help need not wait for NumPy.
 
         with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")  # One note says it all.
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
             run(arguments, tell if not arguments.quiet else lambda line: None)
         sys.stdout.flush()
@@ -35,7 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def tell(line: str) -> None:
-    print(printable(line), file=sys.stderr)
+    if sys.stderr is not None:
+        print(printable(line), file=sys.stderr)
 
 
 def _fail(message: str) -> int:

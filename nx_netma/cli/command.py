@@ -2,28 +2,33 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Hashable
-from difflib import get_close_matches
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 
 from ..api import fit_job
+from ..display.labels import Labels
 from ..display.tables import Table
-from ..evaluation.holdout import evaluate
+from ..evaluation.holdout import evaluate, table_of
 from ..evaluation.metrics import mean_and_error
 from ..model import Model, fitted_of, load
-from ..options import prepare
+from ..options import prepare, workers_for
 from ..prediction import Triple
-from ..readers import read_pairs
-from .arguments import GRAPH_OUTPUTS
+from ..readers.graphs import Loaded
+from ..readers.side_files import read_pairs
+from ..report import write_report
+from ..runtime.notices import when_compiling
+from .arguments import GRAPH_OUTPUTS, REPORT
+from .graph_files import write_graph
 from .inputs import hints_of, read_inputs
-from .outputs import write_graph, write_picture, write_table
+from .outputs import write_picture, write_table
+from .questions import Question
 
 Tell = Callable[[str], None]
-
-_DEFAULT_TOP = 20
 
 
 def run(arguments: Namespace, tell: Tell) -> None:
@@ -32,15 +37,22 @@ def run(arguments: Namespace, tell: Tell) -> None:
         from ..plot.canvas import require_matplotlib
 
         require_matplotlib()
-    (_evaluate if arguments.evaluate else _predict)(arguments, tell)
+    announce = cache(lambda: tell("compiling for this processor, which only a first run does"))
+    (_evaluate if arguments.evaluate else _predict)(arguments, tell, when_compiling(announce))
 
 
-def _evaluate(arguments: Namespace, tell: Tell) -> None:
+def _evaluate(arguments: Namespace, tell: Tell, working: Any) -> None:
     inputs = read_inputs(arguments)
-    prepare(inputs.layers, inputs.options)  # For its refusals.
+    layers, hints = inputs.loaded.layers, hints_of(arguments)
+    test, negatives = (
+        read_pairs(path, hints, Labels(layers[0])) if path else None
+        for path in (arguments.test, arguments.negatives)
+    )
+    prepare(layers, inputs.options)  # For its refusals.
     for note in inputs.notes:
         tell(note)
-    report = evaluate(inputs.layers, **inputs.options)
+    with working:
+        report = evaluate(layers, test=test, negatives=negatives, **inputs.options)
     if arguments.plot:
         from ..plot.figures import evaluation_figure
 
@@ -52,86 +64,96 @@ def _evaluate(arguments: Namespace, tell: Tell) -> None:
     ]
     tidy = Table("", ["method", "metric", "mean", "standard_error"], rows)
     for_reading = arguments.output is None and sys.stdout.isatty()
-    write_table(report._table() if for_reading else tidy, arguments.output)
+    write_table([table_of(report) if for_reading else tidy], arguments.output)
 
 
-def _predict(arguments: Namespace, tell: Tell) -> None:
-    if arguments.load:
-        model, graphs = load(arguments.load), None
-        names = [str(layer) for layer in range(len(fitted_of(model).network.layers))]
-        question = _Question(arguments, model.nodes, names)
-        tell(f"{arguments.load}: {fitted_of(model).table().title}")
-    else:
-        inputs = read_inputs(arguments)
-        graphs, names = inputs.layers, inputs.names
-        question, job = (
-            _Question(arguments, list(graphs[0]), names),
-            prepare(graphs, inputs.options),
+def _predict(arguments: Namespace, tell: Tell, working: Any) -> None:
+    make, loaded, notes = (
+        _updating(arguments)
+        if arguments.update
+        else _loading(arguments)
+        if arguments.load
+        else _fitting(arguments)
+    )
+    question = Question(arguments, loaded.layers[0], loaded.titles)
+    for note in notes:
+        tell(note)
+    with working:
+        model = make()
+        if arguments.save:
+            model.save(arguments.save)
+        _write(arguments, model, loaded, question, tell)
+
+
+Plan = tuple[Callable[[], Model], Loaded, list[str]]
+"""How to get the model, its graphs, and what to tell."""
+
+
+def _fitting(arguments: Namespace) -> Plan:
+    inputs = read_inputs(arguments)
+    job = prepare(inputs.loaded.layers, inputs.options)
+    return lambda: Model(fit_job(job)), inputs.loaded, inputs.notes
+
+
+def _loading(arguments: Namespace) -> Plan:
+    model = _saved(arguments)
+    fitted, graphs = fitted_of(model), []
+    for links in fitted.network.layers:
+        graphs.append(
+            nx.empty_graph(model.nodes, nx.DiGraph if fitted.network.directed else nx.Graph)
         )
-        for note in inputs.notes:
-            tell(note)
-        model = Model(fit_job(job))
-    if arguments.save:
-        model.save(arguments.save)
-    found = {layer: question.answer(model, layer) for layer in question.layers}
+        if _ending(arguments) in GRAPH_OUTPUTS:
+            rows, cols = fitted.network.space.marked(links)
+            graphs[-1].add_edges_from(
+                link[:2] for link in fitted.nodes.triples(rows, cols, rows * 0.0)
+            )
+    loaded = Loaded(graphs, [], list(map(str, range(len(graphs)))), [], [])
+    return lambda: model, loaded, [f"{arguments.load}: {fitted.table().title}"]
+
+
+def _updating(arguments: Namespace) -> Plan:
+    model = _saved(arguments)
+    if arguments.directed is None:
+        arguments.directed = fitted_of(model).network.directed
+    inputs = read_inputs(arguments)
+    G, labels = inputs.loaded.layers[0], Labels(model.nodes)
+    if (known := {node: labels.find(str(node)) for node in G}) and not set(G) & set(model.nodes):
+        # A model from Python may have numbers where a file has their text.
+        names = {node: own for node, own in known.items() if own is not None}
+        inputs.loaded.layers[:] = [nx.relabel_nodes(each, names) for each in inputs.loaded.layers]
+    updated = model.updated(inputs.loaded.layers, features=inputs.options["features"])
+    return lambda: updated, inputs.loaded, inputs.notes
+
+
+def _saved(arguments: Namespace) -> Model:
+    workers = workers_for(arguments.jobs, False if arguments.quiet else None)
+    return Model(replace(fitted_of(load(arguments.load)), workers=workers))
+
+
+def _ending(arguments: Namespace) -> str:
+    return Path(arguments.output or "").suffix.lower()
+
+
+def _write(
+    arguments: Namespace, model: Model, loaded: Loaded, question: Question, tell: Tell
+) -> None:
+    ending = _ending(arguments)
+    layers = question.layers if arguments.plot or ending != REPORT else []
+    found: dict[int, Iterable[Triple]] = {layer: question.answer(model, layer) for layer in layers}
     if arguments.plot:
         from ..plot.figures import model_figure
 
-        write_picture(model_figure(model, found, names), arguments.plot)
-    if Path(arguments.output or "").suffix.lower() in GRAPH_OUTPUTS:
+        found |= (lists := {layer: list(links) for layer, links in found.items()})
+        write_picture(model_figure(model, lists, loaded.titles), arguments.plot)
+    if ending == REPORT:
+        write_report(fitted_of(model), arguments.output, loaded.titles)
+    elif ending in GRAPH_OUTPUTS:
         annotated = {
-            names[t]: model.annotate(graphs[t] if graphs else _graph_of(model, t), links, layer=t)
-            for t, links in found.items()
+            t: model.annotate(loaded.layers[t], links, layer=t) for t, links in found.items()
         }
-        write_graph(annotated, arguments.output)
+        write_graph(annotated, loaded, arguments.output, tell)
     else:
-        write_table(_links_table(found, names), arguments.output)
-
-
-class _Question:
-    """The links that the flags ask for, checked against the network."""
-
-    def __init__(self, arguments: Namespace, nodes: list[Hashable], names: list[str]) -> None:
-        labels = {str(node): node for node in nodes}  # A saved model's labels need not be text.
-        self._top = _DEFAULT_TOP if arguments.top is None else arguments.top
-        self._node = self._pairs = None
-        if arguments.node is not None:
-            if (label := arguments.node.strip()) not in labels:
-                close = "".join(
-                    f"; did you mean {c!r}?" for c in get_close_matches(label, labels, 1)
-                )
-                raise ValueError(f"the node {label!r} is not in the network{close}")
-            self._node = labels[label]
-        if arguments.pairs:
-            pairs = read_pairs(arguments.pairs, hints_of(arguments), labels)
-            self._pairs = [(labels[u], labels[v]) for u, v in pairs]
-        if arguments.layer is not None and arguments.layer >= len(names):
-            raise ValueError(
-                f"--layer must lie between 0 and {len(names) - 1}, got {arguments.layer}"
-            )
-        self.layers = range(len(names)) if arguments.layer is None else [arguments.layer]
-
-    def answer(self, model: Model, layer: int) -> list[Triple]:
-        if self._pairs is not None:
-            return list(model.predict(self._pairs, layer=layer))
-        return model.top_k(self._top, node=self._node, layer=layer)
-
-
-def _graph_of(model: Model, layer: int) -> Any:
-    """Return the links that a loaded model was fitted on."""
-    network, labels = fitted_of(model).network, model.nodes
-    G = nx.empty_graph(labels, nx.DiGraph if network.directed else nx.Graph)
-    rows, cols = network.space.marked(network.layers[layer])
-    G.add_edges_from((labels[i], labels[j]) for i, j in zip(rows, cols, strict=True))
-    return G
-
-
-def _links_table(found: dict[int, list[Triple]], names: list[str]) -> Table:
-    layered = len(names) > 1
-    header = ["layer"] * layered + ["source", "target", "probability"]
-    rows = [
-        [names[layer]] * layered + [str(u), str(v), f"{p:#.4g}"]
-        for layer, links in found.items()
-        for u, v, p in links
-    ]
-    return Table("", header, rows, names=len(header) - 1)
+        plain = all(str(name).isascii() for name in (*model.nodes, *loaded.titles))
+        write_table(
+            question.tables(model, found), arguments.output, plain=plain and not arguments.explain
+        )

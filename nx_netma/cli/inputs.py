@@ -1,16 +1,23 @@
 """From the command's files to graphs and the options of a fit."""
 
+import os
 from argparse import Namespace
+from collections.abc import Hashable
 from dataclasses import dataclass, fields
-from pathlib import Path
+from numbers import Number
 from typing import Any
 
 import networkx as nx
 
+from ..display.labels import Labels
 from ..display.text import counted
 from ..options import Options
-from ..readers import Contents, Hints, read_network, read_node_table, read_pairs
-from ..readers.rows import is_number
+from ..readers import names
+from ..readers.contents import Contents, Hints
+from ..readers.graphs import Loaded, assemble, attribute_named, attribute_names, load_network
+from ..readers.numbers import is_number
+from ..readers.reading import naming
+from ..readers.side_files import read_node_table
 
 _MAX_CATEGORIES = 6
 """A column of numbers with more distinct values than this is compared by difference."""
@@ -18,104 +25,114 @@ _MAX_CATEGORIES = 6
 
 @dataclass(frozen=True)
 class Inputs:
-    layers: list[nx.Graph]
-    names: list[str]
+    loaded: Loaded
     options: Options
     notes: list[str]
 
 
 def hints_of(arguments: Namespace) -> Hints:
-    return Hints(**{field.name: getattr(arguments, field.name) for field in fields(Hints)})
+    given = {field.name: getattr(arguments, field.name, None) for field in fields(Hints)}
+    return Hints(**given | {"reserved": tuple(filter(None, (arguments.weight, arguments.time)))})
 
 
 def read_inputs(arguments: Namespace) -> Inputs:
-    hints, paths = hints_of(arguments), arguments.files
-    files = [read_network(path, hints) for path in paths] or [_example()]
-    if len({file.directed for file in files}) > 1:
-        raise ValueError(
-            "some layers are directed and some are not; pass --directed or --undirected"
-        )
-    attributes: dict[str, dict[str, Any]] = {}
-    for file in files[::-1]:
-        for node, own in file.nodes.items():
-            attributes.setdefault(node, {}).update(own)
-    notes, table = [], {}
-    if arguments.nodes:
-        table = read_node_table(arguments.nodes, hints, set(attributes))
-        unlinked = len(table.keys() - attributes.keys())
-        notes.append(
-            f"{arguments.nodes}: {counted(len(table), 'node')}, {unlinked} of them without links"
-        )
-        for node, own in table.items():
-            attributes.setdefault(node, {}).update(own)
-    covariates = _covariates(arguments.covariate, table, attributes)
+    hints, sides = hints_of(arguments), (arguments.nodes, arguments.missing)
+    loaded = (
+        load_network(arguments.files, hints, *sides)
+        if arguments.files
+        else assemble([_example()], hints, *sides)
+    )
+    attributes = loaded.layers[0].nodes  # Where layers disagree, the first counts.
+    features, notes = _features(arguments.features or [], loaded.layers[0], hints), [*loaded.notes]
+    columns = [name for name in loaded.described if name not in (*features, "bipartite")]
+    covariates = _covariates(arguments.covariate, columns, attributes)
     notes += [f"covariate {name!r}: {how}" for name, how in covariates.items()]
-
-    # Sorted, so that every form of a network gives the same predictions.
-    nodes = sorted(attributes.items())
-    layers = [_graph(file, nodes) for file in files]
-    titles = paths or ["Les Miserables, from NetworkX"]
-    notes = [*map(_summary, titles, files, layers), *notes]
-    listed = read_pairs(arguments.missing, hints, attributes) if arguments.missing else []
     options = Options(
-        missing={layer: listed + file.missing for layer, file in enumerate(files)},
+        weight=_edge_attribute(loaded, arguments.weight, "--weight"),
+        time=_edge_attribute(loaded, arguments.time, "--time"),
+        horizon=arguments.horizon,
+        features=features or None,
         covariates=covariates,
-        bipartite=_side(files, layers[0]) if arguments.bipartite else None,
         seed=arguments.seed,
         n_jobs=arguments.jobs,
         progress=False if arguments.quiet else None,
     )
-    names = [Path(title).name for title in titles]
-    return Inputs(layers, names if len(set(names)) == len(names) else titles, options, notes)
+    if arguments.files and not arguments.update:
+        notes += _unused(loaded.files[0], options, hints)
+    return Inputs(loaded, options, notes)
 
 
-def _example() -> Contents:
+def _example() -> tuple[str, Contents]:
     G = nx.les_miserables_graph()
-    return Contents(
-        {node: {} for node in G}, list(G.edges(data=True)), False, ["pass a FILE for your own"]
-    )
+    nodes: dict[Hashable, dict[str, Any]] = {node: {} for node in G}
+    contents = Contents(nodes, list(G.edges(data=True)), False, ["pass a FILE for your own"])
+    return "Les Miserables, from NetworkX", contents
 
 
-def _graph(file: Contents, nodes: list[tuple[str, dict[str, Any]]]) -> nx.Graph:
-    G = nx.DiGraph() if file.directed else nx.Graph()
-    G.add_nodes_from(nodes)
-    G.add_edges_from(file.links)
-    return G
-
-
-def _summary(title: str, file: Contents, G: nx.Graph) -> str:
-    links = counted(
-        G.number_of_edges() - nx.number_of_selfloops(G), "directed " * file.directed + "link"
-    )
-    return f"{title}: {counted(len(file.nodes), 'node')}, {links} ({'; '.join(file.notes)})"
-
-
-def _side(files: list[Contents], G: nx.Graph) -> set[str] | None:
-    if any(file.first_column is None for file in files):
-        declared = nx.get_node_attributes(G, "bipartite")
-        if len(declared) < len(G) or len(set(map(str, declared.values()))) != 2:
-            raise ValueError(
-                "--bipartite needs an edge list, or a node attribute 'bipartite' with two values"
-            )
+def _edge_attribute(loaded: Loaded, wanted: str | None, flag: str) -> str | None:
+    if wanted is None:
         return None
-    side = {node for file in files for node in file.first_column or ()}
-    for file in files:
-        for _, node, *_ in file.links:
-            if node in side:
-                raise ValueError(
-                    f"{node!r} stands in both columns, so they are not two sides; "
-                    "give the two kinds of node different labels, or leave out --bipartite"
-                )
-    return side
+    if wanted == "weight" and not any(map(attribute_names, loaded.files)):
+        return wanted  # Repeated rows add up without a column.
+    with naming(loaded.titles[0]):
+        return attribute_named(loaded.files[0], wanted, flag)
 
 
-def _covariates(
-    asked: list[str] | None, table: dict[str, dict[str, str]], attributes: dict[str, dict[str, Any]]
-) -> dict[str, str]:
+def _unused(file: Contents, options: Options, hints: Hints) -> list[str]:
+    """Say what else the file holds, and which flag would use it."""
+    used, sample = [options["weight"], options["time"]], [data for *_, data in file.links[:1000]]
+    values = {
+        name: [data[name] for data in sample if name in data] for name in attribute_names(file)
+    }
+    varied = [
+        name for name, own in values.items() if len(set(map(str, own))) > 1 and name not in used
+    ]
+    numeric = [name for name in varied if all(isinstance(v, Number) for v in values[name])]
+    dated = [name for name in varied if names.is_time(name) or hasattr(values[name][0], "year")]
+    offers = {
+        "weight": [name for name in numeric if names.is_weight(name) and not options["weight"]],
+        "time": [] if options["time"] else dated,
+        "layers": [n for n in varied if n.casefold() in ("layer", "relation") and not hints.layers],
+    }
+    cures = [
+        f"--{flag} {own[0]!r}" if " " in own[0] else f"--{flag} {own[0]}"
+        for flag, own in offers.items()
+        if own
+    ]
+    notes = [f"to use more of the file, pass {' or '.join(cures)}"] * bool(cures)
+    for name in [name for name in values if names.is_weight(name) or name == options["weight"]][:1]:
+        weights = (data.get(name) for *_, data in file.links)
+        if low := sum(isinstance(weight, int | float) and weight <= 0 for weight in weights):
+            notes.append(
+                f"{counted(low, 'row')} with a {name} of 0 or less, which still count as links"
+            )
+    return notes
+
+
+def _features(asked: list[str], G: nx.Graph, hints: Hints) -> list[str]:
+    """Return the node attributes to use. A table's columns become attributes first."""
+    found = []
+    for request in asked:
+        if not os.path.exists(request) and request != "-":
+            known = any(request in own for own in G.nodes.values())
+            found += [request] if known else [name.strip() for name in request.split(",")]
+            continue
+        table = read_node_table(request, hints, Labels(G), [])
+        columns = list(dict.fromkeys(name for own in table.values() for name in own))
+        cells = {name: [own[name] for own in table.values() if name in own] for name in columns}
+        numeric = [name for name in columns if all(isinstance(v, Number) for v in cells[name])]
+        vector = numeric if len(numeric) > 8 else []  # Many numbers are one vector.
+        for node in table.keys() & set(G):
+            own = table[node]
+            G.nodes[node].update({name: own[name] for name in own if name not in vector})
+            if vector:
+                G.nodes[node]["vector"] = [own.get(name, float("nan")) for name in vector]
+        found += [name for name in columns if name not in vector] + ["vector"] * bool(vector)
+    return found
+
+
+def _covariates(asked: list[str] | None, columns: list[str], attributes: Any) -> dict[str, str]:
     """Return how to compare each attribute. Those compared by difference become numbers."""
-    columns = dict.fromkeys(
-        name for cells in table.values() for name in cells if name != "bipartite"
-    )
     covariates = {}
     for request in asked or columns:
         name, _, how = request.rpartition(":")
@@ -126,9 +143,8 @@ def _covariates(
         numeric = all(map(is_number, distinct))
         if not asked and not numeric and len(distinct) == len(values):
             continue  # A second name for each node.
-        covariates[name] = how or (
-            "difference" if numeric and len(distinct) > _MAX_CATEGORIES else "same"
-        )
+        many = len(distinct) > _MAX_CATEGORIES or 2 < len(distinct) == len(values)
+        covariates[name] = how or ("difference" if numeric and many else "same")
         if covariates[name] == "difference" and numeric:
             for node, value in values.items():
                 attributes[node][name] = float(str(value).replace(",", "."))

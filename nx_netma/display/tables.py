@@ -16,11 +16,14 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     names: int = 1
+    remarks: bool = False
+    """Whether the last column is text again."""
 
     def text(self) -> str:
         cells = [[printable(cell) for cell in row] for row in [self.header, *self.rows]]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         aligns = [str.ljust if at < self.names else str.rjust for at in range(len(widths))]
+        aligns[-1] = str.ljust if self.remarks else aligns[-1]
         lines = [
             "  ".join(
                 align(cell, width) for align, cell, width in zip(aligns, row, widths, strict=True)
@@ -58,6 +61,8 @@ def describe(network: Network) -> str:
     phrase += f" and {counted(sum(network.link_counts), 'link')}"
     if len(network.layers) > 1:
         phrase += f" in {len(network.layers)} layers"
+    if network.history is not None:
+        phrase += f", from {counted(len(network.history), 'event')}"
     if missing := sum(map(space.size, network.missing)):
         phrase += f", with {counted(missing, 'pair')} missing"
     return phrase

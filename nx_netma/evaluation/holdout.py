@@ -1,23 +1,20 @@
 """How well NetMA predicts pairs of a network that it was not shown."""
 
-import warnings
-from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 import numpy as np
 
-from ..averaging import WEIGHTINGS, average
+from ..averaging import average
 from ..display.tables import Table, describe
-from ..network import Network, csr
-from ..network.cuts import Cut, random_cut
-from ..network.sampling import Sample
 from ..options import Job, Options, prepare
-from ..prediction import Scorer
 from ..runtime import checks
-from ..runtime.arrays import Flags, Floats
+from ..runtime.arrays import Floats
+from ..runtime.notices import warn
 from . import metrics
-from .hidden import hidden_pairs
+from .scoring import Contest
+from .trials import Trial, given_links, hidden_pairs, latest_events
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,9 +25,11 @@ class Evaluation:
     ----------
     scores : dict
         ``scores[method][metric]`` is an array with a value for each repeat. The methods are
-        `netma`, `ecv`, `equal`, `resource_allocation` and `preferential_attachment`. All have
-        `auroc`, `aupr` and `precision_at_k`, where k is the number of hidden links. The first
-        three have `log_likelihood` and `mse` too, both as means per pair.
+        `netma`, `ecv`, `equal`, `resource_allocation`, `preferential_attachment` and `ease`, and
+        with time `recent_count` and `recent_activity`. All have `auroc`, `aupr`, `precision_at_k`
+        (k is the number of hidden links) and `recall_at_10` (a mean over nodes), with time
+        `aupr_of_new`, and with negatives `mrr`. The first three have `log_likelihood` and `mse`
+        too, both as means per pair.
     """
 
     scores: dict[str, dict[str, Floats]]
@@ -38,18 +37,23 @@ class Evaluation:
     _calibration: metrics.Calibration = field(repr=False)
 
     def __repr__(self) -> str:
-        return self._table().text()
+        return table_of(self).text()
 
     def _repr_html_(self) -> str:
-        return self._table().html()
+        return table_of(self).html()
 
-    def _table(self) -> Table:
-        names = list(self.scores["netma"])
-        rows = [
-            [method, *(_summary(name, own[name]) if name in own else "" for name in names)]
-            for method, own in self.scores.items()
-        ]
-        return Table(self._title, ["method", *names], rows)
+
+def table_of(report: Evaluation) -> Table:
+    names = list(report.scores["netma"])
+    rows = [
+        [method, *(_summary(name, own[name]) if name in own else "" for name in names)]
+        for method, own in report.scores.items()
+    ]
+    return Table(report._title, ["method", *names], rows)
+
+
+def calibration_of(report: Evaluation) -> metrics.Calibration:
+    return report._calibration
 
 
 def _summary(metric: str, values: Floats) -> str:
@@ -61,22 +65,33 @@ def _summary(metric: str, values: Floats) -> str:
 
 
 def evaluate(
-    G: Any, *, holdout: float = 0.1, repeats: int = 5, **options: Unpack[Options]
+    G: Any,
+    *,
+    holdout: float = 0.1,
+    repeats: int = 5,
+    test: Any = None,
+    negatives: Any = None,
+    **options: Unpack[Options],
 ) -> Evaluation:
-    """Hide a share of the observed pairs, fit on the rest, and score the hidden ones.
+    """Hide a part of the network, fit on the rest, and score the model and some simple rules.
 
-    Each repeat fits once for all three weightings. As in the paper, a pair is hidden in all layers
-    at once, unless `missing` differs between them; the layers' pairs are scored together. Past
-    400,000 hidden pairs, a weighted sample stands for them.
+    By default a share of the pairs is hidden. As in the paper, a pair is hidden in all layers at
+    once, unless `missing` differs between them; the layers' pairs are scored together. Where the
+    pairs to score are too many, a weighted sample stands for them.
 
     Parameters
     ----------
     G : graph, or list or tuple of graphs
         As for `fit`, whose options apply too.
     holdout : float
-        The share of the pairs to hide, between 0 and 1.
+        The share of the pairs to hide, between 0 and 1. With `time` it is the share of the events,
+        the latest, and all pairs of the nodes seen before them are scored.
     repeats : int
-        How many times to do so.
+        How many times to do so. With `test` or `time` there is one repeat.
+    test : iterable of pairs, or dict from layer to pairs, optional
+        Links to remove from `G`, where it has them, and to score against all unlinked pairs.
+    negatives : iterable of pairs, or one for each pair of `test`, optional
+        The pairs to score `test` against instead.
 
     Examples
     --------
@@ -86,66 +101,52 @@ def evaluate(
     """
     holdout = checks.positive("holdout", holdout, below=1)
     repeats = checks.integer("repeats", repeats, 1)
+    if negatives is not None and test is None:
+        raise ValueError("negatives needs test=, the links to score against them")
+    if test is not None and options.get("time") is not None:
+        raise ValueError(
+            "with time= the test is the latest events; set holdout= and leave out test="
+        )
     job = prepare(G, options)
-    network, layers = job.network, len(job.network.layers)
     # Apart from the fits' generator, so that any options are scored on the same hidden pairs.
     hiding = np.random.default_rng(job.rng.integers(2**63))
-    scores: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    calibration = metrics.Calibration.empty()
+
+    def trial() -> Trial:
+        if test is not None:
+            return given_links(job.network, job.nodes, test, negatives, hiding)
+        if job.network.history is not None:
+            return latest_events(job.network, holdout, job.sources.horizon, hiding)
+        return hidden_pairs(job.network, holdout, hiding)
+
+    return _run(job, trial, repeats if test is None and job.network.history is None else 1)
+
+
+def _run(job: Job, next_trial: Callable[[], Trial], repeats: int) -> Evaluation:
+    results, calibration = [], metrics.Calibration.empty()
     with job.workers.bar("Evaluating", repeats) as advance:
-        for _ in range(repeats):
-            cuts = [random_cut(holdout, hiding) for _ in range(layers)]
-            cuts = cuts[:1] * layers if network.observed_alike else cuts
-            linked, weights, predictions = _one_repeat(job, cuts, hiding)
-            for method, values in predictions.items():
-                measured = metrics.ranking(linked, values, weights)
-                if method in WEIGHTINGS:
-                    measured |= metrics.accuracy(linked, values, weights)
-                for metric, value in measured.items():
-                    scores[method][metric].append(value)
-            calibration = calibration.adding(linked, predictions["netma"], weights)
+        for repeat in range(repeats):
+            trial = next_trial()
+            hidden = any(trial.training.cuts)
+            shared = trial.training.observed_alike if hidden else job.plan.shared_folds
+            fitted = average(
+                trial.training, replace(job.plan, shared_folds=shared), job.rng, job.workers
+            )
+            contest = Contest(trial, fitted, job.workers)
+            results.append(contest.results(np.random.default_rng(repeat)))
+            calibration = calibration.adding(
+                contest.linked, contest.scores["netma"], contest.weights
+            )
             advance(1)
+    scores = {
+        method: {metric: np.array([each[method][metric] for each in results]) for metric in own}
+        for method, own in results[0].items()
+    }
     if undefined := int(np.isnan(scores["netma"]["auroc"]).sum()):
-        warnings.warn(
+        warn(
             f"in {undefined} of {repeats} repeats the hidden pairs held no link, or nothing else, "
-            "so their ranking scores are NaN; a larger holdout may help",
-            stacklevel=2,
+            "so their ranking scores are NaN; a larger holdout may help"
         )
-    title = (
-        f"Evaluation on {describe(network)}: {holdout * 100:g}% of the pairs hidden, "
-        f"mean (standard error) of {repeats}"
+    title = f"Evaluation on {describe(job.network)}: {trial.title}"
+    return Evaluation(
+        scores, title + f", mean (standard error) of {repeats}" * (repeats > 1), calibration
     )
-    arrays = {method: {name: np.array(own[name]) for name in own} for method, own in scores.items()}
-    return Evaluation(arrays, title, calibration)
-
-
-def _one_repeat(
-    job: Job, cuts: list[Cut], rng: np.random.Generator
-) -> tuple[Flags, Floats, dict[str, Floats]]:
-    """Return the hidden pairs' states and weights, and each method's scores for them."""
-    training = job.network.hide(cuts)
-    plan = replace(job.plan, shared_folds=training.observed_alike)
-    fitted = average(training, plan, job.rng, job.workers)
-    weights = np.array([fitted.weights(weighting) for weighting in WEIGHTINGS])
-    hidden = [hidden_pairs(job.network, layer, cut, rng) for layer, cut in enumerate(cuts)]
-    by_layer = [
-        [
-            *Scorer(training, fitted, weights, layer, job.workers)(pairs.rows, pairs.cols),
-            *_heuristics(training, layer, pairs),
-        ]
-        for layer, pairs in enumerate(hidden)
-    ]
-    methods = [*WEIGHTINGS, "resource_allocation", "preferential_attachment"]
-    return (
-        np.concatenate([pairs.linked for pairs in hidden]),
-        np.concatenate([1 / pairs.chance.astype(np.float64) for pairs in hidden]),
-        dict(zip(methods, np.concatenate(by_layer, axis=1), strict=True)),
-    )
-
-
-def _heuristics(network: Network, layer: int, pairs: Sample) -> list[Floats]:
-    """Return NetworkX's two predictors, on the layer without directions."""
-    skeleton = network.space.skeleton(network.layers[layer])
-    degrees = csr.degrees(skeleton).astype(np.float64)
-    allocation = csr.shared(skeleton, skeleton, (pairs.rows, pairs.cols), 1 / degrees.clip(1))
-    return [allocation, degrees[pairs.rows] * degrees[pairs.cols]]

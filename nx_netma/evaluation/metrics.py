@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime.arrays import Flags, Floats
+from ..runtime.arrays import Flags, Floats, Indices
 
 _BIN_EDGES = np.array([1e-5, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8])
 _MARGIN = 1e-12
@@ -29,6 +29,29 @@ def _precision_at_k(linked: Flags, scores: Floats, weights: Floats) -> float:
     ranks = np.unique(-scores, return_inverse=True)[1]
     pairs, links = (np.cumsum([0, *np.bincount(ranks, w)]) for w in (weights, weights * linked))
     return float(np.interp(links[-1], pairs, links) / links[-1])
+
+
+def recall(linked: Flags, scores: Floats, k: int) -> Floats:
+    """Return for each row of `scores` the share of the links in its best k. Ties share evenly."""
+    k = min(k, len(linked))
+    last = np.partition(scores, -k, axis=1)[:, -k, None]
+    above, tied = scores > last, scores == last
+    share = (k - above.sum(axis=1)) / tied.sum(axis=1)
+    return (above[:, linked].sum(axis=1) + share * tied[:, linked].sum(axis=1)) / linked.sum()
+
+
+def ranks(scores: Floats, spans: Indices) -> Floats:
+    """Rank each of the first scores, one for each span, in its span of the rest. Ties count half."""
+    links, others, found = scores[: len(spans)], scores[len(spans) :], np.empty(len(spans))
+    for own in (
+        np.split(np.arange(len(spans)), np.flatnonzero(np.diff(spans, axis=0).any(axis=1)) + 1)
+        if len(spans)
+        else ()
+    ):
+        ranked = np.sort(others[slice(*spans[own[0]])])
+        below = np.searchsorted(ranked, links[own]) + np.searchsorted(ranked, links[own], "right")
+        found[own] = 1 + len(ranked) - below / 2
+    return found
 
 
 def accuracy(linked: Flags, probabilities: Floats, weights: Floats) -> dict[str, float]:

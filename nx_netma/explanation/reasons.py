@@ -3,17 +3,18 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.special import expit, logit
 
-from ..candidates.fit import Fit, Reasons
+from ..candidates.fit import Fit, Reasons, placing
 from ..display.text import printable
-from ..network import csr
 from ..network.sampling import ordinary_pairs
 from ..prediction import Fitted
-from ..runtime.arrays import Floats
-from ..signals import Pair, times
+from ..runtime.arrays import Floats, Pairs
+from ..runtime.parallel import checkpoint
+from ..signals import Pair, canonical, times
 from .paths import best_paths
 
 _MARGIN = 1e-12
@@ -67,54 +68,61 @@ class Explanation:
 
 
 def explain(
-    fitted: Fitted, u: int, v: int, layer: int, names: Sequence[Hashable] = ()
-) -> Explanation:
+    fitted: Fitted, asked: Pairs, layer: int, names: Sequence[Hashable] = ()
+) -> list[Explanation]:
     """`names` stand for the nodes in the reasons, in the place of their labels."""
     labels, network = fitted.nodes.labels, fitted.network
-    if not network.space.possible(np.array([u]), np.array([v]))[0]:
-        why = "are the same node" if u == v else "are on the same side"
-        raise ValueError(f"{labels[u]!r} and {labels[v]!r} {why}, so they cannot be linked")
-    pair = Pair(network, names or labels, u, v, layer)
-    used = np.flatnonzero(fitted.weights)
-    alone = np.array([fitted.average.alone(c, *pair.canonical, layer)[0] for c in used])
-    parts = [_reasons_of(fitted, c, pair, p) for c, p in zip(used, alone, strict=True)]
+    pairs = [Pair(network, names or labels, u, v, layer) for u, v in np.transpose(asked).tolist()]
+    for pair in compress(pairs, ~network.space.possible(*asked)):
+        why = "are the same node" if pair.u == pair.v else "are on the same side"
+        raise ValueError(f"{labels[pair.u]!r} and {labels[pair.v]!r} {why}, so cannot be linked")
+    if not pairs:
+        return []
+    used, found = np.flatnonzero(fitted.weights), []
+    alone = np.array([fitted.average.alone(c, *canonical(pairs), layer) for c in used])
+    parts = [_reasons_of(fitted, c, pairs, own) for c, own in zip(used, alone, strict=True)]
+    for pair, own, *reasons in zip(pairs, alone.T, *parts, strict=True):
+        checkpoint()
+        merged = _merged(fitted.weights[used], own, reasons)
+        probability = min(float(fitted.weights[used] @ own), 1.0)
+        baseline = float(_logit(np.array(probability))) - sum(merged.values())
+        paths = [[labels[z] for z in path] for path in best_paths(network.union(), pair.u, pair.v)]
+        found.append(
+            Explanation(labels[pair.u], labels[pair.v], probability, baseline, merged, paths)
+        )
+    return found
+
+
+def _merged(weights: Floats, probabilities: Floats, parts: list[Reasons]) -> dict[str, float]:
     changes = np.array([sum(value for _, value in own) for own in parts])
     merged: dict[str, float] = defaultdict(float)
-    for own, share in zip(
-        parts, _shares(fitted.weights[used], _logit(alone), changes), strict=True
-    ):
+    for own, share in zip(parts, _shares(weights, _logit(probabilities), changes), strict=True):
         for words, value in own:
             merged[words] += float(share * value)
     ranked = sorted(merged.items(), key=lambda reason: -abs(reason[1]))
-    reasons = {words: value for words, value in ranked if abs(value) > _NEGLIGIBLE}
-    probability = min(float(fitted.weights[used] @ alone), 1.0)
-    baseline = float(_logit(np.array(probability))) - sum(reasons.values())
-    paths = [[labels[node] for node in path] for path in best_paths(network.union(), u, v)]
-    return Explanation(labels[u], labels[v], probability, baseline, reasons, paths)
+    return {words: value for words, value in ranked if abs(value) > _NEGLIGIBLE}
 
 
-def _reasons_of(fitted: Fitted, candidate: int, pair: Pair, probability: float) -> Reasons:
-    average, layer = fitted.average, pair.layer
-    fit = average.predictors[candidate]
-    reasons = fit.reasons(pair) if isinstance(fit, Fit) else None
-    if reasons is not None and (average.forecast is None or getattr(fit, "forecasts", False)):
-        return reasons
+def _reasons_of(
+    fitted: Fitted, candidate: int, pairs: list[Pair], probabilities: Floats
+) -> list[Reasons]:
+    average, layer = fitted.average, pairs[0].layer
+    fit, name = average.predictors[candidate], average.names[candidate]
+    found = fit.reasons(pairs) if isinstance(fit, Fit) else None
+    if found is not None and (average.forecast is None or getattr(fit, "forecasts", False)):
+        return found
     usual = average.alone(candidate, *ordinary_pairs(fitted.network.space), layer).mean()
-    change = float(_logit(np.array(probability)) - _logit(usual))
-    if reasons is None or average.forecast is None:
-        if not isinstance(fit, Fit):
-            return [(f"the candidate {average.names[candidate]} says so", change)]
-        return [
-            (
-                f"lie {'in the same part' if change > 0 else 'in different parts'} of the network",
-                change,
-            )
-        ]
-    slope = float(average.forecast.line(candidate, *pair.canonical, layer)[0, 0])
-    reasons = [(words, slope * value) for words, value in reasons]
-    if csr.contains(fitted.network.layers[layer], *pair.canonical)[0]:
-        reasons.append((times.pair_in_words(pair), change - sum(value for _, value in reasons)))
-    return reasons
+    changes = (_logit(probabilities) - _logit(usual)).tolist()
+    if found is None or average.forecast is None:
+        words = placing if isinstance(fit, Fit) else lambda _: f"what the candidate {name} says"
+        return [[(words(change), change)] for change in changes]
+    slopes = average.forecast.line(candidate, *canonical(pairs), layer)[0].tolist()
+    had = fitted.network.linked(*canonical(pairs), layer)
+    for pair, reasons, slope, change, met in zip(pairs, found, slopes, changes, had, strict=True):
+        reasons[:] = [(words, slope * value) for words, value in reasons]
+        if met:  # Such pairs have a line of their own.
+            reasons.append((times.pair_in_words(pair), change - sum(v for _, v in reasons)))
+    return found
 
 
 def _shares(weights: Floats, logits: Floats, changes: Floats) -> Floats:

@@ -1,30 +1,29 @@
 """The network in its latent positions, with predicted links marked."""
 
-from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..display.labels import Labels
 from ..model import Model, fitted_of
 from ..network import csr
 from ..prediction import Triple
 from ..runtime.arrays import Floats
-from .canvas import BLUE, GRAY, VERMILION, axes_or_new, literal
+from .canvas import BLUE, GRAY, VERMILION, axes_or_new, lettering, literal
+from .layout import spread
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MAX_LINKS = 10_000
 _MAX_NODES = 50_000
-_MAX_LABELS = 16
-_MARGIN = 0.3
-"""The room on either side for labels, as a share of the drawing's width."""
+_MAX_LABELS = 24
 
 
 def network(model: Model, ax: "Axes | None" = None, *, k: int = 10, layer: int = 0) -> "Axes":
-    """Draw a layer at `Model.embedding` with its `k` likeliest missing links; return the axes.
+    """Draw a layer with its `k` likeliest missing links; return the axes.
 
-    Of a large network it draws a sample: 10,000 links and 50,000 nodes.
+    The nodes start at `Model.embedding`, and are spread until they stand apart. Of a large network it draws a sample: 10,000 links and 50,000 nodes.
     """
     predicted = model.top_k(k, layer=layer)
     title = f"Layer {layer}" if len(fitted_of(model).network.layers) > 1 else ""
@@ -37,7 +36,10 @@ def draw_network(
     from matplotlib.collections import LineCollection
 
     positions, links = model.embedding(layer=layer), fitted_of(model).network.layers[layer]
-    points, rng = np.array(list(positions.values())).reshape(-1, 2), np.random.default_rng(0)
+    nodes_of, rng = fitted_of(model).nodes, np.random.default_rng(0)
+    pairs = np.column_stack(nodes_of.pairs(predicted, "the predicted links"))
+    marked = np.array(list(dict.fromkeys(pairs.ravel().tolist())), np.int64)
+    points = spread(np.array(list(positions.values())).reshape(-1, 2), links, marked)
     ends = np.column_stack(fitted_of(model).network.space.marked(links))
     shown = rng.permutation(ends)[:_MAX_LINKS]
     label = "observed link" + (
@@ -65,18 +67,19 @@ def draw_network(
         rasterized=large,
     )
 
-    segments = [(positions[u], positions[v]) for u, v, _ in predicted]
-    widths = [1 + 1.5 * p for _, _, p in predicted] or [1]
+    widths = [0.8 + 1.2 * p for _, _, p in predicted] or [1]
     ax.add_collection(
         LineCollection(
-            segments, colors=VERMILION, linewidths=widths, zorder=3, label="predicted link"
+            list(points[pairs]),
+            colors=VERMILION,
+            linewidths=widths,
+            zorder=3,
+            label="predicted link",
         )
     )
-    marked = {node: positions[node] for u, v, _ in predicted for node in (u, v)}
-    rings = np.array(list(marked.values())).reshape(-1, 2)
     ax.scatter(
-        rings[:, 0],
-        rings[:, 1],
+        points[marked, 0],
+        points[marked, 1],
         s=36,
         facecolors="white",
         edgecolors=VERMILION,
@@ -84,12 +87,11 @@ def draw_network(
         zorder=4,
     )
 
-    low, high = points.min(axis=0, initial=0), points.max(axis=0, initial=0)
-    span = np.maximum(high - low, 1e-6)
-    ax.set_xlim(low[0] - _MARGIN * span[0], high[0] + _MARGIN * span[0])
-    ax.set_ylim(low[1] - 0.12 * span[1], high[1] + 0.04 * span[1])
-    _label(ax, dict(list(marked.items())[:_MAX_LABELS]), low, span)
-    ax.set_title(literal(title))
+    ax.set(xlim=(-0.08, 1.08), ylim=(-0.12, 1.07))
+    labels = Labels(nodes_of.labels)
+    names = [labels.in_full(nodes_of.labels[node]) for node in marked[:_MAX_LABELS]]
+    _label(ax, names, points[marked[:_MAX_LABELS]])
+    ax.set_title(literal(title), **lettering([title]))
     ax.set_axis_off()
     for handle in ax.legend(
         loc="lower center", ncols=2, frameon=False, borderaxespad=0
@@ -98,29 +100,20 @@ def draw_network(
     return ax
 
 
-def _label(ax: "Axes", marked: dict[Hashable, Floats], low: Floats, span: Floats) -> None:
-    """Name nodes in the margins, since the ends of likely links lie too close for labels."""
-    gap = span[1] / _MAX_LABELS
-    for right in (False, True):
-        side = [node for node, at in marked.items() if (at[0] > low[0] + span[0] / 2) == right]
-        side.sort(key=lambda node: marked[node][1])
-        steps = gap * np.arange(len(side))
-        wanted = np.array([marked[node][1] for node in side]) - steps
-        # Halfway between pushing crowded labels up and pushing them down.
-        heights = (np.maximum.accumulate(wanted) + np.minimum.accumulate(wanted[::-1])[::-1]) / 2
-        heights = heights.clip(low[1], low[1] + span[1] - gap * (len(side) - 1)) + steps
-        for node, height in zip(side, heights, strict=True):
-            ax.annotate(
-                literal(node, 16),
-                (marked[node][0], marked[node][1]),
-                (low[0] + span[0] * (1.05 if right else -0.05), height),
-                ha="left" if right else "right",
-                va="center",
-                fontsize="small",
-                arrowprops={
-                    "arrowstyle": "-",
-                    "linestyle": ":",
-                    "linewidth": 0.6,
-                    "relpos": (1 - right, 0.5),
-                },
-            )
+def _label(ax: "Axes", names: list[str], points: Floats) -> None:
+    from matplotlib.patheffects import withStroke
+
+    font, halo = lettering(names), withStroke(linewidth=3, foreground="white")
+    for name, (x, y) in zip(names, points, strict=True):
+        ax.annotate(
+            literal(name, 16),
+            (x, y),
+            (0, 5),
+            textcoords="offset points",
+            ha="center",
+            va="bottom",
+            fontsize="small",
+            path_effects=[halo],
+            zorder=5,
+            **font,
+        )

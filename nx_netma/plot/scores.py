@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..evaluation.holdout import Evaluation
+from ..evaluation.holdout import Evaluation, calibration_of
 from ..evaluation.metrics import Calibration, mean_and_error
 from ..model import Model
 from .canvas import BLUE, GRAY, GREEN, VERMILION, axes_or_new, literal
@@ -51,7 +51,7 @@ def evaluation(report: Evaluation, ax: "Axes | None" = None) -> "Axes":
         ax.set_position((left, bottom, 0.42 * width, height))
         beside = ax.figure.add_axes((left + 0.58 * width, bottom, 0.42 * width, height))
     _draw_rankings(report, ax)
-    _draw_calibration(report._calibration, beside)
+    _draw_calibration(calibration_of(report), beside)
     return ax
 
 

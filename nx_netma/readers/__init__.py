@@ -1,6 +1,5 @@
-"""Networks in files as people save them, for the command. Every label is text."""
+"""Networks in files and tables as people keep them, read rightly or refused with the cause."""
 
-from .contents import Contents, Hints
-from .reading import read_network, read_node_table, read_pairs
+from .call import read
 
-__all__ = ["Contents", "Hints", "read_network", "read_node_table", "read_pairs"]
+__all__ = ["read"]

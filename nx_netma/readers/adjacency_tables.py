@@ -1,78 +1,173 @@
-"""Tables with a row and a column for each node."""
+"""Tables with a row for each node, and a column for each node or for each of another side."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from ..runtime.arrays import Floats, Indices, Pairs
-from .contents import Contents, FileError, Hints
-from .rows import Rows, is_number
+from ..runtime.arrays import Flags, Floats, Pairs
+from . import names
+from .contents import Contents, FileError, Hints, Link
+from .dates import is_date
+from .numbers import is_number, numbers_of
+from .rows import Row, Rows
+from .sides import told_apart
+from .tables import is_total
 
-_WORDS = {"": 0.0, "-": 0.0, "false": 0.0, "true": 1.0, "na": np.nan, "nan": np.nan, "?": np.nan}
+_WORDS = {
+    **dict.fromkeys(("", "-", "false"), 0.0),
+    **dict.fromkeys(("true", "x"), 1.0),
+    **dict.fromkeys(("na", "nan", "?"), np.nan),
+}
 _MAX_TITLES = 5
 
 
 def read_adjacency_table(rows: Rows, hints: Hints, notes: list[str]) -> Contents | None:
     """Return None if the table is not shaped like a matrix."""
-    for titles in range(min(_MAX_TITLES, len(rows.cells))):
-        if found := _labeled_square(rows.after(titles).cells, forced=hints.format == "matrix"):
-            labels, values = found
+    forced, width = hints.format == "matrix", rows.usual_width()
+    for titles in range(min(_MAX_TITLES, len(rows))):
+        table = rows.after(titles)
+        square = len(table[0]) >= len(table) - 2 and not hints.bipartite
+        if square and (found := _labeled_square(_without_totals(table.head(len(table))), forced)):
             notes.append("an adjacency matrix")
-            pairs = np.nonzero(values)
-            return matrix_contents(labels, (pairs[0], pairs[1]), values[pairs], hints, notes)
-        if (
-            sum(map(bool, rows.cells[titles])) > 1
-            and len(rows.cells[titles]) >= rows.usual_width() - 1
-        ):
+            return matrix_contents(found[0], *_entries(found[1]), hints, notes)
+        if sum(map(bool, table[0])) > 1 and len(table[0]) >= width - 1:
+            if hints.bipartite is not False and (two_sided := _two_sided(table, hints, notes)):
+                return two_sided
             break
-    sample = [row[1:] for row in rows.cells[1:200]]
+    sample = [row[1:] for row in rows.after(1).head(200)]
     binary = {cell for row in sample for cell in row} <= {"0", "1", ""}
-    if hints.format == "matrix" or (len(sample) > 1 and binary and rows.usual_width() > 3):
+    if forced or (len(sample) > 1 and binary and width > 3):
         raise FileError(
-            "a matrix must be square and hold numbers, with the same labels on both sides if any; "
-            "for an edge list, pass --format edges",
-            rows.lines[0],
+            "a matrix must hold numbers, and be square with the same labels on both sides if any; "
+            "for two sides pass --bipartite, and for an edge list --format edges",
+            rows.line(0),
         )
     return None
 
 
 def matrix_contents(
-    labels: Sequence[str], pairs: Pairs, values: Floats, hints: Hints, notes: list[str]
+    labels: Sequence[Hashable], pairs: Pairs, values: Floats, hints: Hints, notes: list[str]
 ) -> Contents:
-    """Return the network of a matrix's entries; NaN marks a missing pair."""
-
-    def named(rows: Indices, cols: Indices) -> list[tuple[str, str]]:
-        return [(labels[i], labels[j]) for i, j in zip(rows.tolist(), cols.tolist(), strict=True)]
-
-    unknown = np.isnan(values)
-    rows, cols = (
-        end[(values != 0) & ~unknown & (pairs[0] != pairs[1])].astype(np.int64) for end in pairs
-    )
-    directed = hints.directed
+    """Return the network of a square matrix's entries; NaN marks a missing pair."""
+    linked = (values != 0) & ~np.isnan(values) & (pairs[0] != pairs[1])
+    rows, cols = (end[linked].astype(np.int64) for end in pairs)
+    directed, n = hints.directed, len(labels)
     if directed is None:
         if len(rows) and ((rows < cols).all() or (rows > cols).all()):
             raise FileError("only one triangle is filled; pass --undirected or --directed")
-        n = len(labels)
         directed = not np.array_equal(np.unique(rows * n + cols), np.unique(cols * n + rows))
-    missing = named(pairs[0][unknown], pairs[1][unknown])
+    if not directed:  # A link stands in both triangles.
+        linked[linked] = (rows < cols) | ~np.isin(cols * n + rows, rows * n + cols)
+    links, missing = _links(labels, labels, pairs, values, linked)
     return Contents(
-        {label: {} for label in labels}, named(rows, cols), directed, notes, missing=missing
+        {label: {} for label in labels}, links, directed, notes, missing=missing, written={}
     )
 
 
-def _labeled_square(cells: list[tuple[str, ...]], forced: bool) -> tuple[list[str], Floats] | None:
+def two_sided_contents(
+    first: Sequence[Hashable],
+    second: Sequence[Hashable],
+    pairs: Pairs,
+    values: Floats,
+    hints: Hints,
+    notes: list[str],
+) -> Contents:
+    first, second = told_apart(first, second, (0, 1), notes)
+    links, missing = _links(first, second, pairs, values, (values != 0) & ~np.isnan(values))
+    nodes: dict[Hashable, dict[str, object]] = {label: {} for label in (*first, *second)}
+    return Contents(nodes, links, bool(hints.directed), notes, set(first), missing, written={})
+
+
+def _links(
+    first: Sequence[Hashable],
+    second: Sequence[Hashable],
+    pairs: Pairs,
+    values: Floats,
+    linked: Flags,
+) -> tuple[list[Link], list[Link]]:
+    weighted = bool((values[linked] != 1).any())
+    links, missing = (
+        [
+            (first[i], second[j], {"weight": value} if weighted else {})
+            for i, j, value in zip(
+                pairs[0][own].tolist(), pairs[1][own].tolist(), values[own].tolist(), strict=True
+            )
+        ]
+        for own in (linked, np.isnan(values))
+    )
+    return links, missing
+
+
+def _entries(values: Floats) -> tuple[Pairs, Floats]:
+    rows, cols = np.nonzero(values)
+    return (rows, cols), values[rows, cols]
+
+
+def _without_totals(cells: list[Row]) -> list[Row]:
+    if len(cells[0]) > 2 and is_total(cells[0][-1]):
+        cells = [row[:-1] if len(row) >= len(cells[0]) else row for row in cells]
+    return cells[:-1] if len(cells) > 2 and is_total(cells[-1][0]) else cells
+
+
+def _two_sided(table: Rows, hints: Hints, notes: list[str]) -> Contents | None:
+    """A table of counts has each label once, and unlike an edge list only numbers beside them."""
+    top, width, sample = table[0], table.after(1).usual_width(), table.after(1).head(200)
+    top = ("", *top) if len(top) == width - 1 else top
+    body = _numbers([row[1:] for row in sample], max(len(top) - 1, 0))
+    if body is None or not body.size or len(top) < 3 or names.usual_ends(top[:1000]):
+        return None
+    zeros, asked = np.mean(body == 0) >= 0.25 and len(top) > 3, hints.format == "matrix"
+    if is_number(top[0]):  # No labels.
+        values = (
+            _numbers(table.head(len(table)), len(top))
+            if hints.bipartite and (zeros or asked)
+            else None
+        )
+        if values is None:
+            return None
+        first, second = ([str(node) for node in range(size)] for size in values.shape)
+        return two_sided_contents(first, second, *_entries(values), hints, notes)
+    worded = not any(is_number(row[0]) or is_date(row[0]) for row in sample)
+    described = any(map(names.is_measure, top[1:40])) or bool(names.likely_ends(top[:40]))
+    if not (
+        asked or (worded and not top[0]) or (not described and (zeros or (worded and len(top) > 3)))
+    ):
+        return None
+    top, *rows = _without_totals([top, *table.after(1).head(len(table))])
+    first, second = [row[0] for row in rows], list(top[1:])
+    while second and not second[-1]:
+        second.pop()
+    values = _numbers([row[1:] for row in rows], len(second))
+    if values is None or any(len(set(own) - {""}) < len(own) for own in (first, second)):
+        return None
+    if worded and set(first) & set(second) and not hints.bipartite:
+        raise FileError(
+            "the rows and the columns share some labels but not all; correct them, or pass "
+            "--bipartite if they are two kinds of node",
+            table.line(0),
+        )
+    if worded and top[0] and not (asked or zeros or hints.bipartite):
+        raise FileError(
+            "this could be a table of counts or an edge list; pass --format matrix or --format edges",
+            table.line(0),
+        )
+    notes.append("a table of rows against columns")
+    return two_sided_contents(first, second, *_entries(values), hints, notes)
+
+
+def _labeled_square(cells: list[Row], forced: bool) -> tuple[list[str], Floats] | None:
     """Try labels on both sides, on the top alone, on the left alone, and none."""
     top, below = cells[0], cells[1:]
     if len(top) < len(below) or len(cells) < 2:
         return None
     n, left = len(below), [row[0] for row in below]
-    names = top[1 : n + 1] if len(top) > n and (top[n] or not top[0]) else top[:n]
+    above = top[1 : n + 1] if len(top) > n and (top[n] or not top[0]) else top[:n]
     # A number in the corner is an entry, whatever the first row and column look like.
     has_corner_entry = len(top) > n and is_number(top[0])
-    if not has_corner_entry and sorted(names) == sorted(left) and len(set(left)) == n > 1:
+    if not has_corner_entry and sorted(above) == sorted(left) and len(set(left)) == n > 1:
         values = _numbers([row[1:] for row in below], n)
         if values is not None:
-            return left, values[:, [names.index(name) for name in left]]
+            return left, values[:, [above.index(name) for name in left]]
     numbered = [str(node) for node in range(len(cells))]
     sides = [row[0] for row in cells]
     for labels, body in [
@@ -90,15 +185,15 @@ def _labeled_square(cells: list[tuple[str, ...]], forced: bool) -> tuple[list[st
     return None
 
 
-def _numbers(rows: Sequence[tuple[str, ...]], size: int) -> Floats | None:
+def _numbers(rows: Sequence[Row], size: int) -> Floats | None:
     if any(len(row) < size or any(row[size:]) for row in rows):
         return None
-    meanings = {}
-    for cell in {cell for row in rows for cell in row}:
-        if is_number(cell):
-            meanings[cell] = float(cell.replace(",", "."))
-        elif cell.casefold() in _WORDS:
-            meanings[cell] = _WORDS[cell.casefold()]
-        else:
-            return None
-    return np.array([[meanings[cell] for cell in row[:size]] for row in rows])
+    cells = {cell for row in rows for cell in row}
+    meanings = {cell: _WORDS[cell.casefold()] for cell in cells if cell.casefold() in _WORDS}
+    rest = list(cells - meanings.keys())
+    if (numbers := numbers_of(rest, ".") if rest else {}) is None:
+        return None
+    meanings |= numbers
+    return np.array([[meanings[cell] for cell in row[:size]] for row in rows], np.float64).reshape(
+        len(rows), size
+    )

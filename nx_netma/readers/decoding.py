@@ -1,16 +1,9 @@
-"""From a path to bytes, and from bytes to text."""
+"""From bytes to text."""
 
 import codecs
-import gzip
-import io
 import re
-import sys
-import zlib
-from pathlib import Path
 
 from .contents import FileError
-
-MAX_BYTES = 256 * 2**20
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # Before UTF-16, whose mark it starts with.
@@ -21,37 +14,13 @@ _MARKS = {
 }
 
 
-def read_bytes(path: str) -> bytes:
-    """Return a file's bytes, decompressed. "-" is the standard input."""
-    if path == "-":
-        data = sys.stdin.buffer.read(MAX_BYTES + 1)
-    else:
-        with Path(path).open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
-        try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-        except (EOFError, OSError, zlib.error) as error:
-            raise FileError(f"the gzip data is damaged ({error})") from None
-    if len(data) > MAX_BYTES:
-        raise FileError(
-            f"it holds more than the limit of {MAX_BYTES // 2**20} MB; "
-            "load a network of this size in Python, as a SciPy sparse matrix"
-        )
-    if not data.strip():
-        raise FileError("the file is empty", 1)
-    return data
-
-
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     """Return the text, with every line ending in "\\n"."""
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise FileError("this is a workbook or an archive, not text; save the sheet as CSV", 1)
-    chosen = encoding or _marked_encoding(data)
+    chosen = encoding or marked_encoding(data)
     try:
         text = data.decode(chosen or "utf-8")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         _refuse_binary(data.decode("latin-1") if chosen is None else "")
         # Valid UTF-8 beside the invalid means a damaged file rather than another encoding.
         if chosen or re.search(rb"[\x81\x8d\x8f\x90\x9d]|\xc3[\x80-\xbf]", data):
@@ -65,7 +34,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def _marked_encoding(data: bytes) -> str | None:
+def marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding

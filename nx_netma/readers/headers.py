@@ -1,181 +1,218 @@
-"""Where a table of pairs begins, and which two columns hold the nodes."""
+"""Where a table of pairs begins, and whether it has a header."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Container
-from dataclasses import dataclass
-from itertools import chain
+from contextlib import suppress
+from dataclasses import replace
 
+import numpy as np
+
+from ..display.text import counted
+from . import names
 from .contents import FileError, Hints
-from .rows import Rows, is_number
+from .dates import is_date
+from .node_columns import Column, find_ends
+from .numbers import is_number
+from .rows import Row, Rows, cells_of
+from .tables import Table, is_total
 
-_END_NAMES = [
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("source", "destination"),
-    ("origin", "destination"),
-    ("sender", "receiver"),
-    ("sender", "recipient"),
-    ("ego", "alter"),
-    ("start", "end"),
-]
-_HEADER_WORD = re.compile(
-    "actor|author|character|city|col|column|employee|follower|friend|from|gene|id|item|member|"
-    "name|node|person|player|protein|source|student|target|to|user|vertex"
-)
 _MAX_TITLES = 20
+_MAX_COLUMNS = 1000
 
 
-@dataclass(frozen=True)
-class Layout:
-    header: tuple[str, ...] | None
-    ends: tuple[int, int]
-    body: Rows
-
-
-def find_layout(rows: Rows, hints: Hints, known: Container[str] | None, notes: list[str]) -> Layout:
+def table_of(rows: Rows, hints: Hints, known: Container[str] | None, notes: list[str]) -> Table:
     """`known` holds the network's nodes, if this table only refers to them."""
-    counts = Counter(chain.from_iterable(rows.cells))
+    leading = {cell for row in rows.head(_MAX_TITLES + 1) for cell in row}
+    counts = Counter(filter(leading.__contains__, rows.cells))
 
     def is_node(cell: str) -> bool:
         return bool(cell) and (counts[cell] > 1 if known is None else cell in known)
 
     named = _named_header(rows, hints) if hints.header is not False else None
     titles = named if named is not None else _count_titles(rows, is_node)
-    for line, row in zip(rows.lines[:titles], rows.cells, strict=False):
+    for at, row in enumerate(rows.head(titles)):
         if named is not None and sum(is_node(c) and not is_number(c) for c in row) > 1:
             raise FileError(
-                "this looks like a link above the header; move it, or pass --no-header", line
+                "this looks like a link above the header; move it, or pass --no-header",
+                rows.line(at),
             )
     if titles:
-        notes.append(f"skipped the title {' '.join(filter(None, rows.cells[0]))[:40]!r}")
-    rows = rows.after(titles)
-    first, others = rows.cells[0], rows.after(1)
-    has_header = hints.header
+        notes.append(f"skipped the title {' '.join(filter(None, rows[0]))[:40]!r}")
+    rows, has_header = rows.after(titles), hints.header
+    if named is None and has_header is not False and (header := _header_in_comment(rows, hints)):
+        return _table(header, rows, hints, notes)
     if has_header is None and named is not None:
-        _refuse_header_of_nodes(rows, _ends(first, hints))
-        has_header = True
-    if has_header is None:
-        has_header = _looks_like_header(
-            rows, _ends(None, hints), is_node, counts, known is not None
-        )
-    if not has_header:
-        return Layout(None, _ends(None, hints), rows)
-    if _first_column_counts(others) and len(first) == others.usual_width() - 1:
-        first = ("", *first)  # R leaves the column of row names out of the header.
-    ends = _ends(first, hints)
-    if named is None and not hints.columns and len(first) > 2 and _first_column_counts(others):
-        if first[0]:
+        _refuse_header_of_nodes(rows)
+    elif has_header is None and not _looks_like_header(rows, hints, is_node, known is not None):
+        has_header = False
+    if has_header is False:
+        return _table(None, rows, hints, notes)
+    header, body = rows[0], rows.after(1)
+    if len(header) == body.usual_width() - 1 and _has_row_names(body):
+        header = ("", *header)  # R leaves the column of row names out of the header.
+    return _table(header, body, hints, notes)
+
+
+def _table(header: Row | None, body: Rows, hints: Hints, notes: list[str]) -> Table:
+    if header and len(body):
+        repeats = body.column(len(header) - 1) == header[-1]  # Files joined end to end.
+        repeats[repeats] = [body[row] == header for row in np.flatnonzero(repeats)]
+        if repeats.any():
+            notes.append(f"dropped {counted(int(repeats.sum()), 'repeated header')}")
+            body = body.where(~repeats)
+    if _ends_in_totals(body):
+        notes.append("dropped the row of totals")
+        body = body.where(slice(-1))
+    width = body.usual_width()
+    # Rows of other widths betray a separator inside a label, unless the user vouches for it.
+    for row in (
+        np.flatnonzero(body.widths != width) if hints.delimiter is None and body.delimiter else ()
+    ):
+        if body.widths[row] > 1 and _is_ragged(body[row], width, header, body):
             raise FileError(
-                f"the column {first[0]!r} seems to number the rows; name the two with the nodes, "
-                "as in --columns 2,3",
-                rows.lines[0],
+                f"the row has {body.widths[row]} cells where others have {width}; put quotes around "
+                "a label with the separator in it, pass --delimiter to read the file as it is, or "
+                "--format adjlist for adjacency lists",
+                body.line(row),
             )
-        ends = (1, 2)
-    return Layout(first, ends, others)
+    count = min(max(width, len(header or ()), int(body.widths[:100].max(initial=0))), _MAX_COLUMNS)
+    columns = [body.column(place).tolist() for place in range(count)]
+    return Table(header, columns, body.lines, delimiter=body.delimiter)
 
 
-def _key(name: str) -> str:
-    """Make "Source", "source_id" and "SourceNode" alike."""
-    return re.sub(r"(?<=.)(node)?(id|name|label)?$", "", re.sub(r"[\W_]", "", name.casefold()))
+def _ends_in_totals(body: Rows) -> bool:
+    """Such a row has its word once in the table, then only numbers, and fewer cells than a link."""
+    label, *others = filter(None, body[-1]) if len(body) > 1 else [""]
+    return (
+        is_total(label)
+        and all(re.search(r"\d", cell) for cell in others)
+        and np.sum(body.cells == label) == 1
+        and len(others) + 1 < body.where(slice(-1)).filled().max()
+    )
 
 
-def _named_ends(row: tuple[str, ...], hints: Hints) -> tuple[int, int] | None:
-    if hints.columns:
-        names, wanted = [cell.casefold() for cell in row], [tuple(map(str.casefold, hints.columns))]
-        if all(name.isdecimal() for name in hints.columns):
-            return None
-    else:
-        names, wanted = list(map(_key, row)), list(_END_NAMES)
-    for first, second in wanted:
-        if first in names and second in names:
-            return names.index(first), names.index(second)
-    return None
+def _is_ragged(row: Row, width: int, header: Row | None, body: Rows) -> bool:
+    if len(row) < width:
+        return body.delimiter == " " and not all(map(is_number, body[0][len(row) :]))
+    extra = row[max(width, len(header or ())) :]
+    return not (all(not cell or is_number(cell) for cell in extra) or extra[0].startswith("#"))
+
+
+def _names_columns(row: Row, hints: Hints) -> bool:
+    folded = {cell.casefold() for cell in row}
+    wanted = [str(name).casefold() for name in hints.columns or ()]
+    asked = not all(map(str.isdecimal, wanted)) and folded.issuperset(wanted)
+    return asked or bool(names.usual_ends(row[:_MAX_COLUMNS]))
 
 
 def _named_header(rows: Rows, hints: Hints) -> int | None:
     """Return the first row that names both ends, by the user's names or by the usual ones."""
-    for at, row in enumerate(rows.cells[:_MAX_TITLES]):
-        if _named_ends(row, hints) or _named_ends(row, Hints()):
-            return at
-    return None
-
-
-def _ends(header: tuple[str, ...] | None, hints: Hints) -> tuple[int, int]:
-    if named := header and _named_ends(header, hints):
-        return named
-    if not hints.columns:
-        return 0, 1
-    if all(name.isdecimal() and int(name) > 0 for name in hints.columns):
-        return int(hints.columns[0]) - 1, int(hints.columns[1]) - 1
-    raise FileError(
-        f"no header has the columns {' and '.join(map(repr, hints.columns))}; "
-        "--columns takes two names from the header, or two numbers from 1"
+    return next(
+        (at for at, row in enumerate(rows.head(_MAX_TITLES)) if _names_columns(row, hints)), None
     )
+
+
+def _header_in_comment(rows: Rows, hints: Hints) -> Row | None:
+    above = [text for line, text in rows.comments.items() if line < rows.line(0)]
+    header = cells_of(above[-1].lstrip("#% "), rows.delimiter) if above else ()
+    if len(header) != rows.usual_width() or any(map(is_number, header)) or len(header) > 100:
+        return None
+    if all(names.is_header_word(cell) or names.is_measure(cell) for cell in rows[0]):
+        return None  # The real header follows.
+    plain = rows.delimiter == "\t" and len(header) > 2
+    return header if plain or _names_columns(header, hints) or names.likely_ends(header) else None
 
 
 def _count_titles(rows: Rows, is_node: Callable[[str], bool]) -> int:
     """Count the leading rows that are not shaped like the rest and name no node."""
-    width = rows.usual_width()
-    for count, row in enumerate(rows.cells[: min(_MAX_TITLES, len(rows.cells) - 1)]):
+    width, most = rows.usual_width(), min(_MAX_TITLES, len(rows) - 1)
+    for count, row in enumerate(rows.head(most)):
         filled = sum(map(bool, row))
         shaped = filled > 1 and (len(row) == width or (rows.delimiter != " " and len(row) > width))
         if shaped or any(is_node(cell) and not is_number(cell) for cell in row[:2]):
             return count
         if all(map(is_number, filter(None, row))):
             return count
-    return min(_MAX_TITLES, len(rows.cells) - 1)
+        if filled > 1 and len(row) == width - 1 and names.likely_ends(row[:40]):
+            return count
+    return most
 
 
-def _refuse_header_of_nodes(rows: Rows, ends: tuple[int, int]) -> None:
-    header = rows.cells[0]
-    names = {header[end] for end in ends if end < len(header)}
-    if any(row != header and not names.isdisjoint(row) for row in rows.cells):
-        raise FileError(
-            "this could be a header, but its names occur as nodes; pass --header or --no-header",
-            rows.lines[0],
-        )
+def _refuse_header_of_nodes(rows: Rows) -> None:
+    header, body = rows[0], rows.after(1)
+    for end in (names.usual_ends(header) or [()])[0]:
+        for column in names.usual_ends(header)[0]:
+            if any(
+                body[row] != header for row in np.flatnonzero(body.column(column) == header[end])
+            ):
+                raise FileError(
+                    "this could be a header, but its names occur as nodes; "
+                    "pass --header or --no-header",
+                    rows.line(0),
+                )
 
 
-def _first_column_counts(rows: Rows) -> bool:
-    """Whether the first column numbers the rows, and its numbers are not the nodes."""
-    numbers = [row[0] for row in rows.cells]
-    if len(numbers) < 2 or numbers[0] not in ("0", "1") or rows.usual_width() < 3:
-        return False
-    counts = numbers == [str(int(numbers[0]) + n) for n in range(len(numbers))]
-    return counts and not all(len(row) > 1 and row[1].isdecimal() for row in rows.cells)
+def _sample(rows: Rows) -> Table:
+    some = rows.where(slice(2000))
+    columns = [some.column(place).tolist() for place in range(min(some.usual_width(), 40))]
+    return Table(None, columns, some.lines)
+
+
+def _has_row_names(body: Rows) -> bool:
+    first = Column(_sample(body), 0)
+    return first.numeric and len(first.labels) == len(first.cells) and body.usual_width() > 2
 
 
 def _looks_like_header(
-    rows: Rows,
-    ends: tuple[int, int],
-    is_node: Callable[[str], bool],
-    counts: Counter[str],
-    sure: bool,
+    rows: Rows, hints: Hints, is_node: Callable[[str], bool], sure: bool
 ) -> bool:
-    first, sample = rows.cells[0], rows.cells[1:1000]
-    names = [first[end] for end in ends if end < len(first)]
-    if any(map(is_node, names)) or all(map(is_number, names)) or not sample:
+    if len(rows) < 2:
         return False
-    for column, cell in enumerate(first):
-        below = [row[column] for row in sample if column < len(row) and row[column]]
-        if below and not is_number(cell) and (cell or column == 0) and all(map(is_number, below)):
+    first, below, ends = rows[0], _sample(rows.after(1)), (0, 1)
+    with suppress(FileError):  # The header's names may yet settle it.
+        ends = find_ends(
+            below,
+            replace(
+                hints,
+                columns=hints.columns
+                if all(str(c).isdecimal() for c in hints.columns or ())
+                else None,
+            ),
+        )
+    labels = [first[end] for end in ends if end < len(first)]
+    if any(map(is_node, labels)) or all(map(is_number, labels)):
+        # pandas writes the header ",0,1" for columns without names.
+        return first[:3] == ("", "0", "1") and Column(below, 0).counts_rows
+    for place, cell in enumerate(first[: len(below.columns)]):
+        column = Column(below, place)
+        worded = (cell or place == 0) and not is_number(cell) and not is_date(cell)
+        if worded and column.labels and (all(map(is_number, column.labels)) or column.dated):
             return True
-    shapes = {re.sub(r"\d+", "0", cell) for row in sample for cell in row}
-    if any(re.sub(r"\d+", "0", name) in shapes for name in names):
+    shapes = {re.sub(r"\d+", "0", cell) for column in below.columns for cell in column}
+    if any(re.sub(r"\d+", "0", label) in shapes for label in labels):
         return False  # Such as n17, among n1 and n2.
-    words = [
-        set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", n).lower())) for n in names
-    ]
-    numbered = len(names) == 2 and names[0][:-1] == names[1][:-1] != "" and names[1][-1:] in "2bB"
-    if numbered or all(any(map(_HEADER_WORD.fullmatch, own)) for own in words):
+    numbered = (
+        len(labels) == 2 and labels[0][:-1] == labels[1][:-1] != "" and labels[1][-1:] in "2bB"
+    )
+    roles = [pair for pair in names.likely_ends(first[:40]) if len(first[pair[0]]) > 1]
+    described = [cell for cell in first if cell not in labels and not is_node(cell)]
+    described = [cell for cell in described if names.is_measure(cell) or names.says_linked(cell)]
+    if (
+        numbered
+        or roles
+        or described
+        or "shared name" in first
+        or all(map(names.is_header_word, labels))
+    ):
         return True
-    if sure or max(counts.values()) == 1:
+    if any(is_node(cell) and not is_number(cell) for cell in first) or any(map(is_date, first)):
+        return False  # Its relation occurs again, or it has a date.
+    cells = [cell for column in below.columns for cell in column]
+    if sure or len(set(cells)) == len(cells):
         return False
     raise FileError(
-        f"{' and '.join(map(repr, names))} occur nowhere else, so this row could be a header or a "
+        f"{' and '.join(map(repr, labels))} occur nowhere else, so this row could be a header or a "
         "link; pass --header or --no-header",
-        rows.lines[0],
+        rows.line(0),
     )

@@ -3,60 +3,118 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import dropwhile, islice
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, dropwhile, islice
+from typing import Any
 
-from .contents import FileError, Hints
+import numpy as np
+from numpy.typing import NDArray
+
+from ..runtime.arrays import Flags, Indices
+from . import contents
+from .contents import FileError, Hints, too_large
+from .numbers import is_number
 
 MAX_LINE = 2**20
 
 _NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _SAMPLE = 200
-_NETWORKX_DATA = re.compile(r"[ \t,;]\{(?:'.*)?\}$")
-_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NETWORKX_DATA = re.compile(r"[ \t,;](\{(?:'.*)?\})$")
+
+Row = tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rows:
-    """The rows that hold anything, with the spaces around their cells removed."""
+    """The rows that hold anything, with the spaces around their cells removed.
 
-    cells: list[tuple[str, ...]]
-    lines: list[int]
-    delimiter: str
-    comments: dict[int, str]
+    All cells lie in one array, since a million small lists would keep the garbage collector busy.
+    """
+
+    cells: NDArray[np.object_]
+    starts: Indices
+    widths: Indices
+    lines: Indices
+    delimiter: str = ""
+    comments: dict[int, str] = field(default_factory=dict)
+    data: dict[int, str] = field(default_factory=dict)
+    """The dict that NetworkX wrote at the end of a line."""
+
+    @classmethod
+    def of(
+        cls, cells: Iterable[str], widths: Sequence[int], lines: Sequence[int], **more: Any
+    ) -> "Rows":
+        sizes = np.array(widths, np.int64)
+        flat = np.fromiter(chain(map(str.strip, cells), [""]), object, sizes.sum() + 1)
+        rows = cls(flat, np.cumsum(sizes) - sizes, sizes, np.array(lines, np.int64), **more)
+        rows = rows.where(rows.filled() > 0)
+        while len(rows) and not rows.cells[rows.starts].any():  # It starts in a later column.
+            rows = replace(rows, starts=rows.starts + 1, widths=rows.widths - 1)
+        return rows
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, row: int) -> Row:
+        return tuple(self.cells[self.starts[row] : self.starts[row] + self.widths[row]])
+
+    def head(self, count: int) -> list[Row]:
+        return [self[row] for row in range(min(count, len(self)))]
+
+    def line(self, row: int) -> int:
+        return int(self.lines[row])
+
+    def column(self, place: int) -> NDArray[np.object_]:
+        return self.cells[np.where(place < self.widths, self.starts + place, -1)]
+
+    def filled(self) -> Indices:
+        counts = np.append(0, np.cumsum(self.cells != ""))
+        return counts[self.starts + self.widths] - counts[self.starts]
+
+    def where(self, keep: Flags | Indices | slice) -> "Rows":
+        return replace(
+            self, starts=self.starts[keep], widths=self.widths[keep], lines=self.lines[keep]
+        )
 
     def after(self, count: int) -> "Rows":
-        return Rows(self.cells[count:], self.lines[count:], self.delimiter, self.comments)
+        return self.where(slice(count, None))
 
     def usual_width(self) -> int:
-        return Counter(map(len, self.cells[: _SAMPLE * 5][::-1])).most_common(1)[0][0]
-
-
-def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+        return Counter(self.widths[: _SAMPLE * 5][::-1].tolist() or [0]).most_common(1)[0][0]
 
 
 def split_rows(text: str, hints: Hints, notes: list[str]) -> Rows:
+    if text.count("\n") > contents.MAX_CELLS // 2:
+        raise too_large()
     lines, delimiter = text.split("\n"), hints.delimiter
     if max(map(len, lines)) > MAX_LINE:
         number = next(n for n, line in enumerate(lines, 1) if len(line) > MAX_LINE)
         raise FileError(f"the line is longer than the limit of {MAX_LINE:,} characters", number)
-    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].rstrip(" "), re.IGNORECASE):  # Excel's.
+    if declared := re.fullmatch(r'"?sep=([^"])"?', lines[0].rstrip(" "), re.IGNORECASE):  # Excel's.
         lines[0], delimiter = "", delimiter or declared[1]
-    comments = {}
-    for at, line in enumerate(lines):
+    comments, data = {}, {}
+    for at, line in enumerate(lines if any(mark in text for mark in "#%}") else ()):
         if hints.comments is not False and line.lstrip().startswith(("#", "%")):
             comments[at + 1], lines[at] = line.strip(), ""
-        elif line.endswith("}"):
-            lines[at] = _NETWORKX_DATA.sub("", line)
+        elif line.endswith("}") and (found := _NETWORKX_DATA.search(line)):
+            data[at + 1], lines[at] = found[1], line[: found.start()]
     delimiter = delimiter or _detect_delimiter(list(islice(filter(str.strip, lines), _SAMPLE)))
-    rows = _parse(lines, delimiter, comments)
-    if not rows.cells:
+    if text.count(delimiter) > contents.MAX_CELLS:
+        raise too_large()
+    rows = Rows.of(*_parse(lines, delimiter), delimiter=delimiter, comments=comments, data=data)
+    if not len(rows):
         cure = "; if labels begin with # or %, pass --no-comments" if comments else ""
         raise FileError(f"the file has no rows{cure}", 1)
     notes.append(f"split by {_NAMES.get(delimiter, repr(delimiter))}")
     return rows
+
+
+def cells_of(line: str, delimiter: str) -> Row:
+    try:
+        return tuple(map(str.strip, next(_reader([line], delimiter), [])))
+    except csv.Error:
+        return ()
 
 
 def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -65,8 +123,9 @@ def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     return csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
 
 
-def _parse(lines: list[str], delimiter: str, comments: dict[int, str]) -> Rows:
-    cells, numbers, number = [], [], 1
+def _parse(lines: list[str], delimiter: str) -> tuple[list[str], list[int], list[int]]:
+    cells: list[str] = []
+    widths, numbers, number = [], [], 1
     # An extra line, which only a quote that is never closed can swallow.
     reader = _reader([*lines, ""], delimiter)
     try:
@@ -76,15 +135,13 @@ def _parse(lines: list[str], delimiter: str, comments: dict[int, str]) -> Rows:
                 end > len(lines) or any(c.count(delimiter) > 2 and delimiter != " " for c in row)
             ):
                 raise FileError("a quotation mark opens here and is not closed", number)
-            if any(trimmed := tuple(map(str.strip, row))):
-                cells.append(trimmed)
-                numbers.append(number)
+            cells += row
+            widths.append(len(row))
+            numbers.append(number)
             number = end + 1
     except csv.Error as error:
         raise FileError(f"{error}; is a quotation mark not closed?", number) from None
-    while cells and not any(row[0] for row in cells):  # A table that starts in a later column.
-        cells = [row[1:] for row in cells]
-    return Rows(cells, numbers, delimiter, comments)
+    return cells, widths, numbers
 
 
 def _detect_delimiter(sample: list[str]) -> str:

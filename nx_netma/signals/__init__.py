@@ -2,6 +2,6 @@
 
 from .features import Features
 from .listing import FORMAT_1, SIGNALS, signals_for
-from .signal import Batch, Pair, Signal
+from .signal import Batch, Pair, Signal, canonical
 
-__all__ = ["FORMAT_1", "SIGNALS", "Batch", "Features", "Pair", "Signal", "signals_for"]
+__all__ = ["FORMAT_1", "SIGNALS", "Batch", "Features", "Pair", "Signal", "canonical", "signals_for"]

@@ -58,7 +58,7 @@ def _around(batch: Batch) -> Floats:
 def _around_in_words(pair: Pair) -> str:
     assert pair.network.vectors is not None
     names = listed([field.name for field in pair.network.vectors.counts][:4])
-    return f"how the {names} of each match those of the other's neighbors"
+    return f"each is {'like' if pair.favorable else 'unlike'} the other's neighbors in {names}"
 
 
 def _has_counts(network: Network) -> bool:

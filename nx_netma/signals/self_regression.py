@@ -29,7 +29,7 @@ class Regression:
         self._degrees = csr.degrees(adjacency)
         self._mean = max(adjacency.nnz / max(np.count_nonzero(self._degrees), 1), 1)
         self.resolvent = Resolvent(
-            adjacency, self._damping(self._degrees), _core(space, self._degrees)
+            adjacency, self.damping_of(self._degrees), core_of(space, self._degrees, least=2)
         )
 
     def features(self, u: Indices, v: Indices, linked: Flags) -> Floats:
@@ -39,7 +39,7 @@ class Regression:
         if linked.any():
             ends = u[linked], v[linked]
             left[linked], right[linked] = lesser = [
-                self._damping(self._degrees[end] - 1) for end in ends
+                self.damping_of(self._degrees[end] - 1) for end in ends
             ]
             for part, own in zip(block, self.resolvent.without_link(*ends, *lesser), strict=True):
                 part[linked] = own
@@ -52,14 +52,14 @@ class Regression:
         features[2] = block.between.imag / np.sqrt(first * second)
         return np.arcsinh(-10 * features).T
 
-    def _damping(self, degrees: Indices) -> Floats:
+    def damping_of(self, degrees: Indices) -> Floats:
         """A hub's row counts for less, and its column is shrunk more."""
         return np.sqrt(K["lam"] * self._mean) * ((degrees + 1) / (self._mean + 1)) ** K["beta"]
 
 
-def _core(space: PairSpace, degrees: Indices) -> Flags:
-    """Return the busiest slots. Of two sides one is enough, and leaves are never needed."""
-    eligible, groups = degrees > 1, space.groups()
+def core_of(space: PairSpace, degrees: Indices, least: int) -> Flags:
+    """Return the busiest slots of at least this degree. Of two sides, one is enough."""
+    eligible, groups = degrees >= least, space.groups()
     size = K["one"] if len(groups) > 1 else K["two"]
     for sides in zip(groups[: len(groups) // 2], groups[::-1], strict=False):
         merits = [
@@ -103,9 +103,8 @@ def _guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> 
 
 
 def _in_words(pair: Pair) -> str:
-    return (
-        f"how the links of {pair.name(pair.u)} and {pair.name(pair.v)} fit those of similar nodes"
-    )
+    how = "often" if pair.favorable else "seldom"
+    return f"nodes with links like those of {pair.name(pair.u)} {how} link to {pair.name(pair.v)}"
 
 
 SIGNAL = Signal("self_regression", _features, _in_words, guesses=_guesses)

@@ -57,16 +57,19 @@ class Pair:
     u: int
     v: int
     layer: int
-
-    @property
-    def canonical(self) -> Pairs:
-        return self.network.space.canonical(np.array([self.u]), np.array([self.v]))
+    favorable: bool = True
+    """Whether the signal raises the pair's odds."""
 
     def name(self, node: int) -> str:
         return str(self.labels[node])
 
     def names(self, nodes: Indices) -> str:
         return listed([self.name(node) for node in nodes[:4]], more=len(nodes) > 4)
+
+
+def canonical(pairs: Sequence[Pair]) -> Pairs:
+    ends = np.array([(pair.u, pair.v) for pair in pairs], np.int64)
+    return pairs[0].network.space.canonical(ends[:, 0], ends[:, 1])
 
 
 def _no_guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> Iterable[Guess]:

@@ -11,7 +11,7 @@ from ..network import Network, csr
 from ..network.history import Events
 from ..runtime.arrays import Floats, Indices
 from .self_regression import Regression
-from .signal import Batch, Pair, Prepared, Signal
+from .signal import Batch, Pair, Prepared, Signal, canonical
 from .valued_paths import ValuedGraph
 from .view import adjacency_of, on_view, seen, surroundings
 
@@ -108,7 +108,7 @@ def _recent(pair: Pair) -> tuple[Events, int]:
 
 
 def pair_in_words(pair: Pair, merged: bool = False) -> str:
-    events, (rows, cols) = _recent(pair)[0], pair.canonical
+    events, (rows, cols) = _recent(pair)[0], canonical([pair])
     own = (events.rows == rows[0]) & (events.cols == cols[0])
     across = merged and len(pair.network.layers) > 1
     found = np.flatnonzero(own if across else own & (events.layers == pair.layer))
@@ -116,10 +116,8 @@ def pair_in_words(pair: Pair, merged: bool = False) -> str:
     if not len(found):
         return f"have had no event together{where}"
     later = len(own) - np.searchsorted(events.times, events.times[found[-1]], side="right")
-    return (
-        f"have had {counted(len(found), 'event')} together{where}, "
-        f"the last {counted(int(later), 'event')} ago"
-    )
+    when = f"{counted(int(later), 'event')} ago" if later else "at the very end"
+    return f"have had {counted(len(found), 'event')} together{where}, the last {when}"
 
 
 def _ends_in_words(pair: Pair, merged: bool) -> str:
@@ -140,7 +138,8 @@ def _paths_in_words(pair: Pair) -> str:
     near = surroundings(pair, False)
     if np.intersect1d(near.around_u, near.around_v).size:
         return "have no recent partner in common"
-    return "how their recent events fit those of similar nodes"
+    how = "often" if pair.favorable else "seldom"
+    return f"nodes like {pair.name(pair.u)} have lately {how} met {pair.name(pair.v)}"
 
 
 def _applies_to(network: Network) -> bool:

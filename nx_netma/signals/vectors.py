@@ -23,7 +23,7 @@ _FEW_NODES = 300
 _MAX_PARTNERS = 30_000
 
 
-class _Means:
+class Means:
     def __init__(self, prepared: Prepared) -> None:
         assert prepared.network.vectors is not None
         self.graph = prepared.network.union().astype(np.float32)
@@ -79,7 +79,7 @@ def ends_of(batch: Batch) -> Pairs:
 
 
 def _features(batch: Batch) -> Floats:
-    means, (u, v) = batch.prepared.once(_Means), batch.once(ends_of)
+    means, (u, v) = batch.prepared.once(Means), batch.once(ends_of)
     cosines, lengths = _cosines(means.units, u, v), np.array([means.lengths[u], means.lengths[v]])
     linked = csr.contains(means.graph, u, v)
     if count := np.count_nonzero(linked):
@@ -115,7 +115,7 @@ def _multiply(units: Floats, u: Indices, v: Indices, products: Floats) -> None:
 
 
 def _guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> Iterator[Guess]:
-    means, nodes = prepared.once(_Means), prepared.network.space.slot_nodes
+    means, nodes = prepared.once(Means), prepared.network.space.slot_nodes
     partners = np.flatnonzero(allowed)
     busiest = np.argsort(-means.sizes[nodes[partners]], kind="stable")
     partners = partners[np.sort(busiest[:_MAX_PARTNERS])]

@@ -14,6 +14,9 @@ from .search import HUB, degree
 from .signal import Batch
 from .view import seen
 
+_AFFORDABLE_STEPS = 1e8
+_STEPS_PER_NODE = 15_000
+
 
 class Walks(NamedTuple):
     """A row for each pair. The signals of these names say what the columns are."""
@@ -40,7 +43,7 @@ def affordable(network: Network) -> bool:
         np.square(degrees[degrees <= HUB], dtype=np.float64).sum()
         + degrees[degrees > HUB].sum() * HUB
     )
-    return bool(steps < max(1e8, 15_000 * len(degrees)))
+    return bool(steps < max(_AFFORDABLE_STEPS, _STEPS_PER_NODE * len(degrees)))
 
 
 def walks(batch: Batch, merged: bool) -> Walks:

@@ -105,3 +105,30 @@ def test_annotate_adds_a_vertex_that_only_another_layer_has():
     for annotated in nm.annotate([small, view, g], [(0, 29)]):
         assert (0, 29) in {edge[:2] for edge in edges_of(annotated)}
     assert (small.num_vertices(), view.num_vertices()) == (3, 10)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_weights_times_and_vectors_come_from_properties(directed):
+    G, g = both(directed)
+    g.ep["w"], g.ep["t"], g.vp["x"] = (
+        g.new_ep("double"),
+        g.new_ep("vector<int>"),
+        g.new_vp("vector<double>"),
+    )
+    for u, v, data in G.edges(data=True):
+        data.update(w=u * v % 5, t=[(u + 3 * v) % 17, u + 20])
+        g.ep["w"][g.edge(u, v)], g.ep["t"][g.edge(u, v)] = data["w"], data["t"]
+    for v in G:
+        G.nodes[v]["x"] = g.vp["x"][v] = [v % 3, v / 7]
+    options = {"weight": "w", "time": "t", "features": "x", "folds": 2}
+    view, equal = gt.GraphView(g, vfilt=lambda v: int(v) > 2), G.subgraph(range(3, 30))
+    assert nm.fit(view, **options).top_k(5) == nm.fit(equal, **options).top_k(5)
+
+
+def test_a_vertex_filter_may_come_alone(monkeypatch):
+    _, g = both(False)
+    view, paired = gt.GraphView(g, vfilt=lambda v: int(v) < 10), gt.Graph.get_vertex_filter
+    model, copy = nm.fit([view, g]), view.copy()
+    monkeypatch.setattr(copy, "get_vertex_filter", lambda: paired(copy)[0])
+    monkeypatch.setattr(view, "copy", lambda: copy)
+    assert (0, 29) in {edge[:2] for edge in edges_of(model.annotate(view, [(0, 29)], layer=0))}

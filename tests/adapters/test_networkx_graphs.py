@@ -97,10 +97,10 @@ class Frame:
     [
         ([], ValueError, "empty list"),
         ([KARATE, nx.DiGraph(KARATE)], ValueError, "all directed or all undirected"),
-        ("edges.csv", TypeError, "read_edgelist"),
+        ("edges.csv", TypeError, "nm.read"),
         ([(0, 1), (1, 2)], TypeError, r"nx\.Graph\(edges\)"),
         (np.array([(0, 1), (1, 2), (2, 3)]), TypeError, r"nx\.Graph\(edges\)"),
-        (Frame(), TypeError, "from_pandas_edgelist"),
+        (Frame(), TypeError, "nm.read"),
         (None, TypeError, "NoneType"),
         (np.zeros((3, 4)), ValueError, "square"),
         (np.full((3, 3), "a"), TypeError, "real numbers"),

@@ -60,11 +60,19 @@ def test_folds_are_shared_when_the_task_is(options, shared):
 
 def test_the_default_set_uses_fewer_folds_where_links_are_ample(monkeypatch):
     G = nx.powerlaw_cluster_graph(1000, 6, 0.5, seed=0)
-    every_fold = nm.fit(G).cv_loss
-    monkeypatch.setattr("nx_netma.averaging.folds._AMPLE_LINKS", 2000)
-    assert prepare(G, {}).plan.used_folds == 2
+    few_folds = nm.fit(G).cv_loss
+    assert prepare(G, {}).plan.used_folds < 5
     assert prepare(G, {"dimensions": 2}).plan.used_folds == 5
-    assert every_fold != nm.fit(G).cv_loss == pytest.approx(every_fold, rel=0.05)
+    monkeypatch.setattr("nx_netma.averaging.folds._AMPLE_LINKS", G.number_of_edges())
+    assert prepare(G, {}).plan.used_folds == 5
+    every_fold = nm.fit(G).cv_loss
+    assert every_fold != few_folds == pytest.approx(every_fold, rel=0.05)
+
+
+def test_only_the_default_set_repeats_its_folds_on_a_small_graph():
+    G = nx.karate_club_graph()
+    assert prepare(G, {}).plan.used_folds > 5
+    assert prepare(G, {"estimator": "paper"}).plan.used_folds == 5
 
 
 def test_a_large_network_is_scored_on_a_sample_with_the_same_loss():

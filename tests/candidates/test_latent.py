@@ -12,6 +12,7 @@ import nx_netma as nm
 from nx_netma.adapters import read
 from nx_netma.candidates.latent import paper, ridge
 from nx_netma.candidates.latent.lbfgs import minimize
+from nx_netma.candidates.latent.parameters import FORMS
 
 from ..cases import cases
 
@@ -69,7 +70,7 @@ def test_no_dimension_is_left_at_zero(estimator):
     assert np.linalg.matrix_rank(fit.parameters.positions[0], tol=0.05) == 8
 
 
-@given(st.data(), st.sampled_from(["paper", "ridge"]), st.sampled_from(["inner", "distance"]))
+@given(st.data(), st.sampled_from(["paper", "ridge"]), st.sampled_from(FORMS))
 def test_positions_are_centered(data, estimator, form):
     network = data.draw(cases(plain=estimator == "paper")).network
     fit = nm.LatentSpace(2, estimator=estimator, form=form).fit(network, np.random.default_rng(0))
@@ -114,6 +115,17 @@ def test_the_distance_form_wins_on_a_geometric_graph(estimator):
     assert distance < 0.95 * inner
 
 
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_projection_form_wins_where_it_is_planted(directed):
+    rng = np.random.default_rng(0)
+    Z = rng.normal(size=(200, 2)) * rng.lognormal(0.3, 0.8, (200, 1))
+    form = Z @ Z.T / np.linalg.norm(Z, axis=1)
+    linked = rng.random((200, 200)) < expit((form if directed else (form + form.T) / 2) - 2)
+    G = nx.DiGraph(linked) if directed else nx.Graph(np.triu(linked))
+    weights = nm.fit(G, candidates=[nm.LatentSpace(2, form=form) for form in FORMS]).weights
+    assert max(weights, key=weights.get) == "LatentSpace(2, form='projection')"
+
+
 def test_the_default_path_holds_no_square_array():
     n = 6000
     G = nx.barabasi_albert_graph(n, 2, seed=0)
@@ -147,7 +159,7 @@ def test_lbfgs_finds_the_minimum_of_a_badly_scaled_quadratic():
         (lambda: nm.LatentSpace([]), "dimension"),
         (lambda: nm.LatentSpace(2, ridge=0), "ridge"),
         (lambda: nm.LatentSpace(2, ridge=np.nan), "ridge"),
-        (lambda: nm.LatentSpace(2, form="projection"), "'inner', 'distance'"),
+        (lambda: nm.LatentSpace(2, form="cosine"), "'inner', 'distance', 'projection'"),
         (lambda: nm.LatentSpace(2, estimator="paper", ridge=2), "no ridge"),
         (lambda: nm.BlockModel(0), "blocks"),
     ],

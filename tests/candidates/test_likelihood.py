@@ -16,31 +16,36 @@ from nx_netma.network.cuts import random_cut
 
 from ..cases import cases, ends
 
+FORM = st.integers(0, 2)
 
-def logits(network, at, distance, rows, cols, layer):
+
+def logits(network, at, form, rows, cols, layer):
     i, j = network.space.senders[rows], network.space.receivers[cols]
     alpha, Z = at.popularity.astype(float), at.positions[layer].astype(float)
-    form = (
-        -np.sqrt(np.sum((Z[i] - Z[j]) ** 2, axis=1) + 1e-4)
-        if distance
-        else np.sum(Z[i] * Z[j], axis=1)
-    )
+    product, lengths = np.sum(Z[i] * Z[j], axis=1), np.sqrt(np.sum(Z**2, axis=1) + 0.01)
+    if network.directed:
+        onto = 1 / lengths[j]
+    elif network.space.side is not None:
+        onto = 1 / lengths[np.maximum(i, j)]
+    else:
+        onto = (1 / lengths[i] + 1 / lengths[j]) / 2
+    closeness = [product, -np.sqrt(np.sum((Z[i] - Z[j]) ** 2, axis=1) + 1e-4), product * onto][form]
     return (
         alpha[i]
         + alpha[j]
         + at.intercepts[layer]
-        + form
+        + closeness
         + at.coefficients @ network.covariates.of(rows, cols)
     )
 
 
-def twin_loss(case, network, at, distance, zero_filled=False):
+def twin_loss(case, network, at, form, zero_filled=False):
     rows, cols = ends(case.possible())
     loss = 0
     for layer, G in enumerate(case.layers):
         observed = network.observed(rows, cols, layer)
         a = nx.to_numpy_array(G)[rows, cols] * observed
-        theta = logits(network, at, distance, rows, cols, layer)
+        theta = logits(network, at, form, rows, cols, layer)
         loss += np.sum((np.logaddexp(0, theta) - a * theta)[observed | zero_filled])
     return loss
 
@@ -59,14 +64,14 @@ def setting(case, scale, dimension):
     cases(max_nodes=40),
     st.sampled_from([0.5, 30]),
     st.integers(1, 18),
-    st.booleans(),
+    FORM,
     st.booleans(),
 )
-def test_loss_and_gradient_agree_with_the_twin(case, scale, dimension, distance, zero_filled):
+def test_loss_and_gradient_agree_with_the_twin(case, scale, dimension, form, zero_filled):
     network, at, slope = setting(case, scale, dimension)
-    loss = ExactLikelihood(network, zero_filled=zero_filled).gradient(at, distance, slope)
+    loss = ExactLikelihood(network, zero_filled=zero_filled).gradient(at, form, slope)
     assert loss == pytest.approx(
-        twin_loss(case, network, at, distance, zero_filled), rel=2e-5, abs=1e-4
+        twin_loss(case, network, at, form, zero_filled), rel=2e-5, abs=1e-4
     )
 
     rng, shape = (
@@ -80,7 +85,7 @@ def test_loss_and_gradient_agree_with_the_twin(case, scale, dimension, distance,
                 case,
                 network,
                 Parameters.over(at.flat + h * direction, *shape),
-                distance,
+                form,
                 zero_filled,
             )
             for h in (1e-6, -1e-6)
@@ -89,26 +94,24 @@ def test_loss_and_gradient_agree_with_the_twin(case, scale, dimension, distance,
         assert slope.flat @ direction == pytest.approx((down - up) / 2e-6, abs=1e-3 * size)
 
 
-@given(cases(), st.booleans())
-def test_predictions_agree_with_the_twin(case, distance):
+@given(cases(), FORM)
+def test_predictions_agree_with_the_twin(case, form):
     network, at, _ = setting(case, 0.5, 3)
-    fit = LatentFit(
-        network.space, network.covariates, at, distance, np.full(3, 1.5), at.coefficients
-    )
+    fit = LatentFit(network.space, network.covariates, at, form, np.full(3, 1.5), at.coefficients)
     pairs = network.space.canonical(*ends(case.possible()))
-    expected = np.minimum(1.5 * expit(logits(network, at, distance, *pairs, 0)), 1)
+    expected = np.minimum(1.5 * expit(logits(network, at, form, *pairs, 0)), 1)
     assert_allclose(fit(*pairs, 0), expected, rtol=1e-5)
 
 
-@given(cases(min_nodes=5), st.sampled_from([2, 17]), st.booleans())
-def test_the_sampled_gradient_is_unbiased(case, dimension, distance):
+@given(cases(min_nodes=5), st.sampled_from([2, 17]), FORM)
+def test_the_sampled_gradient_is_unbiased(case, dimension, form):
     network, at, slope = setting(case, 0.3, dimension)
     rng, estimates = np.random.default_rng(0), []
     sampled = SampledLikelihood(network, rng)
     for _ in range(1000):
         sampled.resample(rng)
-        sampled.gradient(at, distance, slope)
+        sampled.gradient(at, form, slope)
         estimates.append(slope.flat.astype(float))
-    ExactLikelihood(network).gradient(at, distance, slope)
+    ExactLikelihood(network).gradient(at, form, slope)
     error = np.std(estimates, axis=0) / np.sqrt(len(estimates))
     assert (np.abs(np.mean(estimates, axis=0) - slope.flat) < 5 * error + 1e-3).all()

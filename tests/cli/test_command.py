@@ -1,5 +1,4 @@
 import csv
-import io
 import json
 import subprocess
 import sys
@@ -12,24 +11,6 @@ import nx_netma as nm
 from nx_netma.cli import main
 
 FLORENCE = nx.florentine_families_graph()
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    nx.write_edgelist(FLORENCE, "marriage.csv", delimiter=",", data=False)
-    nx.write_edgelist(nx.cycle_graph(FLORENCE), "business.csv", delimiter=",", data=False)
-    Path("pairs.csv").write_text("Strozzi,Medici\nMedici,Pazzi\n")
-
-
-@pytest.fixture
-def run(capsys):
-    def run(line):
-        assert main(line.split()) == 0
-        out, run.notes = capsys.readouterr()
-        return list(csv.reader(io.StringIO(out)))
-
-    return run
 
 
 def sorted_copy(G, kind=nx.Graph):
@@ -159,7 +140,11 @@ def test_a_terminal_gets_aligned_columns(capsys, monkeypatch):
         ("marriage.csv --node Medic", "did you mean 'Medici'"),
         ("marriage.csv --layer 1", "between 0 and 0"),
         ("marriage.csv --columns a,b", "no header has the columns"),
-        ("marriage.csv --bipartite", "stands in both columns"),
+        ("marriage.csv --weight price", "no attribute of its links"),
+        ("marriage.csv --horizon 3d", "needs --time"),
+        ("marriage.csv --among side=a", "no node has the attribute"),
+        ("marriage.csv --explain -o out.gml", "needs a table"),
+        ("marriage.csv --update", "needs --load"),
         ("marriage.csv --covariate age", "no node has the attribute"),
         ("marriage.csv --jobs 0", "n_jobs"),
         ("marriage.csv -o ./marriage.csv", "never overwritten"),

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from numpy.testing import assert_array_equal
+from sklearn.metrics import average_precision_score
 
 import nx_netma as nm
 from nx_netma.evaluation import metrics
@@ -12,11 +13,12 @@ from ..cases import Fixed, Spy, cases
 
 def test_the_report_has_every_method_and_metric(miserables):
     report = nm.evaluate(miserables, repeats=3)
-    ranking = ["auroc", "aupr", "precision_at_k"]
+    ranking = ["auroc", "aupr", "precision_at_k", "recall_at_10"]
     assert {method: list(own) for method, own in report.scores.items()} == {
         **{method: [*ranking, "log_likelihood", "mse"] for method in ("netma", "ecv", "equal")},
         "resource_allocation": ranking,
         "preferential_attachment": ranking,
+        "ease": ranking,
     }
     aupr = {method: own["aupr"] for method, own in report.scores.items()}
     assert len(set(aupr["netma"])) == 3
@@ -82,11 +84,11 @@ def test_a_sample_of_the_hidden_pairs_gives_the_same_scores(monkeypatch):
         "candidates": [Fixed("walks", np.tanh(A @ A / 30) + 1e-3)],
     }
     exact = nm.evaluate(G, **options).scores["netma"]
-    monkeypatch.setattr("nx_netma.evaluation.hidden._MAX_PAIRS", 60_000)
+    monkeypatch.setattr("nx_netma.evaluation.trials._MAX_PAIRS", 60_000)
     sampled = nm.evaluate(G, **options).scores["netma"]
     for metric in exact:
         assert sampled[metric] == pytest.approx(exact[metric], rel=0.06)
-        assert sampled[metric] != exact[metric]
+        assert sampled[metric] != exact[metric] or metric == "recall_at_10"
 
 
 @pytest.mark.parametrize(
@@ -105,3 +107,55 @@ def test_metrics_on_a_case_to_check_on_paper():
     assert metrics.accuracy(linked, scores, np.ones(4)) == pytest.approx(
         {"log_likelihood": np.log(0.9 * 0.5) / 2, "mse": 0.52 / 4}
     )
+
+
+def test_recall_and_ranks_on_paper():
+    linked, scores = np.array([True, False, True, False]), np.array([[0.9, 0.5, 0.5, 0.1]])
+    assert metrics.recall(linked, scores, 2) == pytest.approx([0.75])
+    spans = np.array([[0, 2], [2, 4]])
+    assert metrics.ranks(np.array([0.5, 0.2, 0.5, 0.1, 0.9, 0.3]), spans).tolist() == [1.5, 3]
+
+
+def test_given_links_are_removed_and_scored_against_all_unlinked_pairs(miserables):
+    G = nx.convert_node_labels_to_integers(miserables)
+    test = list(G.edges)[::9]
+    scores, H = nm.evaluate(G, test=test, dimensions=2).scores, nx.restricted_view(G, [], test)
+    A, pairs = nx.to_numpy_array(H, weight=None), np.array(list(nx.non_edges(H)))
+    P = np.linalg.inv(A @ A + 2 * A.sum() / len(A) * np.eye(len(A)))
+    ease = -A @ P / P.diagonal()
+    ease, linked = ease + ease.T, [G.has_edge(*pair) for pair in pairs]
+    expected = average_precision_score(linked, ease[tuple(pairs.T)])
+    assert scores["ease"]["aupr"] == pytest.approx([expected], abs=2e-3)
+
+    recalls = []
+    for u in np.unique(test):
+        others = [v for v in G if v != u and not H.has_edge(u, v)]
+        best = sorted(others, key=lambda v: -ease[u, v])[:10]
+        recalls.append(sum(G.has_edge(u, v) for v in best) / (G.degree[u] - H.degree[u]))
+    assert scores["ease"]["recall_at_10"] == pytest.approx([np.mean(recalls)], abs=0.02)
+
+
+@pytest.mark.parametrize("form", [list, np.array])
+def test_negatives_may_be_one_list_or_one_for_each_link(form):
+    G, P = nx.cycle_graph(8), np.add.outer(np.arange(8), np.arange(8)) / 20
+    options = {"test": [(0, 1), (4, 5)], "candidates": [Fixed("sum", P)]}
+    shared = nm.evaluate(G, negatives=form([(0, 2), (2, 7), (5, 7)]), **options)
+    assert shared.scores["netma"]["mrr"] == pytest.approx([(1 / 4 + 1 / 2.5) / 2])
+    own = nm.evaluate(G, negatives=form([[(0, 2), (0, 3)], [(0, 2), (5, 7)]]), **options)
+    assert own.scores["netma"]["mrr"] == pytest.approx([(1 / 3 + 1 / 2) / 2])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"negatives": [(0, 2)]}, "needs test"),
+        ({"test": []}, "test is empty"),
+        ({"test": [(1, 1)]}, "cannot be linked"),
+        ({"test": [(0, 1)], "missing": [(0, 1)]}, "both test and missing"),
+        ({"test": [(0, 1)], "negatives": [[(0, 2)], [(0, 3)]]}, "2 lists for 1 test"),
+        ({"test": [(0, 1)], "time": "t"}, "holdout"),
+    ],
+)
+def test_a_bad_test_is_refused(no_fitting, options, message):
+    with pytest.raises(ValueError, match=message):
+        nm.evaluate(nx.cycle_graph(8), **options)

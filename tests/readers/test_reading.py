@@ -5,7 +5,10 @@ import networkx as nx
 import pytest
 import scipy.io
 
-from nx_netma.readers import Hints, decoding, read_network, read_node_table, read_pairs
+from nx_netma.display.labels import Labels
+from nx_netma.readers.contents import Hints
+from nx_netma.readers.reading import read_contents
+from nx_netma.readers.side_files import read_node_table, read_pairs
 
 LINKS = [("007", "NA"), ("NA", "1e3"), ("New York", "Zoë"), ("Zoë", "007"), ("1e3", "New York")]
 
@@ -16,17 +19,8 @@ def table(separator=",", template="{u}{s}{v}", links=LINKS):
     )
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(data, name="links.csv"):
-        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-        return str(tmp_path / name)
-
-    return write
-
-
 def links_of(path, **hints):
-    return [link[:2] for link in read_network(path, Hints(**hints)).links]
+    return [link[:2] for link in read_contents(path, Hints(**hints)).links]
 
 
 @pytest.mark.parametrize(
@@ -43,6 +37,7 @@ def links_of(path, **hints):
         ",left,right\n" + table(template="{n},{u},{v}"),
         '"from" "to"\n' + table(template='"{n}" "{u}" "{v}"'),
         "person,friend\n" + table(),
+        "nr,x,y\n" + table(template="{n},{u},{v}"),
         "Figur1,Figur2\n" + table(),
         "wer,wen,Gewicht\n" + table(template="{u},{v},{n}"),
         "# made in 2024, by hand\n% another, comment\n\n" + table().replace("\n", "\n\n,\n"),
@@ -93,28 +88,30 @@ def test_edge_lists_split_by_spaces(write, text):
         ("#a,b\nb,c\nc,#a\n", "line 1.*--no-comments", {"comments": False}, ("#a", "b")),
         ("a b 0,5\nb c 1,5\n", "--delimiter", {"delimiter": " "}, ("a", "b")),
         (
-            "nr,x,y\n" + table(template="{n},{u},{v}"),
-            "--columns",
-            {"columns": ("X", "y")},
-            LINKS[0],
+            "wer,tut,was\na,1x,p\nb,1x,q\nc,2x,r\nc,2x,s\n",
+            "--columns 1,3|--header",
+            {"columns": ("WER", "was")},
+            ("a", "p"),
         ),
         (
-            "nr,x,y\n" + table(template="{n},{u},{v}"),
-            "--columns",
-            {"columns": ("2", "3")},
-            LINKS[0],
+            "a,likes,p\nb,likes,q\nc,hates,r\nc,hates,s\n",
+            "--columns 1,3",
+            {"columns": ("1", "3")},
+            ("a", "p"),
+        ),
+        ("u,v,label\na,b,1\nb,c,-1\n", "--linked", {"linked": "all"}, ("a", "b")),
+        ("u,v,label\na,b,-1\nb,c,1\n", "--linked", {"linked": "label"}, ("b", "c")),
+        (
+            "1 1 2 1\n1 1 3 1\n1 2 3 1\n2 1 3 1\n2 3 4 1\n2 2 4 1\n2 4 1 1\n",
+            "--layers 1",
+            {"layers": "1"},
+            ("1", "2"),
         ),
         (
             "ō,本\n本,か\n".replace("ō", "a").encode("shift_jis") + b"\x81\x8f,a",
             "--encoding",
             {"encoding": "shift_jis"},
             ("a", "本"),
-        ),
-        (
-            "from,to,type\na,b,Directed\nb,c,Undirected\n",
-            "--directed",
-            {"directed": True},
-            ("a", "b"),
         ),
         ("0,1,1\n0,0,1\n0,0,0\n", "--undirected", {"directed": False}, ("0", "1")),
     ],
@@ -138,10 +135,11 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(write, data, message, 
         ("a b\nb c\nNew York a\nc a\n", "line 3: the row has 3 cells"),
         ('a,b\nb,"c\nc,a\n', "line 2: a quotation mark"),
         (bytes(range(256)) * 4, "binary"),
-        (b"PK\x03\x04 sheet", "save the sheet as CSV"),
+        (b"PK\x03\x04 sheet", "ZIP data is damaged"),
         (gzip.compress(b"a,b\n" * 99, mtime=0)[:-9], "damaged"),
         ("a,b\n" + "x" * 2**21, "line 2: the line is longer"),
-        (",x,y,z,w\na,0,1,1,0\nb,1,0,0,1\n", "must be square"),
+        ("0,1,1,0\n1,0,0,1\n1,1,0,1\n", "square.*--bipartite"),
+        (",a,b,c,x\na,0,1,1,0\nb,1,0,0,1\n", "share some labels"),
         ("<graphml><graph>", "not valid graphml"),
         ('{"nodes": 3}', "not valid json"),
         (
@@ -158,7 +156,7 @@ def test_a_bad_file_is_named_with_its_line(write, data, message):
 
 
 def test_the_size_limit_holds_after_decompression(write, monkeypatch):
-    monkeypatch.setattr(decoding, "MAX_BYTES", 2**20)
+    monkeypatch.setattr("nx_netma.readers.contents.MAX_BYTES", 2**20)
     with pytest.raises(ValueError, match="limit of 1 MB"):
         links_of(write(gzip.compress(b"a,b\n" * 2**19)))
 
@@ -177,14 +175,14 @@ def test_the_size_limit_holds_after_decompression(write, monkeypatch):
     ],
 )
 def test_a_square_table_is_an_adjacency_matrix(write, text, labels):
-    contents = read_network(write(text), Hints())
+    contents = read_contents(write(text), Hints())
     assert not contents.directed
     assert nx.utils.edges_equal(nx.Graph(contents.links).edges, nx.path_graph(labels).edges)
 
 
 def test_a_matrix_can_be_directed_and_have_missing_pairs(write):
-    contents = read_network(write("0,1,NA\n0,0,1\n1,0,0\n"), Hints())
-    assert (contents.directed, contents.missing, len(contents.links)) == (True, [("0", "2")], 3)
+    contents = read_contents(write("0,1,NA\n0,0,1\n1,0,0\n"), Hints())
+    assert (contents.directed, contents.missing, len(contents.links)) == (True, [("0", "2", {})], 3)
 
 
 @pytest.mark.parametrize("zipped", [False, True])
@@ -216,7 +214,7 @@ def test_graph_formats(tmp_path, write, name, save, kind, zipped):
     with (tmp_path / "saved").open("wb") as file:
         save(G, file)
     data = (tmp_path / "saved").read_bytes()
-    contents = read_network(
+    contents = read_contents(
         write(gzip.compress(data), name + ".gz") if zipped else write(data, name), Hints()
     )
     assert (set(contents.nodes), contents.directed) == (set(G), G.is_directed())
@@ -235,14 +233,14 @@ def test_gephis_numbered_nodes_go_by_their_labels(tmp_path):
 
 def test_pairs_must_be_nodes_of_the_network(write):
     nodes = {"a", "b", "c"}
-    assert read_pairs(write("from,to\nb,a\nb,a\n"), Hints(), nodes) == [("b", "a")] * 2
+    assert read_pairs(write("from,to\nb,a\nb,a\n"), Hints(), Labels(nodes)) == [("b", "a")] * 2
     with pytest.raises(ValueError, match="line 2: the node 'x' is not in the network"):
-        read_pairs(write("a,b\nc,x\n"), Hints(), nodes)
+        read_pairs(write("a,b\nc,x\n"), Hints(), Labels(nodes))
 
 
 def test_a_node_table_is_keyed_by_the_column_that_names_the_nodes(write):
     path = write("People\nId;Label;age\n0;a;3,5\n1;NA;NA\n")
-    assert read_node_table(path, Hints(), {"a", "NA"}) == {
-        "a": {"Id": "0", "age": "3,5"},
-        "NA": {"Id": "1"},
+    assert read_node_table(path, Hints(), Labels(["a", "NA"]), []) == {
+        "a": {"Id": 0, "age": 3.5},
+        "NA": {"Id": 1},
     }

@@ -16,6 +16,8 @@ from nx_netma.network import Network
 from nx_netma.runtime import parallel
 from nx_netma.runtime.parallel import Workers, checkpoint
 
+from ..cases import log
+
 
 def test_n_jobs_follows_joblibs_configuration():
     def threads(workers):
@@ -136,6 +138,18 @@ def test_a_dask_cluster_gives_the_same_model_even_if_a_worker_is_lost(
         assert_array_equal(model.probability_matrix(), expected.probability_matrix())
 
 
+def test_a_dask_cluster_gives_the_same_forecast_and_lists(cluster, monkeypatch):
+    monkeypatch.setattr("nx_netma.prediction.partners.MAX_EXACT_PAIRS", 0)
+    monkeypatch.setattr("nx_netma.prediction.partners.FEW_PARTNERS", 0)
+    G, options = (
+        log(n=120, count=600),
+        {"time": "t", "weight": "w", "features": np.eye(120), "folds": 2},
+    )
+    expected = nm.fit(G, **options).recommend(3)
+    with joblib.parallel_config(backend="dask"):
+        assert nm.fit(G, **options).recommend(3) == expected
+
+
 def test_a_fit_survives_losing_the_only_copy_of_the_network(cluster, miserables, tmp_path):
     cluster.cluster.scale(1)
     while len(cluster.nthreads()) > 1:
@@ -144,3 +158,16 @@ def test_a_fit_survives_losing_the_only_copy_of_the_network(cluster, miserables,
         model = nm.fit(miserables, candidates=[Witness(tmp_path, kill_at=3)])
     assert (tmp_path / "killed").exists()
     assert model.cv_loss == nm.fit(miserables, candidates=[Witness(tmp_path)]).cv_loss
+
+
+@pytest.mark.parametrize("config", [{"backend": "multiprocessing"}, {"prefer": "processes"}])
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_processes_give_the_same_numbers(miserables, config):
+    expected = nm.fit(miserables, dimensions=2, folds=2).top_k(5)
+    with joblib.parallel_config(n_jobs=2, **config):
+        assert nm.fit(miserables, dimensions=2, folds=2).top_k(5) == expected
+
+
+def test_without_standard_error_there_is_no_bar(monkeypatch):
+    monkeypatch.setattr(sys, "stderr", None)
+    assert Workers(progress=True).run(abs, [(-1,), (2,)], "") == [1, 2]

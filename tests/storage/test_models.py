@@ -100,7 +100,7 @@ def document(**changes):
 @pytest.mark.parametrize(
     ("member", "edit", "message"),
     [
-        ("model.json", document(version=2), "version 2.*newer release"),
+        ("model.json", document(version=3), "version 3.*newer release"),
         ("model.json", document(format="other"), "another program"),
         ("model.json", document(layers=10**12), "lacks a part"),
         ("model.json", document(nodes=[1, 1]), "same label"),

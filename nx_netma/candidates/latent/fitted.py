@@ -1,6 +1,6 @@
 """A fitted latent space model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +12,8 @@ from ...network.growth import Growth
 from ...network.guesses import Guess
 from ...network.sampling import ordinary_pairs
 from ...runtime.arrays import Flags, Floats, Indices
-from ...signals import Pair, covariates, ends
-from ..fit import Fit, Reasons
+from ...signals import Pair, canonical, covariates, ends
+from ..fit import Fit, Reasons, placing
 from . import projection
 from .forms import SOFTENING
 from .parameters import DISTANCE, PROJECTION, Parameters
@@ -55,24 +55,22 @@ class LatentFit(Fit):
             positions[:] = growth.positions(old.positions[layer], layer)
         return replace(self, space=network.space, covariates=network.covariates, parameters=at)
 
-    def reasons(self, pair: Pair) -> Reasons:
-        at, own, ordinary = self.parameters, pair.canonical, ordinary_pairs(self.space)
+    def reasons(self, pairs: Sequence[Pair]) -> list[Reasons]:
+        layer, found = pairs[0].layer, []
+        ordinary = self._terms(*ordinary_pairs(self.space), layer).mean(axis=0)
+        changes = self._terms(*canonical(pairs), layer) - ordinary
+        for pair, (popularity, closeness, described) in zip(pairs, changes.tolist(), strict=True):
+            found.append([(ends.in_words(pair), popularity), (placing(closeness), closeness)])
+            if self.covariates:
+                found[-1].append((covariates.in_words(pair), described))
+        return found
 
-        def terms(rows: Indices, cols: Indices) -> Floats:
-            first, second = self.space.slots(rows, cols)
-            return np.mean(
-                [
-                    at.popularity[first] + at.popularity[second],
-                    self.closeness(first, second, pair.layer),
-                    at.coefficients @ self.covariates.of(rows, cols),
-                ],
-                axis=1,
-            )
-
-        popularity, closeness, described = (terms(*own) - terms(*ordinary)).tolist()
-        place = "in the same part" if closeness > 0 else "in different parts"
-        found = [(ends.in_words(pair), popularity), (f"lie {place} of the network", closeness)]
-        return [*found, (covariates.in_words(pair), described)] if self.covariates else found
+    def _terms(self, rows: Indices, cols: Indices, layer: int) -> Floats:
+        """Return for each pair what popularity, positions and covariates add to the intercept."""
+        at, (first, second) = self.parameters, self.space.slots(rows, cols)
+        popularity = at.popularity[first].astype(np.float64) + at.popularity[second]
+        described = at.coefficients @ self.covariates.of(rows, cols)
+        return np.column_stack([popularity, self.closeness(first, second, layer), described])
 
     def promise(self, layer: int) -> Floats:
         """Return a bound on each slot's share of any logit."""

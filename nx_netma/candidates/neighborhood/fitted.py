@@ -1,6 +1,6 @@
 """A fitted neighborhood model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from ...network import Network, csr
 from ...network.growth import Growth
 from ...network.guesses import Guess
 from ...runtime.arrays import Flags, Floats, Indices
-from ...signals import Features, Pair, ends
+from ...signals import Features, Pair, canonical, ends
 from ..fit import Fit, Reasons
 from .perceptron import Perceptron
 
@@ -48,15 +48,17 @@ class NeighborhoodFit(Fit):
             self, features=Features(growth.after, self.features.signals)
         ).with_lone_nodes_capped()
 
-    def reasons(self, pair: Pair) -> Reasons:
-        features, layer = self.features, pair.layer
-        own = features.of(features.batch(*pair.canonical, layer))[0]
-        shares = self.regressions[layer].shares(own, features.ordinary(layer))
-        found = [
-            (signal.in_words(pair), float(shares[columns].sum()))
-            for signal, columns in zip(features.signals, features.columns, strict=True)
-        ]
-        return [*found, (ends.in_words(pair), float(self.shifts(*pair.canonical, layer)[0]))]
+    def reasons(self, pairs: Sequence[Pair]) -> list[Reasons]:
+        features, layer, (rows, cols) = self.features, pairs[0].layer, canonical(pairs)
+        described, found = features.of(features.batch(rows, cols, layer)), []
+        for pair, own, shift in zip(pairs, described, self.shifts(rows, cols, layer), strict=True):
+            shares = self.regressions[layer].shares(own, features.ordinary(layer))
+            reasons = [(ends.in_words(pair), float(shift))] if shift else []
+            for signal, columns in zip(features.signals, features.columns, strict=True):
+                if change := float(shares[columns].sum()):
+                    reasons.append((signal.in_words(replace(pair, favorable=change > 0)), change))
+            found.append(reasons)
+        return found
 
     def guesses(self, slots: Indices, allowed: Flags, layer: int) -> Iterator[Guess]:
         for signal in self.features.signals:

@@ -10,11 +10,12 @@ from ...runtime.arrays import Floats
 from .examples import Examples
 from .perceptron import Perceptron, Schedule, Training, train
 
-_RIDGE = 8.0
+_RIDGE = 4.0
 _RATE = 0.008
 _PILOT = Schedule(members=1, steps=300, rate=0.02)
 _FEW_EXAMPLES = 20_000
 _SHIFT_RIDGE = 2.0
+_FLOOR, _POWER = 0.15, 1
 
 
 def regressions(
@@ -73,7 +74,7 @@ def _focused(training: Training, ridge: float, rng: np.random.Generator) -> Trai
         return training
     logits = train(training, ridge, _PILOT, rng).logits(training.features)
     pilot = expit(logits)
-    weights = (pilot / (pilot + np.median(pilot[links]) + 1e-30) + 0.02) ** 0.75
+    weights = (pilot / (pilot + np.median(pilot[links]) + 1e-30) + _FLOOR) ** _POWER
     least = max(_FEW_EXAMPLES / len(logits), 0.05)
     chance = np.where(links, 1, np.minimum(10 * expit(logits + training.offsets) + least, 1))
     outcomes = (

@@ -1,0 +1,59 @@
+"""The simple rules that an evaluation runs beside the model."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..network import Network, csr
+from ..runtime.arrays import Floats, Indices
+from ..signals.resolvent import Resolvent
+from ..signals.self_regression import core_of
+
+Rule = Callable[[Indices, Indices], Floats]
+
+_LIFETIME = 0.15
+"""The share of the events over which one fades by a factor e."""
+
+
+def rules(network: Network, layer: int) -> dict[str, Rule]:
+    """NetworkX's two see the layer without directions."""
+    skeleton = network.skeleton(layer)
+    degrees = csr.degrees(skeleton).astype(np.float64)
+    found: dict[str, Rule] = {
+        "resource_allocation": lambda *pairs: csr.shared(
+            skeleton, skeleton, pairs, 1 / degrees.clip(1)
+        ),
+        "preferential_attachment": lambda rows, cols: degrees[rows] * degrees[cols],
+        "ease": _ease(network, layer),
+    }
+    return found if network.history is None else found | _recent(network, layer)
+
+
+def _ease(network: Network, layer: int) -> Rule:
+    """Steck's ridge regression in both directions, with λ twice the mean degree."""
+    space = network.space
+    cover = space.cover(network.layers[layer])
+    damping = np.sqrt(max(2 * cover.nnz / max(space.n_slots, 1), 1))
+    core = core_of(space, csr.degrees(cover), least=1)
+    resolvent = Resolvent(cover, np.full(space.n_slots, damping), core)
+
+    def score(rows: Indices, cols: Indices) -> Floats:
+        block = resolvent.block(*space.slots(rows, cols))
+        scales = damping / block.first.imag + damping / block.second.imag
+        return 2 * csr.contains(network.layers[layer], rows, cols) - block.between.real * scales
+
+    return score
+
+
+def _recent(network: Network, layer: int) -> dict[str, Rule]:
+    assert network.history is not None
+    history, links = network.history, network.layers[layer]
+    own = history.events.layers == layer
+    events = history.events.at(own)
+    faded = np.exp(-history.ages()[own] * history.pace / (_LIFETIME * len(history)))
+    counts = csr.valued(links, csr.totals(links, events[:2], faded, not network.directed))
+    activity = np.bincount(np.append(*events[:2]), np.tile(faded, 2), network.space.n_nodes)
+    return {
+        "recent_count": lambda rows, cols: csr.values_at(counts, rows, cols),
+        "recent_activity": lambda rows, cols: activity[rows] * activity[cols],
+    }

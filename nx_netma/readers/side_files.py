@@ -1,0 +1,137 @@
+"""Files about a network's nodes: pairs of them, a list of them, and a table of their attributes."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ..display.labels import Labels
+from ..display.text import counted
+from .contents import FileError, Hints
+from .edge_lists import checked_ends
+from .formats import recognize
+from .frames import frame_table, parquet_table
+from .headers import table_of
+from .node_columns import find_ends
+from .reading import is_file, naming, rows_of
+from .rows import Rows
+from .sources import OF_LINKS, OF_NODES, unpacked
+from .tables import Table, is_total
+
+_NODE_COLUMNS = ("id", "node", "name", "label")
+
+
+def read_pairs(given: Any, hints: Hints, labels: Labels) -> list[tuple[Hashable, Hashable]]:
+    """Return the pairs in an edge list, all of which must be nodes."""
+    with naming(given):
+        found = _opened(given, hints, OF_LINKS)
+        table = table_of(found, Hints(), labels, []) if isinstance(found, Rows) else found
+        if not len(table.lines):
+            return []
+        titled = [table.find(title) for title in labels.titles if not title.isdecimal()]
+        ends = (
+            (titled[0], titled[1]) if titled and None not in titled else find_ends(table, Hints())
+        )
+        pairs = []
+        for line, *pair in zip(table.lines.tolist(), *checked_ends(table, ends), strict=True):
+            nodes = [labels.find(str(label), side) for side, label in enumerate(pair)]
+            if None in nodes:
+                raise FileError(f"the node {pair[nodes.index(None)]!r} is not in the network", line)
+            pairs.append((nodes[0], nodes[1]))
+        return pairs
+
+
+def read_node_list(given: Any, hints: Hints, labels: Labels) -> list[Hashable]:
+    """Return the nodes in a column, which on two sides are of the second unless its header says."""
+    with naming(given):
+        found = _opened(given, hints, OF_NODES, lines=True)
+        if isinstance(found, Rows):
+            found = _with_header(found, not any(cell in labels for cell in found[0]))
+        key, side = _key_column(found, labels, usual_side=1)
+        nodes = [labels.find(str(cell), side) for cell in found.columns[key]]
+        if None in nodes:
+            row = nodes.index(None)
+            raise FileError(
+                f"the node {found.columns[key][row]!r} is not in the network", int(found.lines[row])
+            )
+        return nodes
+
+
+def read_node_table(
+    given: Any, hints: Hints, labels: Labels, notes: list[str]
+) -> dict[Hashable, dict[str, Any]]:
+    """Return each node's attributes, from a table with a header. Blanks are left out."""
+    with naming(given):
+        table = _opened(given, hints, OF_NODES)
+        if isinstance(table, Rows):
+            titles = next(
+                (at for at, row in enumerate(table.head(20)) if sum(map(bool, row)) > 1), 0
+            )
+            table = _with_header(table.after(titles), True)
+        key, side = _key_column(table, labels, usual_side=0)
+        if table.name(key) in labels:
+            raise FileError("a node table needs a header that names its columns", 1)
+        totals = [is_total(cell) and cell not in labels for cell in table.columns[key]]
+        if not table.columns[key][-1] and any(is_total(own[-1]) for own in table.columns):
+            totals[-1] = True
+        if any(totals):
+            notes.append(f"dropped {counted(sum(totals), 'row')} of totals")
+            table = table.where(~np.array(totals))
+        others = [c for c in range(len(table.columns)) if c != key and table.name(c)]
+        values = {table.name(column): table.values(column, hints, notes) for column in others}
+        found: dict[Hashable, dict[str, Any]] = {}
+        for row, label in enumerate(table.columns[key]):
+            if label in (None, ""):
+                raise FileError("the row has no node", int(table.lines[row]))
+            node = labels.find(str(label), side)
+            node = labels.new(label, side) if node is None else node
+            cells = {name: own[row] for name, own in values.items() if own[row] is not None}
+            if found.setdefault(node, cells) != cells:
+                raise FileError(
+                    f"the node {label!r} has a second, different row", int(table.lines[row])
+                )
+        return found
+
+
+def _opened(given: Any, hints: Hints, usual: Any, *, lines: bool = False) -> Rows | Table:
+    if not is_file(given):
+        return frame_table(given)
+    source = unpacked(given, None, usual, [])
+    if (kind := recognize(source)) == "parquet":
+        return parquet_table(source.data)
+    if kind not in (None, "workbook"):
+        raise FileError(f"this must be a table, and not {kind}; save it as CSV")
+    # The other flags describe the network's file. Here the known nodes settle the same questions.
+    # In a bare list, a space is part of a label.
+    bare = lines and not any(mark in source.data for mark in (b",", b";", b"\t"))
+    own = Hints(encoding=hints.encoding, comments=hints.comments, delimiter="," if bare else None)
+    return rows_of(source, kind, own, usual, [])
+
+
+def _with_header(rows: Rows, has_header: bool) -> Table:
+    header, body = rows[0], rows.after(has_header)
+    beyond = body.filled() > sum(body.column(place) != "" for place in range(len(header)))
+    if has_header and len(header) == body.usual_width() - 1:
+        header = ("", *header)  # R leaves the column of row names out of the header.
+    elif beyond.any():
+        raise FileError("the row has more cells than the header", body.line(int(np.argmax(beyond))))
+    columns = [body.column(place).tolist() for place in range(len(header))]
+    return Table(header if has_header else None, columns, body.lines, delimiter=rows.delimiter)
+
+
+def _key_column(table: Table, labels: Labels, usual_side: int) -> tuple[int, int]:
+    """Return the column that names the most nodes, and their side; of equals, by its name."""
+
+    def side_of(column: int) -> int:
+        name = table.name(column)
+        return labels.titles.index(name) if name in labels.titles else usual_side
+
+    def merit(column: int) -> tuple[int, bool]:
+        cells, name = set(map(str, table.columns[column])), table.name(column)
+        found = sum(labels.find(cell, side_of(column)) is not None for cell in cells)
+        return found, name.casefold() in _NODE_COLUMNS or name in labels.titles
+
+    key = max(range(len(table.columns)), key=merit, default=None)
+    if key is None or not merit(key)[0]:
+        raise FileError("no column names any node of the network")
+    return key, side_of(key)

@@ -1,0 +1,26 @@
+"""The template, the style, the script and the data, as one file."""
+
+import json
+import os
+import re
+from collections.abc import Sequence
+from importlib.resources import files
+
+from ..prediction import Fitted
+from ..storage.atomic import replacing
+from .contents import contents_of
+
+
+def write_report(
+    fitted: Fitted, path: str | os.PathLike[str], layer_names: Sequence[str] = ()
+) -> None:
+    folder = files(__package__)
+    with replacing(path) as file:  # Opened first, so that a wrong path costs no work.
+        data = json.dumps(contents_of(fitted, layer_names), separators=(",", ":"), allow_nan=False)
+        parts = {
+            "style": (folder / "page.css").read_text("utf-8"),
+            "script": (folder / "page.js").read_text("utf-8"),
+            "data": data.replace("<", "\\u003c"),  # No label can then end its element.
+        }
+        template = (folder / "page.html").read_text("utf-8")
+        file.write(re.sub(r"\{\{(\w+)\}\}", lambda found: parts[found[1]], template).encode())

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from scipy.special import expit
+
+from nx_netma.candidates.neighborhood.perceptron import Schedule, Training, train
+
+
+@pytest.fixture(scope="module")
+def learned():
+    rng = np.random.default_rng(0)
+    x, offsets = rng.normal(size=(20_000, 3)).astype("f4"), rng.normal(1, 1, 20_000)
+    truth = x[:, 0] * x[:, 1] + x[:, 2] - 1
+    outcomes = np.where(rng.random(20_000) < expit(truth + offsets), 1.0, -1.0)
+    return x, truth, train(Training(x, outcomes, offsets), 1.0, Schedule(2, 1500, 0.01), rng)
+
+
+def test_the_regression_learns_a_product_and_honors_offsets(learned):
+    x, truth, regression = learned
+    assert np.abs(expit(regression.logits(x)) - expit(truth)).mean() < 0.02
+
+
+def test_logits_agree_with_the_twin(learned):
+    x, _, regression = learned
+    scaled = np.column_stack([(x - regression.ranges[2]) * regression.ranges[3], np.ones(len(x))])
+    members = []
+    for weights in regression.weights:
+        units = scaled @ weights[:-1]
+        members.append(units[:, 0] + np.maximum(units[:, 1:], 0) @ weights[-1, 1:])
+    assert regression.logits(x) == pytest.approx(np.mean(members, axis=0), abs=1e-4)
+
+
+def test_shares_add_up_to_the_change_and_follow_the_formula(learned):
+    start, stop = np.zeros(3, "f4"), np.float32([1, 1, -1])
+    shares, logits = learned[2].shares(stop, start), learned[2].logits(np.array([start, stop]))
+    assert shares.sum() == pytest.approx(logits[1] - logits[0], abs=1e-4)
+    assert shares == pytest.approx([0.5, 0.5, -1], abs=0.2)
