@@ -58,7 +58,7 @@ def test_each_candidate_places_a_new_node_by_its_links(candidate):
     model = nm.fit(G.subgraph(range(1, 120)), candidates=[candidate], folds=2).updated(G)
     P = model.probability_matrix(range(120))[0]
     assert P[1:40].mean() > 4 * P[40:].mean()
-    assert P.sum() == pytest.approx(G.degree[0], rel=0.5)
+    assert P.sum() == pytest.approx(2 * G.number_of_edges() / 120, rel=0.4)
 
 
 def test_sides_covariates_and_missing_pairs_carry_over():

@@ -56,7 +56,9 @@ def log_loss_weights(out_of_fold: OutOfFold) -> Floats:
         moved, weights, loss = np.abs(trial - weights).max(), trial, reached
         if moved < 1e-4:
             break
-    return _cleaned(np.where(weights > _FAINT, weights, 0))
+    # A faint candidate is not worth its cost, unless it alone allows some links.
+    plainer = _cleaned(np.where(weights > _FAINT, weights, 0))
+    return plainer if out_of_fold.log_loss(plainer) <= loss * (1 + 1e-5) else _cleaned(weights)
 
 
 def _cleaned(weights: Floats) -> Floats:

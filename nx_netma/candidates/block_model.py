@@ -40,7 +40,7 @@ class BlockFit(Fit):
         groups = np.arange(count) // max(count // len(space.groups()), 1)
         across = groups[:, None] + groups == len(space.groups()) - 1
         for cover, old, activity, rates in zip(
-            growth.covers, self.blocks, self.activity, self.rates, strict=True
+            growth.after.covers, self.blocks, self.activity, self.rates, strict=True
         ):
             masses, new = np.bincount(old, activity, count), np.flatnonzero(growth.sources < 0)
             activity = np.ones(space.n_slots) if (activity == 1).all() else csr.degrees(cover) + 0.5
@@ -94,8 +94,8 @@ class BlockModel:
         """Fit the model; see `Candidate.fit`."""
         space = network.space
         layers = [
-            self._fit_layer(space, space.cover(links), share, rng)
-            for links, share in zip(network.layers, network.observed_share, strict=True)
+            self._fit_layer(space, cover, share, rng)
+            for cover, share in zip(network.covers, network.observed_share, strict=True)
         ]
         blocks, activity, rates = map(np.array, zip(*layers, strict=True))
         return BlockFit(space, blocks, activity, rates)

@@ -11,6 +11,9 @@ from ..signals import Pair
 
 Reasons = list[tuple[str, float]]
 
+NEAR = "lie in the same part of the network"
+"""The words for what positions or blocks add to a pair's log-odds, if that is positive."""
+
 
 class Fit(ABC):
     """A user's own candidate returns a bare function instead, and does without these hooks."""
@@ -36,8 +39,3 @@ class Fit(ABC):
         None says that the fit has no parts to tell apart.
         """
         return None
-
-
-def placing(change: float) -> str:
-    """The words for what positions or blocks add to a pair's log-odds."""
-    return f"lie {'in the same part' if change > 0 else 'in different parts'} of the network"

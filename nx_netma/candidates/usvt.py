@@ -35,7 +35,7 @@ class SpectralFit(Fit):
         vectors = []
         for layer, (values, old) in enumerate(zip(self.values, self.vectors, strict=True)):
             entries, new = growth.carried(old.T), np.flatnonzero(growth.unplaced(layer))
-            entries[new] = growth.covers[layer][new] @ entries * (values / (values**2 + 1e-6))
+            entries[new] = growth.after.covers[layer][new] @ entries * (values / (values**2 + 1e-6))
             vectors.append(np.ascontiguousarray(entries.T))
         return SpectralFit(growth.after.space, self.values, tuple(vectors))
 
@@ -60,8 +60,8 @@ class USVT:
     def fit(self, network: Network, rng: np.random.Generator) -> SpectralFit:
         """Fit the model; see `Candidate.fit`."""
         space, values, vectors = network.space, [], []
-        for links, share in zip(network.layers, network.observed_share, strict=True):
-            kept, axes = _strong_eigenpairs(space, space.cover(links).astype(np.float32), rng)
+        for cover, share in zip(network.covers, network.observed_share, strict=True):
+            kept, axes = _strong_eigenpairs(space, cover.astype(np.float32), rng)
             values.append(kept.astype(np.float64) / max(share, 1e-12))
             vectors.append(np.ascontiguousarray(axes.T, np.float32))
         return SpectralFit(space, tuple(values), tuple(vectors))

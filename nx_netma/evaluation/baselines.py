@@ -32,7 +32,7 @@ def rules(network: Network, layer: int) -> dict[str, Rule]:
 def _ease(network: Network, layer: int) -> Rule:
     """Steck's ridge regression in both directions, with λ twice the mean degree."""
     space = network.space
-    cover = space.cover(network.layers[layer])
+    cover = network.covers[layer]
     damping = np.sqrt(max(2 * cover.nnz / max(space.n_slots, 1), 1))
     core = core_of(space, csr.degrees(cover), least=1)
     resolvent = Resolvent(cover, np.full(space.n_slots, damping), core)

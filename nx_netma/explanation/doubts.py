@@ -32,7 +32,7 @@ def doubtful_links(fitted: Fitted, k: int, layer: int) -> list[Triple]:
     rows, cols = space.marked(network.layers[layer])
     scorer = replace(fitted.scorer(layer), weights=judges / judges.sum())
     probabilities = scorer.scattered(rows, cols)
-    degrees = csr.degrees(space.cover(network.layers[layer]))
+    degrees = csr.degrees(network.covers[layer])
     first, second = space.slots(rows, cols)
     trust = logit(probabilities.clip(1e-12, 1 - 1e-12)) - np.log(degrees[first] * degrees[second])
     worst = np.argsort(trust, kind="stable")[:k]

@@ -1,34 +1,54 @@
 """The paths between two nodes that say the most about a link between them."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..candidates.neighborhood import NeighborhoodFit
 from ..network import csr
+from ..prediction import Fitted
 from ..runtime.arrays import Floats, Indices
+from ..signals import Pair, self_regression
 from ..signals.search import MAX_DISTANCE
 
 _COUNT = 5
 
+Likeness = Callable[[Indices, int], Floats]
+"""How much the links of each of some nodes say about those of another."""
 
-def best_paths(graph: csr_array, u: int, v: int) -> list[list[int]]:
+
+def likeness_of(fitted: Fitted, layer: int) -> Likeness:
+    """Return the coefficients of the model's self-regression, or zeros if it has none."""
+    space = fitted.network.space
+    for fit in fitted.average.predictors:
+        if isinstance(fit, NeighborhoodFit) and self_regression.SIGNAL in fit.features.signals:
+            regression = fit.features.prepared.once(self_regression.regression_of, layer)
+            roles = [space.senders, space.receivers][: 1 + space.directed]
+            return lambda nodes, end: np.mean(
+                [regression.coefficients(slots[nodes], slots[end]) for slots in roles], axis=0
+            )
+    return lambda nodes, end: np.zeros(len(nodes))
+
+
+def best_paths(pair: Pair, likeness: Likeness) -> list[list[int]]:
     """Return a few paths of two or three steps, or else the shortest, without the pair's link.
 
-    A path matters as far as a walk would take it, so those through quiet nodes come first.
+    A path matters as far as the node beside one end is like the other end, and is quiet.
     """
+    graph, u, v = pair.network.union(), pair.u, pair.v
     degrees = csr.degrees(graph)
     around_u, around_v = (np.setdiff1d(csr.row(graph, end), [u, v]) for end in (u, v))
-    common = np.intersect1d(around_u, around_v)
-    paths = [[u, z, v] for z in _best(common, _merits(graph, common, u, v)).tolist()]
+    like_v, like_u = likeness(around_u, v), likeness(around_v, u)
+    common, of_u, of_v = np.intersect1d(around_u, around_v, return_indices=True)
+    merits = like_v[of_u] + like_u[of_v] + 0.7 / degrees[common]
+    paths = [[u, z, v] for z in _best(common, merits).tolist()]
     if len(paths) < _COUNT:
-        starts, seconds = csr.entries(graph[around_u][:, around_v])
-        inner = np.column_stack([around_u[starts], around_v[seconds]])
-        best = _best(inner, 1 / degrees[inner].prod(axis=1))
-        paths += [[u, *nodes, v] for nodes in best.tolist()]
+        of_u, of_v = csr.entries(graph[around_u][:, around_v])
+        inner = np.column_stack([around_u[of_u], around_v[of_v]])
+        merits = like_v[of_u] + like_u[of_v] + 0.2 / np.sqrt(degrees[inner].prod(axis=1))
+        paths += [[u, *nodes, v] for nodes in _best(inner, merits).tolist()]
     return paths[:_COUNT] or _shortest(graph, u, v)
-
-
-def _merits(graph: csr_array, common: Indices, u: int, v: int) -> Floats:
-    return 1 / csr.degrees(graph)[common]
 
 
 def _best(items: Indices, merits: Floats) -> Indices:

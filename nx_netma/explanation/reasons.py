@@ -8,14 +8,14 @@ from itertools import compress
 import numpy as np
 from scipy.special import expit, logit
 
-from ..candidates.fit import Fit, Reasons, placing
+from ..candidates.fit import NEAR, Fit, Reasons
 from ..display.text import printable
 from ..network.sampling import ordinary_pairs
 from ..prediction import Fitted
 from ..runtime.arrays import Floats, Pairs
 from ..runtime.parallel import checkpoint
 from ..signals import Pair, canonical, times
-from .paths import best_paths
+from .paths import best_paths, likeness_of
 
 _MARGIN = 1e-12
 _PRINTED = 5
@@ -78,6 +78,7 @@ def explain(
         raise ValueError(f"{labels[pair.u]!r} and {labels[pair.v]!r} {why}, so cannot be linked")
     if not pairs:
         return []
+    likeness = likeness_of(fitted, layer)
     used, found = np.flatnonzero(fitted.weights), []
     alone = np.array([fitted.average.alone(c, *canonical(pairs), layer) for c in used])
     parts = [_reasons_of(fitted, c, pairs, own) for c, own in zip(used, alone, strict=True)]
@@ -86,7 +87,7 @@ def explain(
         merged = _merged(fitted.weights[used], own, reasons)
         probability = min(float(fitted.weights[used] @ own), 1.0)
         baseline = float(_logit(np.array(probability))) - sum(merged.values())
-        paths = [[labels[z] for z in path] for path in best_paths(network.union(), pair.u, pair.v)]
+        paths = [[labels[z] for z in path] for path in best_paths(pair, likeness)]
         found.append(
             Explanation(labels[pair.u], labels[pair.v], probability, baseline, merged, paths)
         )
@@ -99,6 +100,8 @@ def _merged(weights: Floats, probabilities: Floats, parts: list[Reasons]) -> dic
     for own, share in zip(parts, _shares(weights, _logit(probabilities), changes), strict=True):
         for words, value in own:
             merged[words] += float(share * value)
+    if merged.get(NEAR, 0) < 0:
+        merged["lie in different parts of the network"] = merged.pop(NEAR)
     ranked = sorted(merged.items(), key=lambda reason: -abs(reason[1]))
     return {words: value for words, value in ranked if abs(value) > _NEGLIGIBLE}
 
@@ -114,8 +117,8 @@ def _reasons_of(
     usual = average.alone(candidate, *ordinary_pairs(fitted.network.space), layer).mean()
     changes = (_logit(probabilities) - _logit(usual)).tolist()
     if found is None or average.forecast is None:
-        words = placing if isinstance(fit, Fit) else lambda _: f"what the candidate {name} says"
-        return [[(words(change), change)] for change in changes]
+        words = NEAR if isinstance(fit, Fit) else f"what the candidate {name} says"
+        return [[(words, change)] for change in changes]
     slopes = average.forecast.line(candidate, *canonical(pairs), layer)[0].tolist()
     had = fitted.network.linked(*canonical(pairs), layer)
     for pair, reasons, slope, change, met in zip(pairs, found, slopes, changes, had, strict=True):

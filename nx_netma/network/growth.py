@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..runtime.arrays import Flags, Floats, Indices
 from . import csr
@@ -32,10 +31,6 @@ class Growth:
         sources[new.receivers[kept]] = old.receivers[self.origins[kept]]
         return sources
 
-    @cached_property
-    def covers(self) -> list[csr_array]:
-        return [self.after.space.cover(links) for links in self.after.layers]
-
     def carried(self, values: Floats) -> Floats:
         """Return a row for each slot of `after`: its row in `values`, or zeros."""
         return np.concatenate([values, np.zeros((1, *values.shape[1:]), values.dtype)])[
@@ -45,12 +40,12 @@ class Growth:
     def unplaced(self, layer: int) -> Flags:
         """Mark the slots that are new, or that have their first links."""
         had = self.carried(self._old_degrees[layer]) > 0
-        return (self.sources < 0) | (~had & (csr.degrees(self.covers[layer]) > 0))
+        return (self.sources < 0) | (~had & (csr.degrees(self.after.covers[layer]) > 0))
 
     def positions(self, old: Floats, layer: int) -> Floats:
         """Keep old positions. Derive new ones from partners and vectors, as old ones can be."""
         positions, placed = self.carried(old), ~self.unplaced(layer)
-        cover, guessed = self.covers[layer], self._from_vectors(positions, placed)
+        cover, guessed = self.after.covers[layer], self._from_vectors(positions, placed)
         for _ in range(_ROUNDS):
             counts = cover @ placed.astype(np.float64)
             for group in self.after.space.groups():
@@ -71,7 +66,7 @@ class Growth:
     def popularity(self, old: Floats) -> Floats:
         """Let each slot's value follow its degree, as the old values do."""
         before = np.log(self.carried(np.sum(self._old_degrees, axis=0)) + 0.5)
-        degrees = np.sum([csr.degrees(cover) for cover in self.covers], axis=0)
+        degrees = np.sum([csr.degrees(cover) for cover in self.after.covers], axis=0)
         values, after, kept = self.carried(old), np.log(degrees + 0.5), self.sources >= 0
         for group in self.after.space.groups():
             if (own := kept[group]).any():
@@ -88,8 +83,7 @@ class Growth:
 
     @cached_property
     def _old_degrees(self) -> list[Floats]:
-        space = self.before.space
-        return [csr.degrees(space.cover(links)).astype(np.float64) for links in self.before.layers]
+        return [csr.degrees(cover).astype(np.float64) for cover in self.before.covers]
 
     def _from_vectors(self, positions: Floats, placed: Flags) -> Floats:
         space, guessed = self.after.space, np.zeros_like(positions)

@@ -81,6 +81,11 @@ class Network:
         own = [self.space.skeleton(links) for links in self.layers]
         return [*own, own[0] if len(own) == 1 else csr.pattern(reduce(add, own))]
 
+    @cached_property
+    def covers(self) -> list[csr_array]:
+        """Each layer as an undirected graph on the slots."""
+        return [self.space.cover(links) for links in self.layers]
+
     def linked(self, rows: Indices, cols: Indices, layer: int) -> Flags:
         return csr.contains(self.layers[layer], *self._checked(rows, cols))
 

@@ -69,7 +69,7 @@ class Sampler:
         self.network, self.layer, space = network, layer, network.space
         self._guided, guide = guide is not None, guide or network
         self.link_chance = min(1.0, links / max(network.link_counts[layer], 1))
-        degrees = csr.degrees(space.cover(guide.layers[layer]))
+        degrees = csr.degrees(guide.covers[layer])
         self._urn = degrees + max(degrees.sum() / max(space.n_slots, 1), 1.0)
         self._group_mass = np.array([self._urn[group].sum() for group in space.groups()])
         self._skeleton, self._union = guide.skeleton(layer), guide.union()

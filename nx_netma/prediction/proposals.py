@@ -68,7 +68,7 @@ class Proposer:
         self._widening = max(k / 10, 1) ** 0.7
         self._known, self._union = network.layers[scorer.layer], network.union()
         self._merged = _Walks(self._union)
-        self._cover = network.space.cover(self._known)
+        self._cover = network.covers[scorer.layer]
         self._own = (
             None
             if self._cover.nnz == self._union.nnz and not network.directed

@@ -61,7 +61,7 @@ class Scorer:
         """The same for very many pairs in no order, on the user's cluster unless `local`."""
         # Walks start from the busier end, so its pairs had better be in one task.
         space = self.network.space
-        degrees = csr.degrees(space.cover(self.network.layers[self.layer]))
+        degrees = csr.degrees(self.network.covers[self.layer])
         first, second = space.slots(rows, cols)
         order = csr.grouping(np.where(degrees[first] >= degrees[second], first, second))
         parts = np.array_split(order, len(order) // _TASK + 1)

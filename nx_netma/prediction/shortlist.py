@@ -75,7 +75,7 @@ def _echoes(network: Network, layer: int) -> Pairs:
 def _hubs(network: Network, layer: int, size: int) -> Iterator[Pairs]:
     """Hubs with hubs, and the greatest hubs with the loneliest nodes, which often lack a link."""
     space = network.space
-    degrees = csr.degrees(space.cover(network.layers[layer]))
+    degrees = csr.degrees(network.covers[layer])
     ranked = [g.start + np.argsort(-degrees[g], kind="stable") for g in space.groups()]
     side = int(np.sqrt(size / len(ranked)))
     for own, partners in zip(ranked, ranked[::-1], strict=True):

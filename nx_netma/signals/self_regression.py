@@ -52,6 +52,11 @@ class Regression:
         features[2] = block.between.imag / np.sqrt(first * second)
         return np.arcsinh(-10 * features).T
 
+    def coefficients(self, slots: Indices, target: int) -> Floats:
+        """Return the weight of each slot's links in the regression for those of `target`."""
+        block = self.resolvent.block(*csr.as_pairs(slots, np.full(len(slots), target)))
+        return -block.between.imag / block.second.imag.clip(1e-9)
+
     def damping_of(self, degrees: Indices) -> Floats:
         """A hub's row counts for less, and its column is shrunk more."""
         return np.sqrt(K["lam"] * self._mean) * ((degrees + 1) / (self._mean + 1)) ** K["beta"]

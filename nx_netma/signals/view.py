@@ -43,7 +43,7 @@ class Seen(NamedTuple):
 
 def adjacency_of(network: Network, layer: int | None) -> csr_array:
     """Return one layer on its slots, or for None the merged graph on the nodes."""
-    return network.union() if layer is None else network.space.cover(network.layers[layer])
+    return network.union() if layer is None else network.covers[layer]
 
 
 def in_view(batch: Batch, merged: bool) -> Pairs:

@@ -30,7 +30,7 @@ def test_logits_agree_with_the_twin(learned):
 
 
 def test_shares_add_up_to_the_change_and_follow_the_formula(learned):
-    start, stop = np.zeros(3, "f4"), np.float32([1, 1, -1])
+    start, stop = np.float32([-1, 1, 0]), np.float32([1, 1, -1])
     shares, logits = learned[2].shares(stop, start), learned[2].logits(np.array([start, stop]))
     assert shares.sum() == pytest.approx(logits[1] - logits[0], abs=1e-4)
-    assert shares == pytest.approx([0.5, 0.5, -1], abs=0.2)
+    assert shares == pytest.approx([2, 0, -1], abs=0.2)

@@ -47,7 +47,7 @@ def test_reasons_are_in_the_users_words(model, miserables):
     assert (
         sum(why.reasons.values())
         > 3
-        > -1
+        > 0
         > sum(model.explain("Napoleon", "Jondrette").reasons.values())
     )
     assert str(why).startswith("Eponine and Gavroche: probability 0.")
@@ -68,16 +68,15 @@ def test_a_far_pair_gets_its_shortest_paths_and_a_users_candidate_is_named():
     assert list(why.reasons) == ["what the candidate Mine says"]
 
 
-def test_the_first_path_matters_more_than_the_last(model, miserables):
-    wins = []
-    for u, v, _ in model.top_k(12):
-        paths = [path for path in model.explain(u, v).paths if len(path) == 3]
-        hub = max(nx.common_neighbors(miserables, u, v), key=miserables.degree)
+def test_the_first_path_matters_more_than_a_random_one():
+    G, rng, wins = nx.powerlaw_cluster_graph(150, 6, 0.8, seed=0), np.random.default_rng(0), []
+    model = nm.fit(G, folds=2)
+    for u, v, _ in model.top_k(20):
+        paths = model.explain(u, v).paths
+        middle = rng.choice(sorted(set(nx.common_neighbors(G, u, v)) - set(paths[0])))
         first, other = (
-            model.updated(nx.restricted_view(miserables, [], pairwise(path))).probabilities(
-                [(u, v)]
-            )
-            for path in (paths[0], [u, hub, v])
+            model.updated(nx.restricted_view(G, [], list(pairwise(path)))).probabilities([(u, v)])
+            for path in (paths[0], [u, middle, v])
         )
         wins.append(first < other)
     assert np.mean(wins) > 0.7

@@ -45,7 +45,7 @@ class LayerSampler:
         space = network.space
         # The slot in which a node would meet itself: its other one, if it has two.
         self._twins = (np.arange(space.n_slots) + space.n_nodes) % space.n_slots
-        self._links = csr.rows_of(space.cover(network.layers[layer]))
+        self._links = csr.rows_of(network.covers[layer])
         self._missing = csr.rows_of(space.cover(network.missing[layer]))
         self._cuts = as_table(network.cuts[layer])
         tickets = np.diff(self._links.indptr) + np.int32(_SPARE_TICKETS)

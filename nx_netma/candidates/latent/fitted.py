@@ -13,7 +13,7 @@ from ...network.guesses import Guess
 from ...network.sampling import ordinary_pairs
 from ...runtime.arrays import Flags, Floats, Indices
 from ...signals import Pair, canonical, covariates, ends
-from ..fit import Fit, Reasons, placing
+from ..fit import NEAR, Fit, Reasons
 from . import projection
 from .forms import SOFTENING
 from .parameters import DISTANCE, PROJECTION, Parameters
@@ -60,7 +60,7 @@ class LatentFit(Fit):
         ordinary = self._terms(*ordinary_pairs(self.space), layer).mean(axis=0)
         changes = self._terms(*canonical(pairs), layer) - ordinary
         for pair, (popularity, closeness, described) in zip(pairs, changes.tolist(), strict=True):
-            found.append([(ends.in_words(pair), popularity), (placing(closeness), closeness)])
+            found.append([(ends.in_words(pair), popularity), (NEAR, closeness)])
             if self.covariates:
                 found[-1].append((covariates.in_words(pair), described))
         return found

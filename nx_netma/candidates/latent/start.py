@@ -24,8 +24,7 @@ class SpectralStart:
 
     def __init__(self, network: Network, shapes: Sequence[Shape], rng: np.random.Generator) -> None:
         self._network = network
-        space = network.space
-        covers = [space.cover(links) for links in network.layers]
+        space, covers = network.space, network.covers
         self.degrees = [csr.degrees(cover) for cover in covers]
         self.popularity = np.log(sum(self.degrees) + 0.5)
         for group in space.groups():

@@ -98,8 +98,7 @@ class NeighborhoodFit(Fit):
 
     @cached_property
     def _degrees(self) -> list[Indices]:
-        network = self.features.network
-        return [csr.degrees(network.space.cover(links)) for links in network.layers]
+        return [csr.degrees(cover) for cover in self.features.network.covers]
 
     def _shift_to(self, cap: float, probes: Indices, group: slice, layer: int) -> float:
         """Return the shift, at most 0, with which the probes expect `cap` links each."""

@@ -15,6 +15,7 @@ _RATE = 0.008
 _PILOT = Schedule(members=1, steps=300, rate=0.02)
 _FEW_EXAMPLES = 20_000
 _SHIFT_RIDGE = 2.0
+_AGAINST_FAR = 60
 _FLOOR, _POWER = 0.15, 1
 
 
@@ -61,6 +62,8 @@ def _with_prior(examples: Examples) -> Training:
         return found
     links = doubt * (1 + 0.05 * np.count_nonzero(examples.sample.linked))
     shares = examples.nearness[near] / examples.sample.chance[near]
+    far = examples.joined & ~examples.sample.linked & (examples.nearness == 0)
+    found = found._replace(outcomes=found.outcomes * (1 + _AGAINST_FAR * doubt * far))
     return Training.of([found, found.at(near)._replace(outcomes=links * shares / shares.sum())])
 
 
