@@ -26,6 +26,8 @@ Complexes = NDArray[np.complexfloating[Any, Any]]
 _DENSE = 0.03
 """Above this share of entries, a dense product is quicker than a sparse one."""
 
+_PANEL = 256
+
 
 class Block(NamedTuple):
     """R_uu, R_vv and R_uv for some pairs."""
@@ -77,7 +79,7 @@ class Resolvent:
         return rows
 
     def real_columns(self, u: Indices, v: Indices) -> Floats:
-        """Return the real part of R between each of `u`, outside the core, and each of `v`, in it."""
+        """Return the real part of R between each of `u`, outside the core, and `v`, in it."""
         columns = np.ascontiguousarray(self._imaginary[np.cumsum(self.core)[v] - 1].T)
         return (self._ties[u] @ columns) * np.abs(self._factors[u, None]) * self._factors[v].real
 
@@ -124,7 +126,7 @@ def _matrix(rows: Indices, cols: Indices, values: Floats, shape: tuple[int, int]
 
 
 def _core_block(within: csr_array, outer: csr_array) -> tuple[Floats, Floats]:
-    """Return the real and imaginary parts of G: D⁻¹·C·Q and Q = (D + C·D⁻¹·C)⁻¹, with D = I + BᵀB."""
+    """Return G as its parts D⁻¹·C·Q and Q = (D + C·D⁻¹·C)⁻¹, with D = I + BᵀB."""
     damped = _gram(outer)
     damped.flat[:: len(damped) + 1] += 1
     if not within.nnz:
@@ -161,17 +163,42 @@ def _product(sparse: csr_array, dense: Floats) -> Floats:
 
 
 def _inverse(matrix: Floats) -> Floats:
-    """Invert a positive definite matrix by halves, in products, which unlike LAPACK free the GIL."""
-    if len(matrix) <= 96:
-        return np.linalg.inv(matrix)
-    checkpoint()
-    half, inverse = len(matrix) // 2, np.empty_like(matrix)
-    upper = _inverse(matrix[:half, :half])
-    solved = matrix[half:, :half] @ upper
-    inverse[half:, half:] = lower = _inverse(matrix[half:, half:] - solved @ matrix[:half, half:])
-    inverse[half:, :half] = side = -(lower @ solved)
-    inverse[:half, half:] = side.T
-    inverse[:half, :half] = upper - solved.T @ side
-    # Far entries decay into subnormal numbers, which would slow every later product.
-    inverse[np.abs(inverse) < 1e-12] = 0
+    """Invert a positive definite matrix in products, which unlike LAPACK free the GIL."""
+    root = np.zeros_like(matrix)
+    _invert_factor(matrix, root)
+    inverse = np.empty_like(matrix)
+    for start in range(0, len(root), _PANEL):
+        checkpoint()
+        stop = start + _PANEL
+        panel = _flushed(root[start:, start:stop].T @ root[start:, :stop])
+        inverse[start:stop, :stop], inverse[:start, start:stop] = panel, panel[:, :start].T
     return inverse
+
+
+def _invert_factor(matrix: Floats, root: Floats) -> None:
+    """Write the inverse of the Cholesky factor to `root`, by halves.
+
+    Inverting the halves themselves would square the condition, which float32 cannot bear.
+    """
+    if len(matrix) <= 64:
+        root[:] = _flushed(np.tril(np.linalg.inv(np.linalg.cholesky(matrix))))
+        return
+    checkpoint()
+    half = len(matrix) // 2
+    upper, lower = root[:half, :half], root[half:, half:]
+    _invert_factor(matrix[:half, :half], upper)
+    side = _lower_times(upper, matrix[:half, half:])
+    _invert_factor(matrix[half:, half:] - side.T @ side, lower)
+    root[half:, :half] = _flushed(-_lower_times(lower, side.T) @ upper)
+
+
+def _lower_times(lower: Floats, matrix: Floats) -> Floats:
+    """Multiply by a lower triangular matrix, and skip most of its zeros."""
+    stops = range(_PANEL, len(lower) + _PANEL, _PANEL)
+    return _flushed(np.vstack([lower[stop - _PANEL : stop, :stop] @ matrix[:stop] for stop in stops]))
+
+
+def _flushed(matrix: Floats) -> Floats:
+    """Far entries decay into subnormal numbers, which would slow every later product."""
+    matrix *= np.abs(matrix) > 1e-12
+    return matrix
