@@ -11,6 +11,7 @@ import numpy as np
 from nx_netma.runtime.arrays import Flags, Indices
 
 STANDARD = ("USAir", "NS", "PB", "Yeast", "Celegans", "Power", "Router", "Ecoli")
+STREAMS = ("hospital", "enron", "primary_school", "college_msg", "bitcoin_otc")
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,35 @@ def read_layers(path: Path) -> list[nx.Graph]:
 def graph_of(n: int, links: Indices, kind: type = nx.Graph) -> nx.Graph:
     G = nx.empty_graph(n, kind)
     G.add_edges_from(links.tolist())
+    return G
+
+
+def read_weighted(data: Path, name: str) -> nx.Graph:
+    with (data / "weighted" / f"{name}.edges").open() as file:
+        G = nx.empty_graph(int(file.readline().split()[-1]))
+        G.add_weighted_edges_from((int(u), int(v), w) for u, v, w in np.loadtxt(file).tolist())
+    return G
+
+
+def read_events(data: Path, name: str) -> Indices:
+    """Return rows of source, target and time, in order of time and without loops."""
+    events = np.loadtxt(data / "events" / f"{name}.csv.gz", np.int64, delimiter=",", skiprows=1)
+    events = events[events[:, 0] != events[:, 1]]
+    events[:, :2] = np.searchsorted(np.unique(events[:, :2]), events[:, :2])
+    return events[np.argsort(events[:, 2], kind="stable")]
+
+
+def timed(n: int, events: Indices) -> nx.MultiGraph:
+    G = nx.empty_graph(n, nx.MultiGraph)
+    G.add_weighted_edges_from(events.tolist(), "time")
+    return G
+
+
+def counted(events: Indices) -> nx.Graph:
+    """Return the graph whose weights count each pair's events."""
+    pairs, counts = np.unique(np.sort(events[:, :2]), axis=0, return_counts=True)
+    G = nx.empty_graph(pairs.max() + 1)
+    G.add_weighted_edges_from(np.column_stack([pairs, counts]).tolist())
     return G
 
 

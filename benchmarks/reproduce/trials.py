@@ -42,7 +42,7 @@ def draw(setting: Simulation, replication: int) -> tuple[list[Any], Floats, Indi
 def simulate(setting: Simulation, estimator: str, replication: int) -> dict[str, Any]:
     layers, P, observed, missing, covariates = draw(setting, replication)
     job = _job(layers, setting, estimator, replication, missing=missing, covariates=covariates)
-    fits, out_of_fold = cross_validate(job.network, job.plan, job.rng, job.workers)
+    fits, out_of_fold, _ = cross_validate(job.network, job.plan, job.rng, job.workers)
     oracle = nm.LatentSpace(setting.truth, estimator=estimator).fit(job.network, job.rng)
 
     def gram_of_errors(predictors: Sequence[Predictor], pairs: Indices) -> Floats:
@@ -73,7 +73,7 @@ def hide_and_predict(
     hidden = pairs[: round(setting.holdout * len(pairs))]
     linked = np.array([G.has_edge(u, v) for G in layers for u, v in hidden.tolist()])
     job = _job(layers, setting, estimator, replication, missing=hidden)
-    fits, out_of_fold = cross_validate(job.network, job.plan, job.rng, job.workers)
+    fits, out_of_fold, _ = cross_validate(job.network, job.plan, job.rng, job.workers)
     predictions, ones = _predictions(fits, hidden, len(layers)), np.ones(len(linked))
     result: dict[str, Any] = {}
     for count, weights in _weightings(out_of_fold.squared_error(), setting.counts):

@@ -15,8 +15,8 @@ from nx_netma.adapters import read
 from nx_netma.candidates.latent.exact import ExactLikelihood
 from nx_netma.candidates.latent.parameters import Parameters
 
+from ..accuracy.methods import netma
 from ..datasets import published_split, read_layers
-from ..methods import netma
 from . import peers
 from .measure import Work
 

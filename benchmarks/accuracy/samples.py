@@ -1,49 +1,27 @@
-"""How well each method predicts hidden links and pairs of real networks."""
+"""How well each method tells hidden links from a sample of the other pairs."""
 
 import csv
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from sklearn.metrics import average_precision_score, roc_auc_score
+from sklearn.metrics import roc_auc_score
 
 import nx_netma as nm
 from nx_netma.model import fitted_of
 from nx_netma.runtime.arrays import Floats
 
-from . import datasets, sections
-from .datasets import STANDARD, Split, hidden_links, hidden_pairs, published_split, read_layers
-from .markdown import table, with_error
+from .. import datasets
+from ..datasets import STANDARD, Split, hidden_links, hidden_pairs, published_split
+from ..markdown import table, with_error
 from .methods import METHODS, layers_apart, netma
+from .run import Run
 
 # Zhang and Chen, "Link Prediction Based on Graph Neural Networks" (2018), Table 1.
 SEAL = (0.966, 0.989, 0.947, 0.979, 0.903, 0.876, 0.964, 0.976)
-
-
-@dataclass(frozen=True)
-class Run:
-    data: Path
-    methods: list[str]
-    validate: bool
-
-    def files(self, folder: str) -> dict[str, list[nx.Graph]]:
-        return {
-            path.stem: read_layers(path) for path in sorted(self.data.glob(f"{folder}/*.edges"))
-        }
-
-    def scores(self, method: Callable[[Split], Floats | None], splits: Iterable[Split]) -> Floats:
-        """Return a row of AUC and AUPR for each split."""
-        rows = []
-        for seed, whole in enumerate(splits):
-            split = datasets.validation(whole, seed) if self.validate else whole
-            found, measures = method(split), (roc_auc_score, average_precision_score)
-            rows.append(
-                [np.nan if found is None else measure(split.linked, found) for measure in measures]
-            )
-        return np.array(rows)
 
 
 def splits(run: Run) -> str:
@@ -165,16 +143,3 @@ def calibration(run: Run) -> str:
 
 
 SECTIONS = (splits, corpus, bipartite, large, multi, directed, attributes, calibration)
-
-if __name__ == "__main__":
-    parser = sections.parser("accuracy", __doc__, SECTIONS)
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
-    parser.add_argument(
-        "--validate",
-        action="store_true",
-        help="score pairs held out of the training part; use this to choose settings",
-    )
-    arguments = parser.parse_args()
-    sections.run(
-        SECTIONS, arguments.only, Run(arguments.data, arguments.methods, arguments.validate)
-    )

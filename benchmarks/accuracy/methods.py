@@ -12,7 +12,7 @@ from nx_netma.adapters import read
 from nx_netma.candidates.defaults import default_candidates
 from nx_netma.runtime.arrays import Floats
 
-from .datasets import Split
+from ..datasets import Split
 
 _PAPER_NODES = 3000
 """The paper's estimator takes more, but then needs minutes for each fit."""

@@ -1,0 +1,27 @@
+"""Measure how well nx-netma and some simple rules predict hidden links of real networks."""
+
+from .. import sections
+from . import choices, evidence, reasons, samples, tops
+from .methods import METHODS
+from .run import Run
+
+SECTIONS = (
+    *samples.SECTIONS,
+    *tops.SECTIONS,
+    *choices.SECTIONS,
+    *evidence.SECTIONS,
+    *reasons.SECTIONS,
+)
+
+if __name__ == "__main__":
+    parser = sections.parser("accuracy", __doc__, SECTIONS)
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
+    parser.add_argument(
+        "--validate",
+        action="store_true",
+        help="score pairs held out of the training part; use this to choose settings",
+    )
+    arguments = parser.parse_args()
+    sections.run(
+        SECTIONS, arguments.only, Run(arguments.data, arguments.methods, arguments.validate)
+    )
