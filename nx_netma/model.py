@@ -102,30 +102,23 @@ class Model:
         `among` holds the nodes that may be suggested: the partner with `node`, and both ends
         without. Then a side of a bipartite graph that has no node in `among` is unrestricted.
         """
-        k, scorer, allowed = (
-            checks.integer("k", k, 0),
-            self._scorer(layer),
-            self._nodes.marking(among, "among"),
-        )
+        k, scorer = checks.integer("k", k, 0), self._scorer(layer)
+        allowed = self._nodes.marking(among, "among")
         if node is not None:
-            if (
-                isinstance(node, Iterable)
-                and not isinstance(node, str | bytes | tuple)
-                and not self._nodes.has(node)
-            ):
+            several = isinstance(node, Iterable) and not isinstance(node, str | bytes | tuple)
+            if several and not self._nodes.has(node):
                 raise nx.NodeNotFound(
                     f"node takes one node, got a {type(node).__name__}; "
                     "for several, use recommend(k, nodes)"
                 )
-            [(_, found)] = self._fitted.lists(
-                self._nodes.places([node], "node"), allowed, k, scorer.layer
-            )
+            places = self._nodes.places([node], "node")
+            [(_, found)] = self._fitted.lists(places, allowed, k, scorer.layer)
             return found
         if allowed.all():
-            return list(
-                self._nodes.triples(*best_pairs(scorer, scorer.network.layers[scorer.layer], k))
-            )
-        return list(self._nodes.triples(*best_pairs_among(scorer, allowed, k)))
+            best = best_pairs(scorer, scorer.network.layers[scorer.layer], k)
+        else:
+            best = best_pairs_among(scorer, allowed, k)
+        return list(self._nodes.triples(*best))
 
     def recommend(
         self,
@@ -140,11 +133,8 @@ class Model:
         Past 6 million pairs, with more than 32 nodes and 500 possible partners, only likely
         partners are scored. A list may then miss a few; its probabilities are still the model's.
         """
-        k, layer, allowed = (
-            checks.integer("k", k, 0),
-            self._layer(layer),
-            self._nodes.marking(among, "among"),
-        )
+        k, layer = checks.integer("k", k, 0), self._layer(layer)
+        allowed = self._nodes.marking(among, "among")
         return dict(self._fitted.lists(self._nodes.selection(nodes, "nodes"), allowed, k, layer))
 
     def explain(self, u: Hashable, v: Hashable, *, layer: int | None = None) -> Explanation:
@@ -172,7 +162,7 @@ class Model:
         """Return a model of `G`, which may have other nodes and links, without a new fit.
 
         What was learned is kept, the evidence is read again, and new nodes are placed by their
-        links and vectors. The options are as for `fit` on all of `G`; what is left out carries over.
+        links and vectors. The options are as for `fit` on all of `G`; those left out carry over.
         """
         options = {"covariates": covariates, "missing": missing, "bipartite": bipartite}
         return Model(self._fitted.updated(G, features=features, **options))
@@ -211,7 +201,7 @@ class Model:
         storage.save(path, self._fitted)
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        """Write one HTML page, which needs no network, to explore the suggestions and their reasons.
+        """Write one HTML page, which needs no network, with the suggestions and their reasons.
 
         Of a large network it holds a part, and says which.
         """

@@ -1,14 +1,19 @@
 """What we are timed against."""
 
+from typing import Any
+
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_array, csr_matrix
 from scipy.special import logit
+from threadpoolctl import threadpool_limits
 
 from nx_netma.averaging.criterion import Quadratic
 from nx_netma.averaging.weights import simplex_weights
-from nx_netma.runtime.arrays import Floats
+from nx_netma.runtime.arrays import Floats, Indices
 
 from ..datasets import Split
+from ..rules import ease
 
 
 def plain_netma(A: Floats, dimensions: int, folds: int) -> Floats:
@@ -74,3 +79,29 @@ def node2vec(split: Split) -> Floats:
     regression = LogisticRegression(max_iter=1000)
     regression.fit(vectors[training].prod(axis=1), np.arange(len(training)) < len(links))
     return regression.decision_function(vectors[split.pairs[0]].prod(axis=1))
+
+
+def networkit_allocation(G: nx.Graph) -> list[Any]:
+    """NetworKit's resource allocation for every unlinked pair, on all cores."""
+    import networkit
+
+    graph = networkit.nxadapter.nx2nk(G)  # The predictor does not keep it alive.
+    return networkit.linkprediction.ResourceAllocationIndex(graph).runAll()
+
+
+def ease_lists(links: csr_array, k: int) -> Indices:
+    """Dense EASE in float64, as its paper lists it, with λ twice the mean degree of a column."""
+    X = links.toarray().astype(np.float64)
+    scores = np.where(X, -np.inf, ease(X, 2 * links.nnz / X.shape[1]))
+    best = np.argpartition(-scores, k)[:, :k]
+    return np.take_along_axis(best, np.argsort(-np.take_along_axis(scores, best, 1)), 1)
+
+
+def als_lists(links: csr_array, k: int) -> Indices:
+    """implicit's alternating least squares, with one BLAS thread as it asks."""
+    from implicit.als import AlternatingLeastSquares
+
+    with threadpool_limits(1, "blas"):
+        model = AlternatingLeastSquares(64, alpha=10, iterations=15, random_state=0)
+        model.fit(csr_matrix(links), show_progress=False)
+        return model.recommend(np.arange(links.shape[0]), csr_matrix(links), k)[0]

@@ -30,17 +30,22 @@ SHAPES = {
 }
 
 
-def _load_kernels() -> None:
+def load_kernels() -> None:
     nm.fit(nx.karate_club_graph(), estimator="paper", dimensions=1)
     nm.fit(nx.karate_club_graph())
     nm.fit(nx.path_graph(6000), folds=2).top_k(1)
 
 
-def all_pairs(path: Path, ours: bool) -> Work:
+ALL_PAIRS = {
+    "networkx": nx.resource_allocation_index,
+    "networkit": peers.networkit_allocation,
+    "nx_netma": nm.link_prediction,
+}
+
+
+def all_pairs(path: Path, library: str) -> Work:
     [G] = read_layers(path)
-    if ours:
-        _load_kernels()
-    return lambda: len(deque((nm.link_prediction if ours else nx.resource_allocation_index)(G), 0))
+    return lambda: len(deque(ALL_PAIRS[library](G), 0))
 
 
 def sampled_allocation(path: Path) -> Work:
@@ -56,7 +61,7 @@ def fit_and_rank(source: Path | tuple[str, int], n_jobs: int | None = None) -> W
     made = read_layers(source) if isinstance(source, Path) else SHAPES[source[0]](source[1])
     layers = made if isinstance(made, list) else [made]
     links = sum(G.number_of_edges() for G in layers)
-    _load_kernels()
+    load_kernels()
 
     def work() -> int:
         nm.fit(layers, n_jobs=n_jobs).top_k(100, layer=0)
@@ -68,7 +73,7 @@ def fit_and_rank(source: Path | tuple[str, int], n_jobs: int | None = None) -> W
 def fit_with_directions(path: Path, directed: bool) -> Work:
     [G] = read_layers(path)
     G = G if directed else G.to_undirected()
-    _load_kernels()
+    load_kernels()
     return lambda: len(nm.fit(G).weights)
 
 
@@ -77,7 +82,7 @@ def dense_fit(estimator: str) -> Work:
     threadpool_limits(1)
     if estimator == "NumPy":
         return lambda: len(peers.plain_netma(nx.to_numpy_array(G), 8, 5))
-    _load_kernels()
+    load_kernels()
     return lambda: len(nm.fit(G, dimensions=8, estimator=estimator, n_jobs=1).weights)
 
 
@@ -104,5 +109,5 @@ def predict_split(data: Path, name: str, method: str) -> Work:
     split = published_split(data, name, 1)
     predict: Any = netma if method == "netma" else getattr(peers, method)
     if method == "netma":
-        _load_kernels()
+        load_kernels()
     return lambda: roc_auc_score(split.linked, predict(split))

@@ -21,7 +21,9 @@ def with_events(
     network: Network, nodes: Nodes, layers: Sequence[Layer], weight: Hashable, time: Hashable
 ) -> tuple[Network, Times]:
     """Return the network with weights, if named, and with events whose horizon is not yet set."""
-    ends, weights, times = [], [], []
+    ends = []
+    weights: list[Any] = []
+    times: list[Any] = []
     for place, (layer, links) in enumerate(zip(layers, network.layers, strict=True)):
         pairs, (own_weights, own_times) = layer.edges([_name(weight), _name(time)])
         places = nodes.places(layer.labels, "G")
@@ -46,9 +48,8 @@ def with_events(
     values = (
         np.ones(counts.sum()) if weight is None else _weights(weights, counts, weight, repeated)
     )
-    events = Events(
-        *(np.repeat(part, counts) for part in (rows, cols, places)), read.values, values
-    )
+    rows, cols, places = (np.repeat(part, counts) for part in (rows, cols, places))
+    events = Events(rows, cols, places, read.values, values)
     if time is None:
         return network.of_events(events, weighted=True), read
     events = events.at(np.lexsort((events.weights, *events[:4])))

@@ -31,7 +31,9 @@ def read_times(given: Sequence[Any]) -> Times:
     if all(issubclass(kind, Number) for kind in kinds):
         # As floats, times in nanoseconds would lose their last digits.
         first = int(min(given)) if all(issubclass(kind, Integral) for kind in kinds) else None
-        values = np.array(given if first is None else [int(t) - first for t in given], np.float64)
+        values: Floats = np.array(
+            given if first is None else [int(t) - first for t in given], float
+        )
         if not np.isfinite(values).all():
             raise ValueError("time has values that are not finite; correct or remove those edges")
         return Times(values - values.min(), False)

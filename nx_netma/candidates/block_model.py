@@ -51,8 +51,8 @@ class BlockFit(Fit):
             barred = (groups != space.slot_groups[new, None]) | (masses == 0)
             blocks[new] = np.argmax(np.where(barred, -np.inf, merits), axis=1)
             layers.append((blocks, activity))
-        blocks, activities = map(np.array, zip(*layers, strict=True))
-        return BlockFit(space, blocks, activities, self.rates)
+        each_blocks, each_activity = zip(*layers, strict=True)
+        return BlockFit(space, np.array(each_blocks), np.array(each_activity), self.rates)
 
 
 @dataclass(frozen=True)

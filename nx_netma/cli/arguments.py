@@ -184,7 +184,7 @@ def parser() -> argparse.ArgumentParser:
         "-o",
         "--output",
         metavar="FILE",
-        help=f"a table (.csv), a report (.html), or an annotated graph ({', '.join(GRAPH_OUTPUTS)})",
+        help=f"a table (.csv), a report (.html), or a graph ({', '.join(GRAPH_OUTPUTS)})",
     )
     add("--plot", metavar="FILE", help=f"a picture ({', '.join(_PICTURES)})")
     add("--save", metavar="FILE", help="save the fitted model")

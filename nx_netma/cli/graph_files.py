@@ -95,7 +95,8 @@ def _scalars(attributes: dict[str, Any]) -> dict[str, Any]:
 
 def _fitted(items: Iterable[dict[str, Any]], reserved: set[str], ending: str) -> dict[str, str]:
     """Give attributes names and values that the format takes, in place. Return the new names."""
-    items, types, renamed = list(items), defaultdict(set), {}
+    items, types = list(items), defaultdict(set)
+    renamed: dict[str, str] = {}
     for data in items:
         for name, value in data.items():
             types[name].add(type(value))

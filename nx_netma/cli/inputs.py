@@ -31,8 +31,9 @@ class Inputs:
 
 
 def hints_of(arguments: Namespace) -> Hints:
-    given = {field.name: getattr(arguments, field.name, None) for field in fields(Hints)}
-    return Hints(**given | {"reserved": tuple(filter(None, (arguments.weight, arguments.time)))})
+    given: dict[str, Any] = {f.name: getattr(arguments, f.name, None) for f in fields(Hints)}
+    given["reserved"] = tuple(filter(None, (arguments.weight, arguments.time)))
+    return Hints(**given)
 
 
 def read_inputs(arguments: Namespace) -> Inputs:

@@ -104,7 +104,8 @@ class Question:
         values = {node: own[name] for node, own in G.nodes.items() if name in own}
         if not values:
             raise ValueError(
-                f"--among: no node has the attribute {name!r}; give it by --nodes, or name a file of nodes"
+                f"--among: no node has the attribute {name!r}; "
+                "give it by --nodes, or name a file of nodes"
             )
         spellings = {node: str(own).removesuffix(".0").casefold() for node, own in values.items()}
         if found := [

@@ -55,5 +55,7 @@ def _recent(network: Network, layer: int) -> dict[str, Rule]:
     activity = np.bincount(np.append(*events[:2]), np.tile(faded, 2), network.space.n_nodes)
     return {
         "recent_count": lambda rows, cols: csr.values_at(counts, rows, cols),
-        "recent_activity": lambda rows, cols: activity[rows] * activity[cols],
+        "recent_activity": lambda rows, cols: np.multiply(
+            activity[rows], activity[cols], dtype=float
+        ),
     }

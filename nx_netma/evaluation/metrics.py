@@ -41,7 +41,7 @@ def recall(linked: Flags, scores: Floats, k: int) -> Floats:
 
 
 def ranks(scores: Floats, spans: Indices) -> Floats:
-    """Rank each of the first scores, one for each span, in its span of the rest. Ties count half."""
+    """Rank each of the first scores in its own span of the rest. Ties count half."""
     links, others, found = scores[: len(spans)], scores[len(spans) :], np.empty(len(spans))
     for own in (
         np.split(np.arange(len(spans)), np.flatnonzero(np.diff(spans, axis=0).any(axis=1)) + 1)

@@ -79,7 +79,7 @@ def explain(
     if not pairs:
         return []
     likeness = likeness_of(fitted, layer)
-    used, found = np.flatnonzero(fitted.weights), []
+    used, found = np.flatnonzero(fitted.weights).tolist(), []
     alone = np.array([fitted.average.alone(c, *canonical(pairs), layer) for c in used])
     parts = [_reasons_of(fitted, c, pairs, own) for c, own in zip(used, alone, strict=True)]
     for pair, own, *reasons in zip(pairs, alone.T, *parts, strict=True):

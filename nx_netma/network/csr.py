@@ -18,7 +18,7 @@ class Rows(NamedTuple):
 
 def as_pairs(rows: Indices, cols: Indices) -> Pairs:
     """Return pairs in the one type for which kernels are compiled."""
-    return np.require(rows, np.int64, "CW"), np.require(cols, np.int64, "CW")
+    return np.require(rows, np.int64, ["C", "W"]), np.require(cols, np.int64, ["C", "W"])
 
 
 def rows_of(matrix: csr_array) -> Rows:

@@ -15,7 +15,7 @@ class Guess(NamedTuple):
 
     scores: Floats
     partners: Indices
-    count: int
+    wanted: int
     """How many of a row's best are worth a closer look."""
 
 
@@ -34,7 +34,10 @@ def best_entries(rows: csr_array, scale: Floats, barred: csr_array, count: int) 
 
 def best_guesses(guess: Guess, barred: csr_array) -> tuple[Indices, Indices]:
     """Return the rows and the partners of each row's best scores that are not `barred`."""
-    scores, shape = np.ascontiguousarray(guess.scores, np.float32), (len(guess.scores), guess.count)
+    scores, shape = (
+        np.ascontiguousarray(guess.scores, np.float32),
+        (len(guess.scores), guess.wanted),
+    )
     scores[barred[:, guess.partners].nonzero()] = -np.inf
     values, columns = np.full(shape, -np.inf, np.float32), np.zeros(shape, np.int32)
     _dense_best(scores, values, columns)

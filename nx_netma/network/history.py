@@ -3,8 +3,9 @@
 Past the door, time is counted in events. So units do not matter, and neither do nights.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +29,8 @@ class Events(NamedTuple):
     weights: Floats
 
     def at(self, places: Indices | Flags | slice) -> "Events":
-        return self._make(part[places] for part in self)
+        parts: Iterator[Any] = (part[places] for part in self)
+        return Events(*parts)
 
 
 class Window(NamedTuple):

@@ -48,7 +48,8 @@ def lettering(texts: Iterable[str]) -> dict[str, Any]:
             return letters
 
     wanted = {ord(letter) for text in texts for letter in printable(text)}
-    wanted, families = lacking(wanted, font_manager.findfont(font_manager.FontProperties())), []
+    wanted = lacking(wanted, font_manager.findfont(font_manager.FontProperties()))
+    families: list[str] = []
     fonts = sorted(
         font_manager.fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)
     )

@@ -23,7 +23,8 @@ _MAX_LABELS = 24
 def network(model: Model, ax: "Axes | None" = None, *, k: int = 10, layer: int = 0) -> "Axes":
     """Draw a layer with its `k` likeliest missing links; return the axes.
 
-    The nodes start at `Model.embedding`, and are spread until they stand apart. Of a large network it draws a sample: 10,000 links and 50,000 nodes.
+    The nodes start at `Model.embedding`, and are spread until they stand apart.
+    Of a large network it draws a sample: 10,000 links and 50,000 nodes.
     """
     predicted = model.top_k(k, layer=layer)
     title = f"Layer {layer}" if len(fitted_of(model).network.layers) > 1 else ""

@@ -120,7 +120,9 @@ class Proposer:
                 if isinstance(fit, Fit) and weight > K["minw"]
                 else ()
             ):
-                rows, cols = best_guesses(guess._replace(count=self._widened(guess.count)), barred)
+                rows, cols = best_guesses(
+                    guess._replace(wanted=self._widened(guess.wanted)), barred
+                )
                 yield rows, space.slot_nodes[cols]
 
     def _hubs(self, open_slots: Flags) -> Indices:

@@ -148,7 +148,8 @@ def _two_sided(table: Rows, hints: Hints, notes: list[str]) -> Contents | None:
         )
     if worded and top[0] and not (asked or zeros or hints.bipartite):
         raise FileError(
-            "this could be a table of counts or an edge list; pass --format matrix or --format edges",
+            "this could be a table of counts or an edge list; "
+            "pass --format matrix or --format edges",
             table.line(0),
         )
     notes.append("a table of rows against columns")

@@ -1,12 +1,21 @@
 """`read`: the command's reader, for Python."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from ..runtime import checks, flags
 from .contents import Hints
 from .graphs import load_network
 from .reading import is_file
+
+_PARSERS: dict[str, Callable[[Any], object]] = {
+    "columns": flags.columns,
+    "delimiter": flags.delimiter,
+    "encoding": flags.encoding,
+    "layers": str,
+    "linked": str,
+}
 
 
 def read(source: Any, *, nodes: Any = None, missing: Any = None, **hints: Any) -> Any:
@@ -64,7 +73,6 @@ def read(source: Any, *, nodes: Any = None, missing: Any = None, **hints: Any) -
 
 def _checked(hints: dict[str, Any]) -> Hints:
     known = [name for name in Hints.__annotations__ if name != "reserved"]
-    parsers = {"columns": flags.columns, "delimiter": flags.delimiter, "encoding": flags.encoding}
     given = {name: value for name, value in hints.items() if value is not None}
     for name, value in given.items():
         if name not in known:
@@ -73,7 +81,5 @@ def _checked(hints: dict[str, Any]) -> Hints:
             raise ValueError(f"{name} must be True, False or None, got {value!r}")
         if name in ("format", "dates"):
             checks.word(name, value, flags.FORMATS if name == "format" else flags.DATE_ORDERS)
-        given[name] = parsers.get(name, str if name in ("layers", "linked") else lambda same: same)(
-            value
-        )
+        given[name] = _PARSERS[name](value) if name in _PARSERS else value
     return Hints(**given)

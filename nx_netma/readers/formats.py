@@ -37,7 +37,10 @@ _TEXT = {
     "an HTML page": r"(?i)<!doctype html|<html\b|<table\b",
     "an RDF file": r"@(prefix|base)\s|<\w+:[^>\s]*>\s+<\w+:[^>\s]*>\s[^\n]*\.\s*(\n|$)",
     "an XML file of another kind": r"<\?xml\b|<\w+ [^>]*xmlns",
-    "a Graphviz DOT file": r'(?i)((//|#)[^\n]*+\s++|/\*[^*]*\*+/\s*)*(strict\s+)?(di)?graph\s*("[^"]*"|[\w.]+)?\s*\{(?![\'}])',
+    "a Graphviz DOT file": (
+        r"(?i)((//|#)[^\n]*+\s++|/\*[^*]*\*+/\s*)*"
+        r'(strict\s+)?(di)?graph\s*("[^"]*"|[\w.]+)?\s*\{(?![\'}])'
+    ),
     "a UCINET DL file": r"(?i)dl[\s,]+(n[rcm]?\s*=|n\s+\d|format\s*=)",
     "a NetDraw VNA file": r"(?i)\*(node|tie) (data|properties)",
     "a Network Workbench file": r"(?i)(#[^\n]*+\s++)*\*nodes\b",

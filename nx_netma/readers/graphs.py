@@ -48,7 +48,9 @@ def assemble(files: list[tuple[str, Contents]], hints: Hints, nodes: Any, missin
     for _, file in files[::-1]:
         for node, own in file.nodes.items():
             attributes[node] = attributes[node] | own if node in attributes else own
-    side, notes, described = _side(files, attributes, hints), [], {}
+    side = _side(files, attributes, hints)
+    notes: list[str] = []
+    described: dict[Hashable, dict[str, Any]] = {}
     labels = (
         Labels(_in_order(attributes, side)) if nodes is not None or missing is not None else None
     )
@@ -57,7 +59,8 @@ def assemble(files: list[tuple[str, Contents]], hints: Hints, nodes: Any, missin
         new = [node for node in table if node not in attributes]
         about = f" ({'; '.join(notes)})" * bool(notes)
         notes = [
-            f"{name_of(nodes)}: {counted(len(table), 'node')}, {len(new)} of them without links{about}"
+            f"{name_of(nodes)}: {counted(len(table), 'node')}, "
+            f"{len(new)} of them without links{about}"
         ]
         if side is not None and sum(node in side for node in table) > (len(table) - len(new)) / 2:
             side.update(new)
@@ -69,7 +72,9 @@ def assemble(files: list[tuple[str, Contents]], hints: Hints, nodes: Any, missin
     for node in ordered if side is not None else ():
         attributes[node] = attributes[node] | {"bipartite": int(node not in (side or ()))}
 
-    layers, origins, titles, summaries = [], [], [], []
+    layers: list[nx.Graph] = []
+    origins: list[str] = []
+    titles, summaries = [], []
     for name, file in files:
         with naming(name):
             parts = _layers(file, hints)
@@ -202,9 +207,7 @@ def _graph(
 
 def _count_pairs(links: list[Link], nodes: list[Hashable], directed: bool) -> int:
     places = {node: place for place, node in enumerate(nodes)}
-    ends = np.array(
-        [np.fromiter((places[link[end]] for link in links), np.int64, len(links)) for end in (0, 1)]
-    )
+    ends = np.array([[places[link[0]] for link in links], [places[link[1]] for link in links]], int)
     ends = ends if directed else np.sort(ends, axis=0)
     return int(np.count_nonzero(np.diff(np.sort(ends[0] * len(nodes) + ends[1]), prepend=-1)))
 
@@ -220,4 +223,5 @@ def _summary(name: str, file: Contents, graphs: list[nx.Graph]) -> str:
     if repeats := len(file.links) - loops - links:
         notes.append(f"{counted(repeats, 'row')} of a pair already listed")
     layers = f" in {len(graphs)} layers" * (len(graphs) > 1)
-    return f"{name}: {counted(len(file.nodes), 'node')}, {counted(links, 'directed ' * file.directed + 'link')}{layers} ({'; '.join(notes)})"
+    size = counted(len(file.nodes), "node"), counted(links, "directed " * file.directed + "link")
+    return f"{name}: {', '.join(size)}{layers} ({'; '.join(notes)})"

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Container
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def table_of(rows: Rows, hints: Hints, known: Container[str] | None, notes: list
 def _table(header: Row | None, body: Rows, hints: Hints, notes: list[str]) -> Table:
     if header and len(body):
         repeats = body.column(len(header) - 1) == header[-1]  # Files joined end to end.
-        repeats[repeats] = [body[row] == header for row in np.flatnonzero(repeats)]
+        repeats[repeats] = [body[row] == header for row in np.flatnonzero(repeats).tolist()]
         if repeats.any():
             notes.append(f"dropped {counted(int(repeats.sum()), 'repeated header')}")
             body = body.where(~repeats)
@@ -66,14 +67,13 @@ def _table(header: Row | None, body: Rows, hints: Hints, notes: list[str]) -> Ta
         body = body.where(slice(-1))
     width = body.usual_width()
     # Rows of other widths betray a separator inside a label, unless the user vouches for it.
-    for row in (
-        np.flatnonzero(body.widths != width) if hints.delimiter is None and body.delimiter else ()
-    ):
+    guessed = hints.delimiter is None and body.delimiter
+    for row in np.flatnonzero(body.widths != width).tolist() if guessed else ():
         if body.widths[row] > 1 and _is_ragged(body[row], width, header, body):
             raise FileError(
-                f"the row has {body.widths[row]} cells where others have {width}; put quotes around "
-                "a label with the separator in it, pass --delimiter to read the file as it is, or "
-                "--format adjlist for adjacency lists",
+                f"the row has {body.widths[row]} cells where others have {width}; put quotes "
+                "around a label with the separator in it, pass --delimiter to read the file as it "
+                "is, or --format adjlist for adjacency lists",
                 body.line(row),
             )
     count = min(max(width, len(header or ()), int(body.widths[:100].max(initial=0))), _MAX_COLUMNS)
@@ -141,11 +141,10 @@ def _count_titles(rows: Rows, is_node: Callable[[str], bool]) -> int:
 
 def _refuse_header_of_nodes(rows: Rows) -> None:
     header, body = rows[0], rows.after(1)
-    for end in (names.usual_ends(header) or [()])[0]:
-        for column in names.usual_ends(header)[0]:
-            if any(
-                body[row] != header for row in np.flatnonzero(body.column(column) == header[end])
-            ):
+    for ends in names.usual_ends(header)[:1]:
+        for end, column in product(ends, ends):
+            alike = np.flatnonzero(body.column(column) == header[end]).tolist()
+            if any(body[row] != header for row in alike):
                 raise FileError(
                     "this could be a header, but its names occur as nodes; "
                     "pass --header or --no-header",

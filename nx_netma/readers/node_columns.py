@@ -137,7 +137,7 @@ def _by_contents(columns: list[Column], table: Table) -> tuple[Column, Column]:
     rest = [column for column in columns if column not in strays]
     if len(rest) < 2 or rest[:2] == columns[:2]:
         rest = rest if len(rest) > 1 else columns
-    elif not _may_pair(*rest[:2], columns[0]):
+    elif not _may_pair(rest[0], rest[1], columns[0]):
         # A star has a constant column, and the leaves of a tree may be numbered.
         if columns[0].numeric == columns[1].numeric != rest[1].numeric or rest[1].constant:
             return columns[0], columns[1]
@@ -188,6 +188,7 @@ def _split(table: Table, other: tuple[Column, Column] | None) -> FileError:
     example = "2,3" if other is None else f"{other[0].place + 1},{other[1].place + 1}"
     layers = ", or pass --layers 1 if the first holds layers" * (example == "2,3")
     return FileError(
-        f"it is not clear which two columns hold the nodes; name them, as in --columns {example}{layers}",
+        f"it is not clear which two columns hold the nodes; "
+        f"name them, as in --columns {example}{layers}",
         int(table.lines[0]) if len(table.lines) else 1,
     )

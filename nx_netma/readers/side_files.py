@@ -28,10 +28,9 @@ def read_pairs(given: Any, hints: Hints, labels: Labels) -> list[tuple[Hashable,
         table = table_of(found, Hints(), labels, []) if isinstance(found, Rows) else found
         if not len(table.lines):
             return []
-        titled = [table.find(title) for title in labels.titles if not title.isdecimal()]
-        ends = (
-            (titled[0], titled[1]) if titled and None not in titled else find_ends(table, Hints())
-        )
+        named = (table.find(title) for title in labels.titles if not title.isdecimal())
+        titled = [column for column in named if column is not None]
+        ends = (titled[0], titled[1]) if len(titled) > 1 else find_ends(table, Hints())
         pairs = []
         for line, *pair in zip(table.lines.tolist(), *checked_ends(table, ends), strict=True):
             nodes = [labels.find(str(label), side) for side, label in enumerate(pair)]

@@ -55,7 +55,8 @@ def read_graphml(data: bytes | str, hints: Hints, notes: list[str]) -> Contents:
     nodes: dict[Hashable, dict[str, Any]] = {
         own.attrib["id"]: attributes(own) for own in root.iter("node")
     }
-    links, arcs, outer = [], [], graphs[0].get("edgedefault")
+    links: list[Link] = []
+    arcs, outer = [], graphs[0].get("edgedefault")
     for graph in root.iter("graph"):
         usual = graph.get("edgedefault", outer) == "directed"
         for edge in graph.findall("edge"):

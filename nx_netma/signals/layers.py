@@ -1,4 +1,4 @@
-"""Which layer is asked about, and the pair's links by layer, so that layers can share a regression."""
+"""Which layer is asked about, and the pair's links by layer, so layers can share a regression."""
 
 import numpy as np
 

@@ -195,7 +195,9 @@ def _invert_factor(matrix: Floats, root: Floats) -> None:
 def _lower_times(lower: Floats, matrix: Floats) -> Floats:
     """Multiply by a lower triangular matrix, and skip most of its zeros."""
     stops = range(_PANEL, len(lower) + _PANEL, _PANEL)
-    return _flushed(np.vstack([lower[stop - _PANEL : stop, :stop] @ matrix[:stop] for stop in stops]))
+    return _flushed(
+        np.vstack([lower[stop - _PANEL : stop, :stop] @ matrix[:stop] for stop in stops])
+    )
 
 
 def _flushed(matrix: Floats) -> Floats:

@@ -48,9 +48,7 @@ def affordable(network: Network) -> bool:
 
 def walks(batch: Batch, merged: bool) -> Walks:
     pairs, count = batch.once(seen, merged), len(batch.rows)
-    found = Walks(
-        *(np.empty((count, width), np.float32) for width in (2, 2, 4)), np.empty(count, np.float32)
-    )
+    found = Walks(*(np.empty((count, *width), np.float32) for width in [(2,), (2,), (4,), ()]))
     n = len(pairs.view.sums)
     reach = _Reach(np.zeros((n, 4)), np.empty(n + 1, np.int32))
     _walk(

@@ -38,7 +38,8 @@ def run(tmp_path):
         "from .compiled import helper\n@helper\ndef inner():\n    return 1\n"
     )
     (package / "outer.py").write_text(
-        "from .compiled import kernel\nfrom .inner import inner\n@kernel\ndef outer():\n    return inner()\n"
+        "from .compiled import kernel\nfrom .inner import inner\n"
+        "@kernel\ndef outer():\n    return inner()\n"
     )
 
     def run(before="", **variables):

@@ -144,7 +144,8 @@ def test_a_relative_with_numbers(write, text):
         "Product ID;Customer ID\n1;1\n2;1\n2;2\n3;2\n1;3\n3;3\n4;3\n",
         "species,a,b,c,d,Total\nbee,2,3,,,5\nmoth,,4,5,,9\nwasp,4,,6,7,17\nTotal,6,7,11,7,31\n",
         "user,1,2,3,4\n1,2,3,0,0\n2,0,4,5,0\n3,4,0,6,7\n",
-        "%%MatrixMarket matrix coordinate pattern general\n3 4 7\n1 1\n1 2\n2 2\n2 3\n3 1\n3 3\n3 4\n",
+        "%%MatrixMarket matrix coordinate pattern general\n"
+        "3 4 7\n1 1\n1 2\n2 2\n2 3\n3 1\n3 3\n3 4\n",
         "*Vertices 7 3\n*Matrix\n1 1 0 0\n0 1 1 0\n1 0 1 1\n",
     ],
     ids=lambda source: str(source)[-20:],
@@ -168,8 +169,10 @@ def test_sides_that_share_labels_are_told_apart_unless_the_user_objects():
 def test_igraphs_types_are_sides_and_a_keys_default_holds():
     G = nm.read(
         io.StringIO(
-            '<graphml><key id="t" for="node" attr.name="type" attr.type="boolean"><default>false</default></key>'
-            '<graph edgedefault="undirected"><node id="a"/><node id="b"><data key="t">true</data></node>'
+            '<graphml><key id="t" for="node" attr.name="type" attr.type="boolean">'
+            "<default>false</default></key>"
+            '<graph edgedefault="undirected"><node id="a"/>'
+            '<node id="b"><data key="t">true</data></node>'
             '<edge source="a" target="b"/></graph></graphml>'
         )
     )
@@ -181,9 +184,12 @@ def test_igraphs_types_are_sides_and_a_keys_default_holds():
     [
         "*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3\n",
         "Source,Target,Type\n1,2,Directed\n2,3,Undirected\n",
-        '<gexf><graph><edges><edge source="1" target="2" type="directed"/><edge source="2" target="3"/></edges></graph></gexf>',
-        '<graphml><graph edgedefault="directed"><edge source="1" target="2"/><edge source="2" target="3" directed="false"/></graph></graphml>',
-        '{"options": {"type": "mixed"}, "edges": [{"source": "1", "target": "2"}, {"source": "2", "target": "3", "undirected": true}]}',
+        '<gexf><graph><edges><edge source="1" target="2" type="directed"/>'
+        '<edge source="2" target="3"/></edges></graph></gexf>',
+        '<graphml><graph edgedefault="directed"><edge source="1" target="2"/>'
+        '<edge source="2" target="3" directed="false"/></graph></graphml>',
+        '{"options": {"type": "mixed"}, "edges": [{"source": "1", "target": "2"}, '
+        '{"source": "2", "target": "3", "undirected": true}]}',
         "% asym unweighted\n1 2\n2 3\n3 2\n",
     ],
 )

@@ -92,4 +92,6 @@ def test_a_dense_graph_with_little_damping_keeps_its_precision():
     A = nx.to_numpy_array(nx.planted_partition_graph(3, 300, 0.97, 0.02, seed=0))
     resolvent = Resolvent(csr_array(A), np.full(900, 3.0), np.ones(900, bool))
     u, v = np.triu_indices(900, 1)
-    assert_allclose(resolvent.block(u, v).between, np.linalg.inv(A - 3j * np.eye(900))[u, v], atol=2e-3)
+    assert_allclose(
+        resolvent.block(u, v).between, np.linalg.inv(A - 3j * np.eye(900))[u, v], atol=2e-3
+    )

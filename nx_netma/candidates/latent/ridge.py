@@ -29,7 +29,7 @@ _FAINT_RIDGE = 0.1
 
 _REPORTING_RIDGE = 0.2
 _FORM_FACTORS = {INNER: 1, DISTANCE: 0.1, PROJECTION: 0.1}
-"""Distances and projections must spread much further than inner products to move a logit as much."""
+"""Distances and projections must spread further than inner products to move a logit as much."""
 
 _TOLERANCE = 2e-3
 """The gain per slot, in nats, below which L-BFGS stops."""

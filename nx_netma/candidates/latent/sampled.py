@@ -64,11 +64,11 @@ class SampledLikelihood:
         # Padded to whole lanes, a position is one cache line.
         width, slots = -(-dimension // WIDTH) * WIDTH, self._network.space.n_slots
         if width not in self._rooms:
-            tables = [aligned_zeros(slots * width).reshape(slots, width) for _ in range(2)]
+            table, slopes = (aligned_zeros(slots * width).reshape(slots, width) for _ in range(2))
             buffers = [
                 aligned_zeros(BATCH * count) for count in (1, 1, len(self._network.covariates))
             ]
-            self._rooms[width] = _Room(*tables, np.ones(width, np.float32), *buffers)
+            self._rooms[width] = _Room(table, slopes, np.ones(width, np.float32), *buffers)
         return self._rooms[width]
 
 

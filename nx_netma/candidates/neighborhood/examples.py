@@ -61,7 +61,7 @@ def _sampled(
     sampler = Sampler(truth, layer, links, draws, None if own else lesson.seen)
     drawn = sampler.pairs(rng, truth.space.nodes(*_three_steps(view, rng.poisson(longer), rng)))
     wanted = lesson.about(*drawn[:2], layer)
-    rows, cols, linked = (part[wanted] for part in drawn)
+    rows, cols, linked = drawn[0][wanted], drawn[1][wanted], drawn[2][wanted]
     batch = features.batch(rows, cols, layer, rng.random(len(rows)) < lesson.blind)
 
     def chance(echo: Flags) -> Floats:

@@ -82,7 +82,7 @@ class Training(NamedTuple):
         return cls._make(map(np.concatenate, zip(*parts, strict=True)))
 
     def at(self, places: Indices) -> "Training":
-        return self._make(part.take(places, axis=0) for part in self)
+        return Training(*(part.take(places, axis=0) for part in self))
 
 
 class Schedule(NamedTuple):
@@ -127,11 +127,9 @@ def train(
     for member in weights.reshape(members, -1):
         checkpoint()
         batches = rng.permuted(epochs, axis=1).ravel()[: steps * _TILES_PER_STEP].reshape(steps, -1)
-        scratch = aligned_zeros(3 * UNITS * WIDTH).reshape(3, -1)
+        room = aligned_zeros(3 * UNITS * WIDTH).reshape(3, -1)
         moments, slope = np.zeros((2, len(member)), np.float32), aligned_zeros(len(member))
-        _descend(
-            member, strengths.ravel(), tiles, *targets, batches, *scratch, slope, moments, rate
-        )
+        _descend(member, strengths.ravel(), tiles, targets, batches, room, slope, moments, rate)
     # The weights of a dead unit decay into subnormal numbers, which would slow every prediction.
     weights[np.abs(weights) < 1e-12] = 0
     return Perceptron(ranges, weights)
@@ -224,16 +222,15 @@ def _descend(
     weights: Floats,
     strengths: Floats,
     tiles: Floats,
-    outcomes: Floats,
-    offsets: Floats,
+    targets: Floats,
     batches: Indices,
-    units: Floats,
-    errors: Floats,
-    residuals: Floats,
+    room: Floats,
     slope: Floats,
     moments: Floats,
     rate: float,
 ) -> None:
+    outcomes, offsets = targets[0], targets[1]
+    units, errors, residuals = room[0], room[1], room[2]
     for step in range(len(batches)):
         for k in range(len(weights)):
             slope[k] = -strengths[k] * weights[k] * (abs(weights[k]) > 1e-12)
