@@ -18,7 +18,10 @@ FEW_PARTNERS = 500
 _WAVE = 4_000_000
 """About how many pairs are held at a time."""
 
-_PROBES = 8
+_WANTING = 8
+"""A node with fewer proposals for each place in its list is offered the probes' favorites."""
+
+_PROBES = 6
 
 
 def best_partners(
@@ -100,12 +103,13 @@ class _Search:
             scorer.workers.run(Proposer.propose, tasks, "Searching"), axis=1
         )
         # Walks find little from a node in a small component, where all like the same partners.
-        wanting = nodes[np.bincount(rows, minlength=n)[nodes] < K["want"] * max(self._k, 10)]
+        proposed = np.bincount(rows, minlength=n)
+        wanting = nodes[proposed[nodes] < _WANTING * max(self._k, 10)]
         if len(wanting):
-            ranked = wanting[
-                np.argsort(csr.degrees(scorer.network.union())[wanting], kind="stable")
-            ]
-            probes = np.unique(ranked[np.linspace(0, len(ranked) - 1, _PROBES).astype(np.int64)])
+            # For each of the lowest degrees, the node with the fewest proposals.
+            ranked = wanting[np.argsort(proposed[wanting], kind="stable")]
+            degrees = csr.degrees(scorer.network.union())[ranked]
+            probes = ranked[np.unique(degrees, return_index=True)[1][:_PROBES]]
             favorites = np.unique(_exact(scorer, probes, self._allowed, 2 * self._k).cols)
             keys = np.append(rows * n + cols, (wanting[:, None] * n + favorites).ravel())
             rows, cols = np.divmod(np.unique(keys), n)
@@ -113,6 +117,3 @@ class _Search:
         short = np.bincount(found.rows, minlength=n) < self._k
         again = _exact(scorer, nodes[short[nodes]], self._allowed, self._k)
         return Scored.joined([found.at(~short[found.rows]), again])
-
-
-K = dict(want=4)

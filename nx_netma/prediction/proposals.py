@@ -12,15 +12,17 @@ from ..runtime.arrays import Flags, Floats, Indices, Pairs
 from ..runtime.parallel import checkpoint
 from .scorer import Scorer
 
-K = dict(
-    two=[(0.15, 30), (-0.4, 20)],
-    three=[(-0.25, 25), (-0.7, 10)],
-    peers=60,
-    fan=300,
-    hubs=5,
-    cross=2.5,
-    minw=0.05,
-)
+_TWO_STEPS = ((0.15, 45), (-0.4, 35))
+_THREE_STEPS = ((-0.25, 25), (-0.7, 10))
+"""For each ranking of walks: the power of the partner's degree, and how many it proposes."""
+
+_ACROSS = 2.5
+"""Three steps propose so many times more where two steps cannot reach a partner."""
+
+_PEERS = 60
+_FAN_OUT = 300
+_HUBS = 5
+_LEAST_WEIGHT = 0.05
 _BATCH = 512
 
 
@@ -44,12 +46,12 @@ class _Walks:
         itself = csr_array(
             (np.ones(len(starts)), starts, np.arange(len(starts) + 1)), two_steps.shape
         )
-        return best_entries(two_steps, self.degrees**-0.5, itself, K["peers"]) @ self._onward
+        return best_entries(two_steps, self.degrees**-0.5, itself, _PEERS) @ self._onward
 
 
 def _truncated(graph: csr_array, scale: Floats, nothing: csr_array) -> csr_array:
-    long = csr.degrees(graph) > K["fan"]
-    kept = best_entries(graph[long], scale, nothing, K["fan"]).tocoo()
+    long = csr.degrees(graph) > _FAN_OUT
+    kept = best_entries(graph[long], scale, nothing, _FAN_OUT).tocoo()
     rows, cols = csr.entries(graph)
     short = ~long[rows]
     rows, cols = (
@@ -115,11 +117,9 @@ class Proposer:
             np.tile(space.slot_nodes[busiest], len(nodes)),
         )
         for fit, weight in zip(scorer.average.predictors, scorer.weights, strict=True):
-            for guess in (
-                fit.guesses(slots, open_slots, scorer.layer)
-                if isinstance(fit, Fit) and weight > K["minw"]
-                else ()
-            ):
+            if not isinstance(fit, Fit) or weight < _LEAST_WEIGHT:
+                continue
+            for guess in fit.guesses(slots, open_slots, scorer.layer):
                 rows, cols = best_guesses(
                     guess._replace(wanted=self._widened(guess.wanted)), barred
                 )
@@ -128,7 +128,7 @@ class Proposer:
     def _hubs(self, open_slots: Flags) -> Indices:
         degrees, count = (
             csr.degrees(self._cover) * open_slots,
-            min(self._widened(K["hubs"]), len(open_slots)),
+            min(self._widened(_HUBS), len(open_slots)),
         )
         return np.argpartition(degrees, -count)[-count:]
 
@@ -138,10 +138,10 @@ class Proposer:
         two_steps = walks.two_steps(starts)
         three_steps = walks.three_steps(two_steps, starts)
         # Each ranking favors busy partners by another power of their degree.
-        rankings = [(two_steps, power, count) for power, count in K["two"] if one_side]
+        rankings = [(two_steps, power, count) for power, count in _TWO_STEPS if one_side]
         rankings += [
-            (three_steps, power, count * (1 if one_side else K["cross"]))
-            for power, count in K["three"]
+            (three_steps, power, count * (1 if one_side else _ACROSS))
+            for power, count in _THREE_STEPS
         ]
         for reached, power, count in rankings:
             yield csr.entries(

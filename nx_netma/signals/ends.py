@@ -10,6 +10,7 @@ from ..display.text import counted
 from ..network import csr
 from ..runtime.arrays import Floats, Indices
 from . import structure
+from .self_regression import suffices
 from .signal import Batch, Pair, Prepared, logarithms
 from .view import View, on_view, seen, surroundings
 
@@ -66,4 +67,4 @@ def in_words(pair: Pair, merged: bool = False) -> str:
     )
 
 
-OWN, MERGED = on_view("ends", _features, in_words)
+OWN, MERGED = on_view("ends", _features, in_words, lambda network: not suffices(network))

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..network import PairSpace, csr
+from ..network import Network, PairSpace, csr
 from ..network.guesses import Guess
 from ..runtime.arrays import Flags, Floats, Indices
 from .resolvent import Resolvent
@@ -18,7 +18,20 @@ from .signal import Batch, Pair, Prepared, Signal
 from .view import adjacency_of, seen
 from .walks import affordable
 
-K = dict(lam=2.5, beta=0.35, one=4000, two=2500, big=1500, least=8, g=25)
+_RIDGE = 2.5
+"""λ, in mean degrees."""
+
+_AMPLE_DEGREE = 150
+"""Past this mean degree λ grows no further, since such columns need little shrinking."""
+
+_HUB_POWER = 0.35
+_WHOLE, _WHOLE_IF_DENSE, _ONE_SIDE = 2500, 5000, 4000
+"""So many slots are inverted together. The cost is cubic in them."""
+
+_DENSE_ENTRIES = 1e6
+_PART, _LEAST_IN_PART = 1500, 8
+"""The size and the least degree of a core that must leave some slots out."""
+
 _MAX_PARTNERS = 20_000
 
 
@@ -59,26 +72,34 @@ class Regression:
 
     def damping_of(self, degrees: Indices) -> Floats:
         """A hub's row counts for less, and its column is shrunk more."""
-        return np.sqrt(K["lam"] * self._mean) * ((degrees + 1) / (self._mean + 1)) ** K["beta"]
+        ridge = _RIDGE * min(self._mean, _AMPLE_DEGREE)
+        return np.sqrt(ridge) * ((degrees + 1) / (self._mean + 1)) ** _HUB_POWER
 
 
 def core_of(space: PairSpace, degrees: Indices, least: int) -> Flags:
     """Return the busiest slots of at least this degree. Of two sides, one is enough."""
     eligible, groups = degrees >= least, space.groups()
-    size = K["one"] if len(groups) > 1 else K["two"]
+    size = _ONE_SIDE if len(groups) > 1 else _WHOLE
     for sides in zip(groups[: len(groups) // 2], groups[::-1], strict=False):
         merits = [
             (np.sort(degrees[side])[::-1][:size].sum(), -eligible[side].sum()) for side in sides
         ]
         eligible[sides[int(merits[0] >= merits[1])]] = False
-    if degrees.sum() > 1e6 and eligible.sum() <= 5000:
-        size = 5000
+    if degrees.sum() > _DENSE_ENTRIES and eligible.sum() <= _WHOLE_IF_DENSE:
+        size = _WHOLE_IF_DENSE
     if eligible.sum() > size:
-        size = size if len(groups) > 1 else K["big"]
-        eligible &= degrees >= K["least"]
+        size = size if len(groups) > 1 else _PART
+        eligible &= degrees >= _LEAST_IN_PART
     core = np.zeros(len(degrees), bool)
     core[np.argsort(-degrees * eligible, kind="stable")[:size]] = True
     return core & eligible
+
+
+def suffices(network: Network) -> bool:
+    """Whether a graph without sides is so dense, and so small, that degrees add nothing to this."""
+    space = network.space
+    whole = len(space.groups()) == 1 and space.n_slots <= _WHOLE_IF_DENSE
+    return whole and 2 * min(network.link_counts) > _DENSE_ENTRIES and network.history is None
 
 
 def regression_of(prepared: Prepared, layer: int) -> Regression:
@@ -95,16 +116,17 @@ def _features(batch: Batch) -> Floats:
 def _guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> Iterator[Guess]:
     resolvent = prepared.once(regression_of, layer).resolvent
     core = np.flatnonzero(resolvent.core)
+    count = 25 if affordable(prepared.network) else 100  # Walks tell less on a dense graph.
     if (wanted := allowed[core]).any():
         scores = resolvent.real_rows(slots)[:, wanted] / -resolvent.diagonal[core[wanted]].imag
-        yield Guess(scores, core[wanted], K["g"] if affordable(prepared.network) else 100)
+        yield Guess(scores, core[wanted], count)
     elif len(core) < len(allowed) and resolvent.core[slots].any():
         # The core is on the side that asks.
         partners, inside = np.flatnonzero(allowed), resolvent.core[slots]
         if len(partners) <= _MAX_PARTNERS:
             scores = np.full((len(slots), len(partners)), -np.inf, np.float32)
             scores[inside] = -resolvent.real_columns(partners, slots[inside]).T
-            yield Guess(scores, partners, K["g"] if affordable(prepared.network) else 100)
+            yield Guess(scores, partners, count)
 
 
 def _in_words(pair: Pair) -> str:

@@ -34,8 +34,10 @@ _FORM_FACTORS = {INNER: 1, DISTANCE: 0.1, PROJECTION: 0.1}
 _TOLERANCE = 2e-3
 """The gain per slot, in nats, below which L-BFGS stops."""
 
-_ADAM_STEPS = 80
+_MOST_STEPS, _FEWEST_STEPS = 80, 28
 _ADAM_RATE = 0.2
+_CHEAP_STEP = 5000
+"""Past so many links and slots, Adam takes fewer and longer steps. That hardly moves an average."""
 
 
 def fit_ridge(
@@ -68,10 +70,16 @@ def fit_ridge(
 
 
 def sampling_is_cheaper(network: Network) -> bool:
-    """Compare the costs of a step: a sampled link with its non-links takes about 80 exact pairs."""
-    space = network.space
-    sampled = 80 * (np.mean(network.link_counts) + space.n_slots)
-    return bool(space.count > max(sampled, 200_000))
+    """A sampled link with its non-links costs about 30 exact pairs.
+
+    Across two sides there are no triangles, so latent models weigh more and are worth more time.
+    """
+    pairs_per_link = 30 if network.space.side is None else 80
+    return bool(network.space.count > max(pairs_per_link * _size(network), 200_000))
+
+
+def _size(network: Network) -> float:
+    return float(np.mean(network.link_counts) + network.space.n_slots)
 
 
 @dataclass(frozen=True)
@@ -130,9 +138,11 @@ def _fit_on_samples(network: Network, problems: list[_Problem], rng: np.random.G
     """Run Adam with a fresh sample at every step, since the positions would overfit a fixed one."""
     likelihood = SampledLikelihood(network, rng)
     moments = [np.zeros((2, len(problem.at.flat)), np.float32) for problem in problems]
-    for step in range(_ADAM_STEPS):
+    steps = int(_MOST_STEPS * (_CHEAP_STEP / _size(network)) ** (1 / 3))
+    steps = min(max(steps, _FEWEST_STEPS), _MOST_STEPS)
+    for step in range(steps):
         likelihood.resample(rng)
-        rate = _ADAM_RATE * (1 - step / _ADAM_STEPS)
+        rate = _ADAM_RATE * (_MOST_STEPS / steps) ** 0.6 * (1 - step / steps)
         for problem, own_moments in zip(problems, moments, strict=True):
             checkpoint()
             likelihood.gradient(problem.at, problem.form, problem.slope)

@@ -10,13 +10,14 @@ from ...runtime.arrays import Floats
 from .examples import Examples
 from .perceptron import Perceptron, Schedule, Training, train
 
-_RIDGE = 4.0
+_RIDGE = 2.5
 _RATE = 0.008
 _PILOT = Schedule(members=1, steps=300, rate=0.02)
 _FEW_EXAMPLES = 20_000
 _SHIFT_RIDGE = 2.0
 _AGAINST_FAR = 60
-_FLOOR, _POWER = 0.15, 1
+_FLOOR = 0.8
+"""The weight of an unlikely pair; a likely one has 1 more. Less would cost AUC and gain nothing."""
 
 
 def regressions(
@@ -58,7 +59,8 @@ def _with_prior(examples: Examples) -> Training:
     """Where nothing else tells joined pairs apart, add fractions of links between near ones."""
     found = Training(*examples[:3])
     near = np.flatnonzero(examples.nearness * ~examples.sample.linked)
-    if (doubt := _doubt(examples)) < 0.1 or not len(near):
+    # Even a few cycles say more than this prior, which would cost a road map much of its AUC.
+    if (doubt := _doubt(examples) ** 3) < 0.02 or not len(near):
         return found
     links = doubt * (1 + 0.05 * np.count_nonzero(examples.sample.linked))
     shares = examples.nearness[near] / examples.sample.chance[near]
@@ -77,15 +79,11 @@ def _focused(training: Training, ridge: float, rng: np.random.Generator) -> Trai
         return training
     logits = train(training, ridge, _PILOT, rng).logits(training.features)
     pilot = expit(logits)
-    weights = (pilot / (pilot + np.median(pilot[links]) + 1e-30) + _FLOOR) ** _POWER
+    weights = pilot / (pilot + np.median(pilot[links]) + 1e-30) + _FLOOR
     least = max(_FEW_EXAMPLES / len(logits), 0.05)
     chance = np.where(links, 1, np.minimum(10 * expit(logits + training.offsets) + least, 1))
-    outcomes = (
-        training.outcomes
-        * weights
-        / np.average(weights[links], weights=training.outcomes[links])
-        / chance
-    )
+    weights /= np.average(weights[links], weights=training.outcomes[links])
+    outcomes = training.outcomes * weights / chance
     return training._replace(outcomes=outcomes).at(np.flatnonzero(rng.random(len(chance)) < chance))
 
 
