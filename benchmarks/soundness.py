@@ -1,7 +1,9 @@
 """Checks with known answers, too slow or too dependent on real networks for the tests."""
 
 import tempfile
+import time
 from collections import Counter
+from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
@@ -39,7 +41,8 @@ def likelihood(data: Path) -> str:
 
 def coefficients(data: Path) -> str:
     rows = []
-    for options in ({"estimator": "paper"}, {"dimensions": 8}, {}):
+    fits = {"paper's estimator": {"estimator": "paper"}, "ridge": {"dimensions": 8}, "default": {}}
+    for name, options in fits.items():
         found: dict[float, list[float]] = {1: [], 1e6: []}
         for seed in range(5):
             X = np.triu(np.random.default_rng(seed).random((300, 300)), 1)
@@ -51,14 +54,12 @@ def coefficients(data: Path) -> str:
                 )
         rows.append(
             [
-                options or "default",
+                name,
                 *map(with_error, found.values()),
                 np.abs(np.array(found[1]) - 1.5).max(),
             ]
         )
-    return table(
-        "A planted β of 1.5", ["options", "β", "in millionfold units", "largest error"], rows
-    )
+    return table("A planted β of 1.5", ["fit", "β", "in millionfold units", "largest error"], rows)
 
 
 def simulations(data: Path) -> str:
@@ -88,18 +89,38 @@ def simulations(data: Path) -> str:
     )
 
 
-def isolated(data: Path) -> str:
-    [G] = read_layers(data / "single" / "Router.edges")
-    G.add_node("alone")
-    G.add_edge("one", "other")
+def steadiness(data: Path) -> str:
+    graphs = {"karate club": nx.karate_club_graph(), "Les Misérables": nx.les_miserables_graph()}
+    graphs |= {n: read_layers(data / "single" / f"{n}.edges")[0] for n in ("football", "jazz")}
     rows = []
-    for seed in range(3):
-        model = nm.fit(G, seed=seed)
-        places = sum(isinstance(u, str) or isinstance(v, str) for u, v, _ in model.top_k(50))
-        rows.append([seed, places, model.probabilities(("alone", v) for v in G).sum()])
-    return table(
-        "Router with three stray nodes", ["seed", "places in top_k(50)", "expected degree"], rows
+    for name, G in graphs.items():
+        tops = []
+        for seed in range(5):
+            H = nx.empty_graph(np.random.default_rng(seed).permutation(np.array(G, object)))
+            H.add_edges_from(G.edges)
+            tops.append({frozenset(link[:2]) for link in nm.fit(H, seed=seed).top_k(10)})
+        rows.append([name, np.mean([len(a & b) for a, b in combinations(tops, 2)])])
+    rows.append(["mean", np.mean([shared for _, shared in rows])])
+    fits = (nm.fit(graphs["karate club"], covariates="club", seed=seed) for seed in range(8))
+    found = [model.coefficients["club"] for model in fits]
+    return table("Two runs' top ten", ["network", "shared"], rows) + (
+        f"\nOver eight seeds, β for `club` has a range of {np.ptp(found) / np.mean(found):.0%}."
     )
+
+
+def isolated(data: Path) -> str:
+    graphs = {
+        "preferential attachment": nx.barabasi_albert_graph(300, 2, seed=1),
+        "clustered": nx.powerlaw_cluster_graph(300, 3, 0.6, seed=1),
+        "tree": nx.barabasi_albert_graph(300, 1, seed=1),
+        "Router": read_layers(data / "single" / "Router.edges")[0],
+    }
+    rows = []
+    for name, G in graphs.items():
+        model = nm.fit(nx.compose(G, nx.empty_graph(["alone"])))
+        expected = model.probabilities(("alone", v) for v in G).sum()
+        rows.append([name, expected / np.median([degree for _, degree in G.degree])])
+    return table("A node without links", ["graph", "expected degree over the median"], rows)
 
 
 def noise(data: Path) -> str:
@@ -146,7 +167,38 @@ def damage(data: Path) -> str:
     return table("Damaged copies of a saved model", ["outcome", "copies"], outcomes.items())
 
 
-SECTIONS = (likelihood, coefficients, simulations, isolated, noise, recall, damage)
+def damaged_files(data: Path) -> str:
+    originals = sorted((Path(__file__).parents[1] / "tests" / "readers" / "files").iterdir())
+    outcomes: Counter[str] = Counter()
+    slowest = 0.0
+    with tempfile.TemporaryDirectory() as folder:
+        for original in originals:
+            path = Path(folder, original.name)
+            for damaged in damaged_copies(original.read_bytes(), 10_000 // len(originals) + 1):
+                path.write_bytes(damaged)
+                start = time.perf_counter()
+                try:
+                    nm.read(path)
+                except ValueError as error:
+                    outcomes["several lines" if "\n" in str(error) else "one line"] += 1
+                else:
+                    outcomes["a graph"] += 1
+                slowest = max(slowest, time.perf_counter() - start)
+    counts = table("Damaged network files", ["outcome", "copies"], outcomes.items())
+    return counts + f"\nThe slowest took {slowest:.2f} s."
+
+
+SECTIONS = (
+    likelihood,
+    coefficients,
+    simulations,
+    steadiness,
+    isolated,
+    noise,
+    recall,
+    damage,
+    damaged_files,
+)
 
 if __name__ == "__main__":
     arguments = sections.parser("soundness", __doc__, SECTIONS).parse_args()

@@ -1,8 +1,9 @@
 import networkx as nx
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 import nx_netma as nm
+from nx_netma.candidates.neighborhood import candidate
 
 settings.register_profile(
     "quick",
@@ -10,7 +11,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=25,
-    suppress_health_check=[HealthCheck.too_slow],
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("quick")
 
@@ -23,6 +24,21 @@ def miserables():
 @pytest.fixture(scope="session")
 def model(miserables):
     return nm.fit(miserables)
+
+
+@pytest.fixture
+def hasty(monkeypatch):
+    """Every step of a default fit, with few repeats: for tests of what holds at any accuracy."""
+    effort = candidate._STEADY._replace(copies=2, members=2, steps=100)
+    monkeypatch.setattr(candidate, "_STEADY", effort)
+    monkeypatch.setattr(candidate, "_IN_FOLD", candidate._IN_FOLD._replace(steps=100))
+    monkeypatch.setattr("nx_netma.averaging.folds._MAX_SPLITS", 1)
+
+
+@pytest.fixture(autouse=True)
+def properties_are_hasty(request):
+    if is_hypothesis_test(request.function):
+        request.getfixturevalue("hasty")
 
 
 @pytest.fixture

@@ -73,8 +73,10 @@ def test_a_docstring(name):
     run_session(getattr(nm, name).__doc__, {"nm": nm, "np": np, "nx": nx})
 
 
-def test_the_commands_page_names_every_flag():
-    page = (ROOT / "docs" / "command.md").read_text("utf-8")
+def test_the_manual_names_every_flag():
+    page = "".join(
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("command.md", "reading.md")
+    )
     assert set(re.findall(r"--[a-z-]+", parser().format_help())) <= set(
         re.findall(r"--[a-z-]+", page)
     )

@@ -60,6 +60,7 @@ def test_odd_graphs_and_labels_can_be_drawn(G, ax):
     assert picture.getvalue().startswith(b"\x89PNG")
 
 
+@pytest.mark.usefixtures("hasty")
 def test_an_evaluation_shows_scores_and_calibration(miserables, ax):
     report = nm.evaluate(miserables, repeats=3)
     assert nm.plot.evaluation(report, ax) is ax
@@ -83,6 +84,7 @@ def test_without_axes_a_figure_is_made(model):
 @pytest.mark.parametrize(
     ("flags", "start"), [("--plot {}.png", b"\x89PNG"), ("--evaluate --plot {}.pdf", b"%PDF")]
 )
+@pytest.mark.usefixtures("hasty")
 def test_the_command_writes_a_picture(tmp_path, flags, start):
     assert main([flag.format(tmp_path / "picture") for flag in flags.split()]) == 0
     assert [path.read_bytes()[:4] for path in tmp_path.iterdir()] == [start]

@@ -133,14 +133,17 @@ def _terms(values: list[Any]) -> list[list[str]]:
     texts = [value for value in values if isinstance(value, str)]
     words = {text: _WORD.findall(text.casefold()) for text in texts}
     prose = len(words) > len(texts) / 4 and sum(map(len, words.values())) > 1.5 * len(words)
-    return [
-        sorted(map(str, value))
-        if isinstance(value, list | tuple | set | frozenset | np.ndarray)
-        else words[value]
-        if prose and isinstance(value, str)
-        else [str(value).strip()] * bool(str(value).strip())
-        for value in values
-    ]
+
+    def terms(value: Any) -> list[str]:
+        if isinstance(value, list | tuple | set | frozenset | np.ndarray):
+            return sorted(map(str, value))
+        own, whole = words[value] if isinstance(value, str) else [], str(value).strip()
+        if prose and isinstance(value, str):
+            return own
+        # A category that is a phrase keeps its words too, so that a new one resembles the old.
+        return [whole] * bool(whole) + own * (len(own) > 2)
+
+    return list(map(terms, values))
 
 
 def _of_terms(name: str, terms: list[list[str]], places: Indices, n: int) -> Field:

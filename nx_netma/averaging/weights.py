@@ -58,7 +58,9 @@ def log_loss_weights(out_of_fold: OutOfFold) -> Floats:
             break
     # A faint candidate is not worth its cost, unless it alone allows some links.
     plainer = _cleaned(np.where(weights > _FAINT, weights, 0))
-    return plainer if out_of_fold.log_loss(plainer) <= loss * (1 + 1e-5) else _cleaned(weights)
+    # Only the prior may mind, as each imagined pair that loses its candidate costs under 21 nats.
+    slack = min(1e-5 * loss, 21 * out_of_fold.prior * len(weights))
+    return plainer if out_of_fold.log_loss(plainer) <= loss + slack else _cleaned(weights)
 
 
 def _cleaned(weights: Floats) -> Floats:

@@ -11,7 +11,7 @@ from ..signals import Pair
 
 Reasons = list[tuple[str, float]]
 
-NEAR = "lie in the same part of the network"
+NEAR = "lie close together on the model's map of the network"
 """The words for what positions or blocks add to a pair's log-odds, if that is positive."""
 
 

@@ -1,5 +1,7 @@
 """The command ``nx-netma``."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -11,6 +13,9 @@ from .arguments import parse
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    if argv is None:
+        # As Python exits, it would spend a sixth of a short run collecting numba's objects.
+        atexit.register(gc.freeze)
     try:
         arguments = parse(argv)
         from .command import run  # Only now, so that --help need not wait for NumPy.

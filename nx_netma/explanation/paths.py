@@ -41,7 +41,7 @@ def best_paths(pair: Pair, likeness: Likeness) -> list[list[int]]:
     around_u, around_v = (np.setdiff1d(csr.row(graph, end), [u, v]) for end in (u, v))
     like_v, like_u = likeness(around_u, v), likeness(around_v, u)
     common, of_u, of_v = np.intersect1d(around_u, around_v, return_indices=True)
-    merits = like_v[of_u] + like_u[of_v] + 0.7 / degrees[common]
+    merits = like_v[of_u] + like_u[of_v] + 1 / degrees[common]
     paths = [[u, z, v] for z in _best(common, merits).tolist()]
     if len(paths) < _COUNT:
         of_u, of_v = csr.entries(graph[around_u][:, around_v])

@@ -101,7 +101,7 @@ def _merged(weights: Floats, probabilities: Floats, parts: list[Reasons]) -> dic
         for words, value in own:
             merged[words] += float(share * value)
     if merged.get(NEAR, 0) < 0:
-        merged["lie in different parts of the network"] = merged.pop(NEAR)
+        merged["lie far apart on the model's map of the network"] = merged.pop(NEAR)
     ranked = sorted(merged.items(), key=lambda reason: -abs(reason[1]))
     return {words: value for words, value in ranked if abs(value) > _NEGLIGIBLE}
 

@@ -5,6 +5,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const state = { layer: data.layers[0], node: undefined, pair: undefined, unseen: undefined };
 const ROW = 26;
 const MATCHES = 8;
+const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 });
 
 const byId = (id) => document.getElementById(id);
 const nameOf = (node) => data.names[node];
@@ -44,7 +45,7 @@ function bar(words, share, number, kind = "") {
 // The drawing: neighbors on the left, suggestions on the right, and their labels outside.
 
 function dot(at, node, kind, anchor, room, action, chance) {
-  const most = Math.max(Math.floor(room / 7.5), 4);
+  const most = Math.max(Math.floor(room / (chance ? 9 : 8.2)), 4);
   const letters = [...nameOf(node)];
   const text = letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : nameOf(node);
   const [x, y] = { end: [-10, 4], start: [12, chance ? -2 : 4], middle: [0, -13] }[anchor];
@@ -85,7 +86,7 @@ function draw() {
   const between = [...new Set(paths.flat())].filter((z) => ![node, ...left, ...right].includes(z)).slice(0, 6);
 
   const width = byId("drawing").getBoundingClientRect().width;
-  const room = Math.min(0.27 * width, 150);
+  const room = Math.min(0.29 * width, 150);
   const body = Math.max(left.length * ROW, right.length * 2 * ROW, 4 * ROW);
   const height = body + (between.length ? 1.4 * between.length * ROW : 0) + 10;
   const at = new Map([[node, { x: width / 2, y: body / 2 }]]);
@@ -125,7 +126,7 @@ function draw() {
 
 function factor(logOdds) {
   const size = Math.exp(Math.abs(logOdds));
-  return `${logOdds < 0 ? "÷" : "×"}${size < 9.95 ? size.toFixed(1) : Number(size.toPrecision(2))}`;
+  return `${logOdds < 0 ? "÷" : "×"}${size < 9.95 ? size.toFixed(1) : COMPACT.format(size)}`;
 }
 
 function explain() {

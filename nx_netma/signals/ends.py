@@ -7,7 +7,7 @@ its clustering; its walks of three steps; and the size of its component.
 import numpy as np
 
 from ..display.text import counted
-from ..network import csr
+from ..network import Network, csr
 from ..runtime.arrays import Floats, Indices
 from . import structure
 from .self_regression import suffices
@@ -67,4 +67,8 @@ def in_words(pair: Pair, merged: bool = False) -> str:
     )
 
 
-OWN, MERGED = on_view("ends", _features, in_words, lambda network: not suffices(network))
+def _pays(network: Network) -> bool:
+    return not suffices(network)
+
+
+OWN, MERGED = on_view("ends", _features, in_words, _pays)

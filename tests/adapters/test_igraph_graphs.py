@@ -4,6 +4,8 @@ from numpy.testing import assert_array_equal
 
 import nx_netma as nm
 
+pytestmark = pytest.mark.usefixtures("hasty")
+
 igraph = pytest.importorskip("igraph")
 
 

@@ -6,6 +6,8 @@ from scipy import sparse
 
 import nx_netma as nm
 
+pytestmark = pytest.mark.usefixtures("hasty")
+
 FORMS = [np.array, sparse.csr_array, sparse.coo_matrix, sparse.lil_array, lambda A: A != 0]
 
 

@@ -7,6 +7,8 @@ import nx_netma as nm
 
 from ..cases import matrices
 
+pytestmark = pytest.mark.usefixtures("hasty")
+
 KARATE = nx.freeze(nx.karate_club_graph())
 
 

@@ -33,4 +33,9 @@ def test_shares_add_up_to_the_change_and_follow_the_formula(learned):
     start, stop = np.float32([-1, 1, 0]), np.float32([1, 1, -1])
     shares, logits = learned[2].shares(stop, start), learned[2].logits(np.array([start, stop]))
     assert shares.sum() == pytest.approx(logits[1] - logits[0], abs=1e-4)
-    assert shares == pytest.approx([2, 0, -1], abs=0.2)
+    # The twin: a staircase along the line, which moves one feature at a time.
+    steps = np.tile(np.diag(stop - start) / 500, (500, 1))
+    stairs = np.vstack([start, start + steps.cumsum(axis=0)]).astype("f4")
+    rises = np.diff(learned[2].logits(stairs)).reshape(-1, 3).sum(axis=0)
+    assert shares == pytest.approx(rises, abs=0.01)
+    assert shares.round().tolist() == [2, 0, -1]

@@ -35,6 +35,7 @@ def test_every_form_of_a_network_gives_the_same_output(run):
     assert "g.txt: 15 nodes, 20 links (split by spaces; columns 1 and 2, no header)" in run.notes
 
 
+@pytest.mark.usefixtures("hasty")
 def test_flags_reach_the_library(run):
     G, pairs = sorted_copy(FLORENCE), [("Strozzi", "Medici"), ("Medici", "Pazzi")]
     assert run("marriage.csv -k 3 --node Pazzi") == rows_of(nm.fit(G).top_k(3, node="Pazzi"))
@@ -82,6 +83,7 @@ def test_a_saved_model_answers_as_the_fitted_one(run):
     assert nx.read_graphml("out.graphml").number_of_edges() == 22
 
 
+@pytest.mark.usefixtures("hasty")
 def test_an_evaluation_is_a_tidy_table(run):
     scores = nm.evaluate(sorted_copy(nx.les_miserables_graph())).scores
     assert run("--evaluate")[1][:3] == ["netma", "auroc", f"{scores['netma']['auroc'].mean():.4g}"]

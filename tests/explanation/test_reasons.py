@@ -69,16 +69,16 @@ def test_a_far_pair_gets_its_shortest_paths_and_a_users_candidate_is_named():
 
 
 def test_the_first_path_matters_more_than_a_random_one():
-    G, rng, wins = nx.powerlaw_cluster_graph(150, 6, 0.8, seed=0), np.random.default_rng(0), []
+    G, wins = nx.powerlaw_cluster_graph(150, 6, 0.8, seed=0), []
     model = nm.fit(G, folds=2)
     for u, v, _ in model.top_k(20):
         paths = model.explain(u, v).paths
-        middle = rng.choice(sorted(set(nx.common_neighbors(G, u, v)) - set(paths[0])))
-        first, other = (
+        others = [[u, z, v] for z in nx.common_neighbors(G, u, v) if z not in paths[0]]
+        first, *rest = (
             model.updated(nx.restricted_view(G, [], list(pairwise(path)))).probabilities([(u, v)])
-            for path in (paths[0], [u, middle, v])
+            for path in (paths[0], *others)
         )
-        wins.append(first < other)
+        wins.append(np.mean(first < rest))
     assert np.mean(wins) > 0.7
 
 

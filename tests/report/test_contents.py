@@ -37,6 +37,7 @@ def test_the_page_holds_the_models_own_answers(model, tmp_path):
 
 @settings(max_examples=8)
 @given(rich_cases())
+@pytest.mark.usefixtures("hasty")
 def test_every_kind_of_model_has_a_page(tmp_path_factory, rich):
     case, options = rich
     data = data_of(nm.fit(case.layers, **options), tmp_path_factory.mktemp("page") / "page.html")

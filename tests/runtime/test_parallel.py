@@ -138,6 +138,7 @@ def test_a_dask_cluster_gives_the_same_model_even_if_a_worker_is_lost(
         assert_array_equal(model.probability_matrix(), expected.probability_matrix())
 
 
+@pytest.mark.usefixtures("hasty")
 def test_a_dask_cluster_gives_the_same_forecast_and_lists(cluster, monkeypatch):
     monkeypatch.setattr("nx_netma.prediction.partners.MAX_EXACT_PAIRS", 0)
     monkeypatch.setattr("nx_netma.prediction.partners.FEW_PARTNERS", 0)

@@ -95,3 +95,16 @@ def test_a_dense_graph_with_little_damping_keeps_its_precision():
     assert_allclose(
         resolvent.block(u, v).between, np.linalg.inv(A - 3j * np.eye(900))[u, v], atol=2e-3
     )
+
+
+def test_a_dense_graph_leans_on_it_alone_and_a_lone_node_still_expects_few_links(monkeypatch):
+    monkeypatch.setattr("nx_netma.signals.self_regression._DENSE_ENTRIES", 1000)
+    monkeypatch.setattr("nx_netma.signals.walks._AFFORDABLE_STEPS", 0)
+    monkeypatch.setattr("nx_netma.signals.walks._STEPS_PER_NODE", 0)
+    G = nx.planted_partition_graph(3, 50, 0.8, 0.05, seed=0)
+    G.add_node("alone")
+    model = nm.fit(G, candidates=[nm.Neighborhood()], folds=2)
+    [fit] = nm.model.fitted_of(model).average.predictors
+    assert [signal.name for signal in fit.features.signals] == ["self_regression"]
+    assert all(u // 50 == v // 50 for u, v, _ in model.top_k(100))
+    assert model.probabilities(("alone", v) for v in G).sum() < 45

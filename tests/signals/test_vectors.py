@@ -81,6 +81,7 @@ def test_every_kind_of_feature_helps_even_if_some_nodes_lack_it(plain, values):
     )
 
 
+@pytest.mark.usefixtures("hasty")
 def test_every_form_of_the_same_vectors_gives_the_same_model():
     pd, pl = pytest.importorskip("pandas"), pytest.importorskip("polars")
     H, X = nx.relabel_nodes(G.subgraph(range(40)), "n{}".format), WORDS[:40]
@@ -123,3 +124,11 @@ def test_a_newcomer_with_a_vector_and_no_link_gets_its_own_team(tmp_path):
 def test_bad_features_are_refused(no_fitting, options, message):
     with pytest.raises(ValueError, match=message):
         nm.fit(G, **options)
+
+
+def test_a_new_phrase_resembles_the_repeated_phrases_that_share_its_words():
+    G, topics = nx.planted_partition_graph(2, 25, 0.3, 0.01, seed=0), ["red dwarfs", "bond yields"]
+    nx.set_node_attributes(G, {node: f"On {topics[node // 25]}" for node in G}, "title")
+    model = nm.fit(G, features="title", folds=2)
+    G.add_node("new", title="Why bond yields fell")
+    assert all(v >= 25 for _, v, _ in model.updated(G).top_k(5, node="new"))

@@ -50,6 +50,7 @@ def test_neither_the_unit_nor_the_weight_of_a_missing_pair_matters(rich, factor)
     assert_allclose(matrices(nm.fit(case.layers, **options), len(case.layers)), before, atol=1e-6)
 
 
+@pytest.mark.usefixtures("hasty")
 def test_parallel_edges_and_matrices_give_the_same_weights():
     G = nx.karate_club_graph()
     repeated = nx.empty_graph(34, nx.MultiGraph)
