@@ -26,10 +26,13 @@ def two_way_ease(A: Floats) -> Floats:
     return scores + scores.T
 
 
-def perturbation(A: Floats, repeats: int = 4) -> Floats:
-    """Structural perturbation (Lü et al., 2015), with a tenth of the links as the perturbation."""
+def perturbation(A: Floats) -> Floats:
+    """Structural perturbation (Lü et al., 2015), with a tenth of the links as the perturbation.
+
+    Past 3,000 nodes it is not repeated, since each repeat takes a whole eigendecomposition.
+    """
     rng, scores = np.random.default_rng(0), np.zeros_like(A)
-    for _ in range(repeats):
+    for _ in range(4 if len(A) <= 3000 else 1):
         change = np.triu(A * (rng.random(A.shape) < 0.1))
         _, vectors = np.linalg.eigh(A - change - change.T)
         scores += vectors * (vectors * (A @ vectors)).sum(axis=0) @ vectors.T

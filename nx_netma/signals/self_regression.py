@@ -29,7 +29,7 @@ _WHOLE, _WHOLE_IF_DENSE, _ONE_SIDE = 2500, 5000, 4000
 """So many slots are inverted together. The cost is cubic in them."""
 
 _DENSE_ENTRIES = 1e6
-_PART, _LEAST_IN_PART = 1500, 8
+_PART, _LEAST_IN_PART = 800, 8
 """The size and the least degree of a core that must leave some slots out."""
 
 _MAX_PARTNERS = 20_000
