@@ -37,10 +37,8 @@ def _four_settings(results: Results) -> str:
         [count] = setting.counts
         paper = [results.values(setting, "paper", count, method) for method in (*_RIVALS, "netma")]
         ridge = results.values(setting, "ridge", count, "netma")
-        label, gain = (
-            f"{setting.truth[0]}, {setting.degree}, {count}",
-            1 - ridge.mean() / paper[-1].mean(),
-        )
+        label = f"{setting.truth[0]}, {setting.degree}, {count}"
+        gain = 1 - ridge.mean() / paper[-1].mean()
         rows.append([label, *map(with_error, [*paper, ridge]), f"{gain:.1%}"])
     header = ["dimension, degree, M", *_RIVALS, "NetMA", "NetMA, ridge", "ridge lower by"]
     return table("Four settings", header, rows)

@@ -41,11 +41,9 @@ class OutOfFold:
 
     def squared_error(self) -> Quadratic:
         """Return the mean squared error of an average: the paper's criterion, per pair."""
-        gram, linear, constant = (
-            np.zeros((self.n_candidates,) * 2),
-            np.zeros(self.n_candidates),
-            0.0,
-        )
+        gram = np.zeros((self.n_candidates,) * 2)
+        linear = np.zeros(self.n_candidates)
+        constant = 0.0
         for predictions, linked, shares in self._blocks():
             weighted = predictions * shares
             gram += weighted @ predictions.T

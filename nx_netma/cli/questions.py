@@ -48,10 +48,8 @@ class Question:
             return model.doubtful_links(self._top, layer=layer)
         if self._arguments.recommend:
             fitted = fitted_of(model)
-            everyone, allowed = (
-                fitted.nodes.selection(None, ""),
-                fitted.nodes.marking(self._among, "--among"),
-            )
+            everyone = fitted.nodes.selection(None, "")
+            allowed = fitted.nodes.marking(self._among, "--among")
             return (
                 link for _, own in fitted.lists(everyone, allowed, self._top, layer) for link in own
             )
@@ -87,10 +85,8 @@ class Question:
         fitted = fitted_of(model)
         rows, cols = fitted.nodes.pairs(links, "the links")
         possible = np.flatnonzero(fitted.network.space.possible(rows, cols))
-        names, found = (
-            list(map(self.labels.in_full, model.nodes)),
-            ["cannot be linked"] * len(links),
-        )
+        names = list(map(self.labels.in_full, model.nodes))
+        found = ["cannot be linked"] * len(links)
         for at, why in zip(
             possible, explain(fitted, (rows[possible], cols[possible]), layer, names), strict=True
         ):

@@ -24,10 +24,8 @@ class Contest:
     """The model under each weighting, and the simple rules, on one trial."""
 
     def __init__(self, trial: Trial, average: Average, workers: Workers) -> None:
-        weights, layers = (
-            np.array([average.weights(each) for each in WEIGHTINGS]),
-            range(len(trial.samples)),
-        )
+        weights = np.array([average.weights(each) for each in WEIGHTINGS])
+        layers = range(len(trial.samples))
         self._trial = trial
         self._scorers = [Scorer(trial.training, average, weights, t, workers) for t in layers]
         self._rules = [baselines.rules(trial.training, t) for t in layers]

@@ -72,10 +72,8 @@ class Growth:
             if (own := kept[group]).any():
                 x, y = before[group][own], values[group][own]
                 slope = _ridge((x - x.mean())[:, None], y - y.mean())[0]
-                start, level = (
-                    np.where(own, before[group], x.mean()),
-                    np.where(own, values[group], y.mean()),
-                )
+                start = np.where(own, before[group], x.mean())
+                level = np.where(own, values[group], y.mean())
                 # That a newcomer has no link yet says little about how many it will have.
                 change = np.where(own | (degrees[group] > 0), after[group] - start, 0)
                 values[group] = level + slope * change

@@ -21,10 +21,8 @@ class Guess(NamedTuple):
 
 def best_entries(rows: csr_array, scale: Floats, barred: csr_array, count: int) -> csr_array:
     """Return each row's largest positive entries after scaling the columns, but none `barred`."""
-    values, columns = (
-        np.zeros((rows.shape[0], count), np.float32),
-        np.zeros((rows.shape[0], count), np.int32),
-    )
+    values = np.zeros((rows.shape[0], count), np.float32)
+    columns = np.zeros((rows.shape[0], count), np.int32)
     data, scale = rows.data.astype(np.float32, copy=False), scale.astype(np.float32)
     _sparse_best(_as_rows(rows), data, scale, _as_rows(barred), values, columns)
     found = values > 0
@@ -34,10 +32,8 @@ def best_entries(rows: csr_array, scale: Floats, barred: csr_array, count: int) 
 
 def best_guesses(guess: Guess, barred: csr_array) -> tuple[Indices, Indices]:
     """Return the rows and the partners of each row's best scores that are not `barred`."""
-    scores, shape = (
-        np.ascontiguousarray(guess.scores, np.float32),
-        (len(guess.scores), guess.wanted),
-    )
+    scores = np.ascontiguousarray(guess.scores, np.float32)
+    shape = (len(guess.scores), guess.wanted)
     scores[barred[:, guess.partners].nonzero()] = -np.inf
     values, columns = np.full(shape, -np.inf, np.float32), np.zeros(shape, np.int32)
     _dense_best(scores, values, columns)

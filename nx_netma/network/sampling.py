@@ -133,15 +133,11 @@ class Sampler:
         space = self.network.space
         ends = [np.empty((2, 0), np.int64)]
         if space.count:
-            groups, counts = (
-                space.groups(),
-                rng.multinomial(count, self._group_mass / self._urn.sum()),
-            )
+            groups = space.groups()
+            counts = rng.multinomial(count, self._group_mass / self._urn.sum())
             for group, partner, size in zip(groups, groups[::-1], counts, strict=True):
-                mine, theirs = (
-                    self._draw_slots(group, size, rng),
-                    self._draw_slots(partner, size, rng),
-                )
+                mine = self._draw_slots(group, size, rng)
+                theirs = self._draw_slots(partner, size, rng)
                 ends.append(np.array([mine, rng.permutation(theirs)]))
         first, second = np.concatenate(ends, axis=1)
         return space.nodes(np.minimum(first, second), np.maximum(first, second))

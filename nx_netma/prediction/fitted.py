@@ -56,10 +56,8 @@ class Fitted:
     ) -> Iterator[tuple[Hashable, list[Triple]]]:
         """Lazily give each of the distinct `nodes` with its `k` likeliest `allowed` partners."""
         for run, found in best_partners(self.scorer(layer), nodes, allowed, k):
-            triples, counts = (
-                self.nodes.triples(*found),
-                np.bincount(found.rows, minlength=len(allowed)),
-            )
+            triples = self.nodes.triples(*found)
+            counts = np.bincount(found.rows, minlength=len(allowed))
             for node, count in zip(run.tolist(), counts[run].tolist(), strict=True):
                 yield self.nodes.labels[node], list(islice(triples, count))
 

@@ -54,10 +54,8 @@ def _truncated(graph: csr_array, scale: Floats, nothing: csr_array) -> csr_array
     kept = best_entries(graph[long], scale, nothing, _FAN_OUT).tocoo()
     rows, cols = csr.entries(graph)
     short = ~long[rows]
-    rows, cols = (
-        np.append(rows[short], np.flatnonzero(long)[kept.row]),
-        np.append(cols[short], kept.col),
-    )
+    rows = np.append(rows[short], np.flatnonzero(long)[kept.row])
+    cols = np.append(cols[short], kept.col)
     pattern = csr.from_pairs(rows, cols, graph.shape[0])
     return csr.valued(pattern, scale[pattern.indices].astype(np.float32))
 
@@ -126,10 +124,8 @@ class Proposer:
                 yield rows, space.slot_nodes[cols]
 
     def _hubs(self, open_slots: Flags) -> Indices:
-        degrees, count = (
-            csr.degrees(self._cover) * open_slots,
-            min(self._widened(_HUBS), len(open_slots)),
-        )
+        degrees = csr.degrees(self._cover) * open_slots
+        count = min(self._widened(_HUBS), len(open_slots))
         return np.argpartition(degrees, -count)[-count:]
 
     def _walked(

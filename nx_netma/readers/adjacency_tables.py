@@ -16,7 +16,7 @@ from .tables import is_total
 _WORDS = {
     **dict.fromkeys(("", "-", "false"), 0.0),
     **dict.fromkeys(("true", "x"), 1.0),
-    **dict.fromkeys(("na", "nan", "?"), np.nan),
+    **dict.fromkeys(("na", "n/a", "#n/a", "nan", "?"), np.nan),
 }
 _MAX_TITLES = 5
 
@@ -169,6 +169,8 @@ def _labeled_square(cells: list[Row], forced: bool) -> tuple[list[str], Floats] 
         values = _numbers([row[1:] for row in below], n)
         if values is not None:
             return left, values[:, [above.index(name) for name in left]]
+    if found := _by_names(top, below):
+        return found
     numbered = [str(node) for node in range(len(cells))]
     sides = [row[0] for row in cells]
     for labels, body in [
@@ -183,6 +185,24 @@ def _labeled_square(cells: list[Row], forced: bool) -> tuple[list[str], Floats] 
         binary = np.isin(np.nan_to_num(values), (0, 1)).all()
         if forced or (len(labels) > 2 and (binary or not np.nan_to_num(values.diagonal()).any())):
             return labels, values
+    return None
+
+
+def _by_names(top: Row, below: list[Row]) -> tuple[list[str], Floats] | None:
+    """Find any column of words that all head a column too, in whatever letter case."""
+    places = {name.casefold(): place for place, name in enumerate(top) if name}
+    if len(below) < 3 or len(places) < len(below) or any(len(row) != len(top) for row in below):
+        return None
+    for column in zip(*below, strict=True):
+        keys = [label.casefold() for label in column]
+        if len(places.keys() & keys) < len(below) or any(map(is_number, column)):
+            continue
+        body = [tuple(row[places[key]] for key in keys) for row in below]
+        if (values := _numbers(body, len(keys))) is not None:
+            return list(column), values
+        odd = [c for row in body for c in row if c.casefold() not in _WORDS and not is_number(c)]
+        if 0 < len(odd) < len(keys):
+            raise FileError(f"a matrix must hold numbers, or NA if unknown, but has {odd[0]!r}")
     return None
 
 

@@ -1,7 +1,8 @@
 """From what files hold to NetworkX graphs."""
 
+import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -212,6 +213,16 @@ def _count_pairs(links: list[Link], nodes: list[Hashable], directed: bool) -> in
     return int(np.count_nonzero(np.diff(np.sort(ends[0] * len(nodes) + ends[1]), prepend=-1)))
 
 
+def _look_alike(nodes: Iterable[Hashable]) -> tuple[str, str] | None:
+    """Return two labels that differ only in letter case, a last period or how they are encoded."""
+    seen: dict[str, str] = {}
+    for label in (node for node in nodes if isinstance(node, str)):
+        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
+        if seen.setdefault(plain, label) != label:
+            return seen[plain], label
+    return None
+
+
 def _summary(name: str, file: Contents, graphs: list[nx.Graph]) -> str:
     loops = sum(nx.number_of_selfloops(G) for G in graphs)
     ends = sum(
@@ -222,6 +233,8 @@ def _summary(name: str, file: Contents, graphs: list[nx.Graph]) -> str:
         notes.append(f"ignored {counted(loops, 'loop')}")
     if repeats := len(file.links) - loops - links:
         notes.append(f"{counted(repeats, 'row')} of a pair already listed")
+    if twins := _look_alike(file.nodes):
+        notes.append(f"{twins[0]!a} and {twins[1]!a} look alike, but are kept as two nodes")
     layers = f" in {len(graphs)} layers" * (len(graphs) > 1)
     size = counted(len(file.nodes), "node"), counted(links, "directed " * file.directed + "link")
     return f"{name}: {', '.join(size)}{layers} ({'; '.join(notes)})"

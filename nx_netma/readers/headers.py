@@ -167,18 +167,11 @@ def _looks_like_header(
     rows: Rows, hints: Hints, is_node: Callable[[str], bool], sure: bool
 ) -> bool:
     if len(rows) < 2:
-        return False
+        return any(len(rows[0][end]) > 1 for end, _ in names.likely_ends(rows[0][:40]))
     first, below, ends = rows[0], _sample(rows.after(1)), (0, 1)
     with suppress(FileError):  # The header's names may yet settle it.
-        ends = find_ends(
-            below,
-            replace(
-                hints,
-                columns=hints.columns
-                if all(str(c).isdecimal() for c in hints.columns or ())
-                else None,
-            ),
-        )
+        by_number = all(str(column).isdecimal() for column in hints.columns or ())
+        ends = find_ends(below, hints if by_number else replace(hints, columns=None))
     labels = [first[end] for end in ends if end < len(first)]
     if any(map(is_node, labels)) or all(map(is_number, labels)):
         # pandas writes the header ",0,1" for columns without names.

@@ -45,10 +45,8 @@ def shape_of(rows: Rows) -> str | None:
     firsts = [row[0].removesuffix(":") for row in sample]
     if all(row[0].endswith(":") for row in sample):
         return "adjlist"
-    seconds, later = (
-        {row[1] for row in sample if len(row) > 1},
-        [c for row in sample for c in row[2:]],
-    )
+    seconds = {row[1] for row in sample if len(row) > 1}
+    later = [c for row in sample for c in row[2:]]
     labels = set(rows.column(0)) | set(rows.column(2))
     if (
         lengths[-1] > 3

@@ -103,7 +103,8 @@ def find_ends(table: Table, hints: Hints, taken: Collection[int] = ()) -> tuple[
         and not names.is_measure(column.name)
         and (column.name or column.place or not any(header))
     ]
-    able = able if len(able) > 1 else [c for c in columns if c.place in undated and c.name]
+    if len(able) < 2:
+        able = [c for c in columns if c.place in undated and c.name and not c.fractional]
     if len(able) < 2:
         raise _split(table, None)
     by_place = {column.place: column for column in able}

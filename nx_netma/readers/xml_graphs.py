@@ -33,10 +33,8 @@ def read_graphml(data: bytes | str, hints: Hints, notes: list[str]) -> Contents:
     keys: Keys = {}
     defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
     for key in root.findall("key"):
-        name, kind = (
-            key.get("attr.name") or key.get("id", ""),
-            _TYPES.get(key.get("attr.type", ""), str),
-        )
+        name = key.get("attr.name") or key.get("id", "")
+        kind = _TYPES.get(key.get("attr.type", ""), str)
         keys[key.get("id")] = name, kind
         for domain, values in defaults.items():
             if key.get("for", "all") in (domain, "all") and key.findtext("default"):

@@ -16,10 +16,8 @@ def _incoming(prepared: Prepared, layer: int) -> csr_array:
 
 
 def _features(batch: Batch) -> Floats:
-    outgoing, incoming = (
-        batch.network.layers[batch.layer],
-        batch.prepared.once(_incoming, batch.layer),
-    )
+    outgoing = batch.network.layers[batch.layer]
+    incoming = batch.prepared.once(_incoming, batch.layer)
     sent, received = csr.degrees(outgoing), csr.degrees(incoming)
     weights = 1 / np.sqrt((sent + received).clip(1))
     paths = [

@@ -58,10 +58,8 @@ class Regression:
                 part[linked] = own
         first, second = block.first.imag.clip(1e-9), block.second.imag.clip(1e-9)
         features = np.empty((3, len(u)), np.float32)
-        features[0], features[1] = (
-            block.between.real * left / second,
-            block.between.real * right / first,
-        )
+        features[0] = block.between.real * left / second
+        features[1] = block.between.real * right / first
         features[2] = block.between.imag / np.sqrt(first * second)
         return np.arcsinh(-10 * features).T
 

@@ -105,10 +105,8 @@ def _multiply(units: Floats, u: Indices, v: Indices, products: Floats) -> None:
         for level in range(_LEVELS):
             a = b = c = d = repeat(0)
             for axis in range(0, AXES, WIDTH):
-                x, at = (
-                    load(units, (u[k] * _LEVELS + level) * AXES + axis),
-                    v[k] * _LEVELS * AXES + axis,
-                )
+                x = load(units, (u[k] * _LEVELS + level) * AXES + axis)
+                at = v[k] * _LEVELS * AXES + axis
                 a, b = a + x * load(units, at), b + x * load(units, at + AXES)
                 c, d = c + x * load(units, at + 2 * AXES), d + x * load(units, at + 3 * AXES)
             add_totals(products, (k * _LEVELS + level) * _LEVELS, a, b, c, d)

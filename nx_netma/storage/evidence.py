@@ -25,10 +25,8 @@ def encode(network: Network, sources: Sources) -> tuple[dict[str, Any], Arrays]:
         document["time"] = {"name": name, "expected": history.expected, "pace": history.pace}
         arrays |= {f"events/{name}": part for name, part in history.events._asdict().items()}
     if (vectors := network.vectors) is not None:
-        document["features"], arrays["features/axes"] = (
-            {"attributes": sources.attributes},
-            vectors.axes,
-        )
+        document["features"] = {"attributes": sources.attributes}
+        arrays["features/axes"] = vectors.axes
         groups = {
             "given": sources.fields,
             "counts": vectors.counts,

@@ -1,3 +1,8 @@
+import io
+
+from nx_netma.readers.contents import Hints
+from nx_netma.readers.graphs import load_network
+
 """Lists, reasons, doubts, evidence and reports from the command."""
 
 import json
@@ -153,3 +158,9 @@ def test_a_written_graph_has_each_pair_once_and_only_its_weight(run):
         {"weight", "netma_probability", "netma_predicted"},
         2,
     )
+
+
+@pytest.mark.parametrize("twin", ["JOSÉ", "Jose\u0301", "José."])
+def test_labels_that_look_alike_get_a_note(twin):
+    table = io.StringIO(f"source,target\nJosé,Ben\nBen,{twin}\n")
+    assert "look alike, but are kept as two" in load_network([table], Hints(), None, None).notes[0]

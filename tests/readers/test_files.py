@@ -278,3 +278,28 @@ def test_an_archive_must_have_one_network_or_be_told_which(tmp_path):
         for name in ("out.directed", "people.csv"):
             archive.add(FILES / name, f"friends/{name}")
     assert nm.read(tmp_path / "konect.tar.bz2").is_directed()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",ANA,BEN,CLEO\nAna,0,1,1\nBen,1,0,0\nCleo,1,0,0\n",
+        "Cleo,Ben,Ana,\n1,1,0,Ana\n0,0,1,Ben\n0,0,1,Cleo\n",
+        ",Ana,Ben,Cleo,notes\nAna,0,1,1,new\nBen,1,0,n/a,\nCleo,1,n/a,0,left\n",
+    ],
+)
+def test_a_matrix_is_known_by_its_labels_wherever_they_stand(text):
+    assert list(nm.read(io.StringIO(text)).edges) == [("Ana", "Ben"), ("Ana", "Cleo")]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",Ana,Ben,Cleo\nAna,0,#REF!,1\nBen,1,0,0\nCleo,1,0,0\n", "but has '#REF!'"),
+        ("to,amount,date\nAna,1.5,2024-01-02\nBen,2.5,2024-01-03\n", "--columns"),
+        ("user_id,item_id,rating\n", "no links"),
+    ],
+)
+def test_a_table_that_lost_a_part_is_refused(text, message):
+    with pytest.raises(ValueError, match=message):
+        nm.read(io.StringIO(text))

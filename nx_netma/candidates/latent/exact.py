@@ -135,8 +135,6 @@ def _load(room: Room, at: Floats, n_slots: int, start: int, dimension: int, form
             room.tiles[i // WIDTH, k + 1, i % WIDTH] = at[start + i * dimension + k]
     for t in range(len(room.tiles)):
         for k in range(room.tiles.shape[1]):
-            sign, first = (
-                1 - 2 * ((form == PROJECTION) & (k % 2 == 0)),
-                (t * room.tiles.shape[1] + k) * WIDTH,
-            )
+            sign = 1 - 2 * ((form == PROJECTION) & (k % 2 == 0))
+            first = (t * room.tiles.shape[1] + k) * WIDTH
             store(room.signed, first, load(room.tiles, first) * sign)

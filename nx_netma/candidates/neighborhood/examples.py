@@ -75,10 +75,8 @@ def _sampled(
     if lesson.blind:  # Weights undo the part of the sampling that the features cannot see.
         true = chance(csr.contains(truth.union(), rows, cols))
     sample = Sample(rows, cols, linked, np.where(linked, sampler.link_chance, true))
-    outcomes, offsets = (
-        np.where(linked, 1, -apparent / true),
-        np.log(sampler.link_chance / apparent),
-    )
+    outcomes = np.where(linked, 1, -apparent / true)
+    offsets = np.log(sampler.link_chance / apparent)
     return _described(features, batch, sample, outcomes, offsets)
 
 

@@ -110,10 +110,8 @@ class NeighborhoodFit(Fit):
         weights = np.tile(np.where(np.arange(len(partners)) < _PARTNERS, 1, stride), len(probes))
         slots = np.sort([np.repeat(probes, len(partners)), np.tile(partners, len(probes))], axis=0)
         rows, cols = space.nodes(*slots)
-        logits, weights = (
-            self.logits(rows[rows != cols], cols[rows != cols], layer),
-            weights[rows != cols],
-        )
+        logits = self.logits(rows[rows != cols], cols[rows != cols], layer)
+        weights = weights[rows != cols]
         shift = 0.0
         for _ in range(30):
             excess = weights @ expit(logits + shift) / len(probes) / cap
