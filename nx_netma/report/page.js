@@ -44,10 +44,22 @@ function bar(words, share, number, kind = "") {
 
 // The drawing: neighbors on the left, suggestions on the right, and their labels outside.
 
+const ruler = document.createElement("canvas").getContext("2d");
+
+function shortened(name, room, bold) {
+  const { fontSize, fontFamily } = window.getComputedStyle(byId("drawing"));
+  ruler.font = `${bold ? "bold" : "normal"} ${fontSize} ${fontFamily}`;
+  const letters = [...name];
+  let text = name;
+  while (letters.length > 3 && ruler.measureText(text).width > room) {
+    letters.pop();
+    text = `${letters.join("")}…`;
+  }
+  return text;
+}
+
 function dot(at, node, kind, anchor, room, action, chance) {
-  const most = Math.max(Math.floor(room / (chance ? 9 : 8.2)), 4);
-  const letters = [...nameOf(node)];
-  const text = letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : nameOf(node);
+  const text = shortened(nameOf(node), room - 3, kind !== "known");
   const [x, y] = { end: [-10, 4], start: [12, chance ? -2 : 4], middle: [0, -13] }[anchor];
   const group = svg(
     "g",

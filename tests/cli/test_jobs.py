@@ -1,10 +1,6 @@
-import io
-
-from nx_netma.readers.contents import Hints
-from nx_netma.readers.graphs import load_network
-
 """Lists, reasons, doubts, evidence and reports from the command."""
 
+import io
 import json
 import shutil
 from datetime import datetime, timedelta
@@ -15,6 +11,8 @@ import pytest
 
 import nx_netma as nm
 from nx_netma.cli import main
+from nx_netma.readers.contents import Hints
+from nx_netma.readers.graphs import load_network
 
 from ..cases import log
 from ..readers.test_files import FILES
