@@ -13,6 +13,7 @@ from ...runtime.arrays import Flags, Indices
 from .rehearsal import rehearsal
 
 _PARTS = 10
+_MANY_LONE = 120
 _BACKTESTS = 6
 _FADING = 0.85
 _NEWCOMERS = 0.1
@@ -50,7 +51,10 @@ def lessons(network: Network, copies: int, rng: np.random.Generator) -> list[Les
     splits = [partition(_PARTS, rng)[:copies] for _ in layers]
     thinned = [network.hide(cuts) for cuts in zip(*splits, strict=True)]
     found = [Lesson(network, network, blind=blind)]
-    found += [Lesson(each, each, weight=1 / copies, blind=blind) for each in thinned]
+    # Where missing pairs have cut many off already, more thinning would teach too low a rate.
+    lone = np.count_nonzero(~network.active()) * (min(network.observed_share) < 1)
+    weight = 1 / (1 + lone / _MANY_LONE)
+    found += [Lesson(each, each, weight=weight / copies, blind=blind) for each in thinned]
     if (staged := rehearsal(network, rng)) is not None:
         found.append(Lesson(staged, network, lambda *pairs: ~staged.observed(*pairs), share=0.25))
     if network.vectors is not None and not network.in_fold:

@@ -32,7 +32,8 @@ def regressions(
     Layers share one regression, and differ in its intercept and through the signal `layers`.
     A single member is a quick fit, which spends nothing on the order of the best pairs.
     """
-    ridge = _RIDGE * sum(weights)  # Lessons repeat one another, and add little evidence.
+    # Lessons repeat one another and add little evidence, and so do layers.
+    ridge = _RIDGE * sum(weights) * len(lessons[0])
     parts = [
         (_with_prior(each), weight)
         for own, weight in zip(lessons, weights, strict=True)
