@@ -13,11 +13,11 @@ from ..runtime.parallel import checkpoint
 from .scorer import Scorer
 
 _TWO_STEPS = ((0.15, 45), (-0.4, 35))
-_THREE_STEPS = ((-0.25, 25), (-0.7, 10))
+_THREE_STEPS = ((-0.25, 35), (-0.7, 20))
 """For each ranking of walks: the power of the partner's degree, and how many it proposes."""
 
-_ACROSS = 2.5
-"""Three steps propose so many times more where two steps cannot reach a partner."""
+_ACROSS = ((-0.25, 63), (-0.7, 25))
+"""The same for three steps where two cannot reach a partner."""
 
 _PEERS = 60
 _FAN_OUT = 300
@@ -136,8 +136,7 @@ class Proposer:
         # Each ranking favors busy partners by another power of their degree.
         rankings = [(two_steps, power, count) for power, count in _TWO_STEPS if one_side]
         rankings += [
-            (three_steps, power, count * (1 if one_side else _ACROSS))
-            for power, count in _THREE_STEPS
+            (three_steps, power, count) for power, count in (_THREE_STEPS if one_side else _ACROSS)
         ]
         for reached, power, count in rankings:
             yield csr.entries(
