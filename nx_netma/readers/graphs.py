@@ -51,7 +51,7 @@ def assemble(files: list[tuple[str, Contents]], hints: Hints, nodes: Any, missin
             attributes[node] = attributes[node] | own if node in attributes else own
     side = _side(files, attributes, hints)
     notes: list[str] = []
-    described: dict[Hashable, dict[str, Any]] = {}
+    described: dict[str, Any] = {}
     labels = (
         Labels(_in_order(attributes, side)) if nodes is not None or missing is not None else None
     )
@@ -74,7 +74,7 @@ def assemble(files: list[tuple[str, Contents]], hints: Hints, nodes: Any, missin
         attributes[node] = attributes[node] | {"bipartite": int(node not in (side or ()))}
 
     layers: list[nx.Graph] = []
-    origins: list[str] = []
+    origins: list[Contents] = []
     titles, summaries = [], []
     for name, file in files:
         with naming(name):
