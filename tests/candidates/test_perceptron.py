@@ -8,10 +8,10 @@ from nx_netma.candidates.neighborhood.perceptron import Schedule, Training, trai
 @pytest.fixture(scope="module")
 def learned():
     rng = np.random.default_rng(0)
-    x, offsets = rng.normal(size=(20_000, 3)).astype("f4"), rng.normal(1, 1, 20_000)
+    x, offsets = rng.normal(size=(200_000, 3)).astype("f4"), rng.normal(1, 1, 200_000)
     truth = x[:, 0] * x[:, 1] + x[:, 2] - 1
-    outcomes = np.where(rng.random(20_000) < expit(truth + offsets), 1.0, -1.0)
-    return x, truth, train(Training(x, outcomes, offsets), 1.0, Schedule(2, 1500, 0.01), rng)
+    outcomes = np.where(rng.random(200_000) < expit(truth + offsets), 1.0, -1.0)
+    return x, truth, train(Training(x, outcomes, offsets), 1.0, Schedule(6, 6000, 0.01), rng)
 
 
 def test_the_regression_learns_a_product_and_honors_offsets(learned):
@@ -38,4 +38,4 @@ def test_shares_add_up_to_the_change_and_follow_the_formula(learned):
     stairs = np.vstack([start, start + steps.cumsum(axis=0)]).astype("f4")
     rises = np.diff(learned[2].logits(stairs)).reshape(-1, 3).sum(axis=0)
     assert shares == pytest.approx(rises, abs=0.01)
-    assert shares.round().tolist() == [2, 0, -1]
+    assert shares == pytest.approx([2, 0, -1], abs=0.2)
