@@ -39,6 +39,22 @@ def test_every_kind_of_model_of_format_1_predicts_the_same(path, tmp_path):
         assert_allclose(list(twin.coefficients.values()), expected["coefficients"], rtol=1e-5)
 
 
+@pytest.mark.parametrize(
+    "path", sorted(VERSION_1.with_name("version_2").glob("*.netma")), ids=lambda path: path.stem
+)
+def test_every_kind_of_model_of_format_2_predicts_the_same(path, tmp_path):
+    """Commit cfc21d6 wrote these files. Never write them again."""
+    model, expected = nm.load(path), np.load(path.with_suffix(".npz"))
+    model.save(tmp_path / "again")
+    nodes = [model.nodes[place] for place in expected["places"]]
+    for twin in (model, nm.load(tmp_path / "again")):
+        for layer, probabilities in enumerate(expected["probabilities"]):
+            assert_allclose(twin.probability_matrix(nodes, layer=layer), probabilities, atol=1e-4)
+        assert_allclose(list(twin.weights.values()), expected["weights"])
+        if len(expected["coefficients"]):
+            assert_allclose(list(twin.coefficients.values()), expected["coefficients"], rtol=1e-5)
+
+
 def test_labels_come_back_with_their_types(tmp_path):
     labels = ["1", 1, 2.0, 10**30, -np.inf, ("a", (1, 1.5, ())), "Zoë\n\ud800", ""]
     nm.fit(nx.path_graph([*labels, np.int64(5)]), dimensions=1).save(tmp_path / "model")
