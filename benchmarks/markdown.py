@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from nx_netma.evaluation.metrics import mean_and_error
+from nx_netma.inference.metrics import mean_and_error
 from nx_netma.runtime.arrays import Floats
 
 

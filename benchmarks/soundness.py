@@ -10,8 +10,7 @@ import networkx as nx
 import numpy as np
 
 import nx_netma as nm
-from nx_netma.model import fitted_of
-from nx_netma.prediction import ranking
+from tests.cases import with_budget
 from tests.storage.damage import damaged_copies
 
 from . import sections
@@ -140,11 +139,9 @@ def recall(data: Path) -> str:
     rows = []
     for path in sorted(data.glob("large/*.edges")):
         model = nm.fit(read_layers(path))
-        exact = ranking.score_all(
-            fitted_of(model).scorer(0), fitted_of(model).network.layers[0], 1000
-        )
+        exact = {(u, v) for u, v, _ in with_budget(model, ranked_pairs=10**15).top_k(1000)}
         found = {(u, v) for u, v, _ in model.top_k(1000)}
-        rows.append([path.stem, len(found & set(zip(exact.rows, exact.cols, strict=True))) / 1000])
+        rows.append([path.stem, len(found & exact) / 1000])
     return table("top_k(1000) against scoring every pair", ["network", "recall"], rows)
 
 

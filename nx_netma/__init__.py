@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .generators import latent_space_graph
     from .model import Model, load
     from .readers import read
+    from .summary import Summary
 
 __version__ = "0.1.0"
 
@@ -24,6 +25,7 @@ __all__ = [
     "LatentSpace",
     "Model",
     "Neighborhood",
+    "Summary",
     "annotate",
     "evaluate",
     "fit",
@@ -43,6 +45,7 @@ _HOMES = {
     "generators": ("latent_space_graph",),
     "model": ("Model", "load"),
     "readers": ("read",),
+    "summary": ("Summary",),
 }
 
 

@@ -3,20 +3,27 @@
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from numbers import Integral
+from itertools import compress
 from typing import Any
 
-import networkx as nx
-
 from . import storage
-from .averaging import WEIGHTINGS
+from .adapters.schema import layer_index
+from .averaging.weights import WEIGHTINGS
 from .candidates.latent.embedding import leading_axes
+from .display.frames import Lists, Ranking
+from .display.text import listed
 from .explanation import Explanation, doubtful_links, explain
 from .options import Bunch
-from .prediction import Fitted, Scorer, Triple, annotated, best_pairs, best_pairs_among
+from .prediction import Fitted, Scorer, Triple, annotated, questions
+from .prediction.filters import read_filters
 from .report import write_report
 from .runtime import checks
 from .runtime.arrays import Floats
+from .summary import Summary, coefficients_of, summary_of, table_of
+from .tabular import later_graph_of
+
+LayerKey = int | str | None
+Filter = Iterable[Hashable] | Mapping[Any, Iterable[Hashable]] | None
 
 _MAX_MATRIX_NODES = 20_000
 
@@ -24,7 +31,7 @@ _MAX_MATRIX_NODES = 20_000
 class Model:
     """The probabilities of the links of a network. `fit` and `load` make one.
 
-    With several layers, a method works on the one whose index `layer` gives.
+    With several layers, a method works on the one whose name or index `layer` gives.
     """
 
     def __init__(self, fitted: Fitted) -> None:
@@ -34,6 +41,24 @@ class Model:
     def nodes(self) -> list[Hashable]:
         """The labels, in the order of ``list(G)``; with layers, in order of first appearance."""
         return list(self._nodes.labels)
+
+    @property
+    def layers(self) -> list[str]:
+        """The names of the layers. Graphs in a list that lack distinct names are "0", "1", ..."""
+        return list(self._fitted.schema.layers)
+
+    def nodes_of(self, kind: Hashable) -> list[Hashable]:
+        """Return the nodes of one kind.
+
+        Two sides are two kinds. They go by the headers of their columns if they came from a table,
+        and otherwise by the value of the attribute ``bipartite``.
+        """
+        kinds = self._fitted.network.kinds
+        if kind not in kinds.names:
+            cure = f"its kinds are {listed(list(map(repr, kinds.names)))}"
+            cure = cure if kinds.names else "fit it with kinds="
+            raise ValueError(f"the model has no kind {kind!r}; {cure}")
+        return list(compress(self._nodes.labels, kinds.codes == kinds.names.index(kind)))
 
     @property
     def weights(self) -> dict[str, float]:
@@ -49,27 +74,27 @@ class Model:
 
     @property
     def coefficients(self) -> dict[Hashable, float]:
-        """Each covariate's β, in log-odds per unit, averaged over the latent candidates."""
-        covariates = self._fitted.network.covariates
-        mean = sum(share * fit.effects for fit, share in self._fitted.latent_fits())
-        return dict(zip(covariates.names, (mean / covariates.scales).tolist(), strict=True))
+        """Each covariate's β, in log-odds per unit, as in `summary`. It is computed on first use."""
+        return coefficients_of(self._fitted)
 
-    def predict(self, ebunch: Bunch | None = None, *, layer: int | None = None) -> Iterator[Triple]:
+    def summary(self) -> Summary:
+        """Return how well the model predicted held-out pairs, and its coefficients' intervals."""
+        return summary_of(self._fitted)
+
+    def predict(self, ebunch: Bunch | None = None, *, layer: LayerKey = None) -> Iterator[Triple]:
         """Return a lazy iterator of ``(u, v, p)`` for the pairs of `ebunch`.
 
         By default it gives every pair that is not known to be linked, once and in a stable order.
         """
-        layer = self._layer(layer)
-        return self._fitted.triples(
-            None if ebunch is None else self._nodes.pairs(ebunch, "ebunch"), layer
-        )
+        pairs = None if ebunch is None else self._nodes.pairs(ebunch, "ebunch")
+        return self._fitted.triples(pairs, self._layer(layer))
 
-    def probabilities(self, pairs: Bunch, *, layer: int | None = None) -> Floats:
+    def probabilities(self, pairs: Bunch, *, layer: LayerKey = None) -> Floats:
         """Return the probability of each pair, as an array."""
         return self._scorer(layer)(*self._nodes.pairs(pairs, "pairs"))
 
     def probability_matrix(
-        self, nodelist: Iterable[Hashable] | None = None, *, layer: int | None = None
+        self, nodelist: Iterable[Hashable] | None = None, *, layer: LayerKey = None
     ) -> Floats:
         """Return a dense array whose entry ``[i, j]`` is the probability of a link from i to j.
 
@@ -91,84 +116,99 @@ class Model:
         k: int,
         *,
         node: Hashable = None,
-        among: Iterable[Hashable] | None = None,
-        layer: int | None = None,
-    ) -> list[Triple]:
-        """Return the `k` likeliest ``(u, v, p)`` that are not known to be linked, best first.
+        among: Filter = None,
+        exclude: Filter = None,
+        incoming: bool = False,
+        known: bool = False,
+        layer: LayerKey = None,
+    ) -> Ranking:
+        """Return a list of the `k` likeliest new ``(u, v, p)``, best first. It has `to_frame`.
 
-        With `node`, u is that node and the result is exact. Without, a network of more than
+        With `node`, the list holds that node's pairs and is exact. Without, a network of more than
         15 million pairs is searched where links are likely, which can miss a few.
 
-        `among` holds the nodes that may be suggested: the partner with `node`, and both ends
-        without. Then a side of a bipartite graph that has no node in `among` is unrestricted.
+        `among` holds the nodes that may be suggested, and `exclude` those that may not. They apply
+        to the partner with `node`, and to both ends without. Then a side or a kind that has no node
+        in `among` is unrestricted. `incoming` ranks the arcs into `node`, which are still given
+        from u to v. `known` keeps the pairs that are already linked.
         """
-        k, scorer = checks.integer("k", k, 0), self._scorer(layer)
-        allowed = self._nodes.marking(among, "among")
+        k, layer = checks.integer("k", k, 0), self._layer(layer)
         if node is not None:
-            several = isinstance(node, Iterable) and not isinstance(node, str | bytes | tuple)
-            if several and not self._nodes.has(node):
-                raise nx.NodeNotFound(
-                    f"node takes one node, got a {type(node).__name__}; "
-                    "for several, use recommend(k, nodes)"
-                )
-            places = self._nodes.places([node], "node")
-            [(_, found)] = self._fitted.lists(places, allowed, k, scorer.layer)
-            return found
-        if allowed.all():
-            best = best_pairs(scorer, scorer.network.layers[scorer.layer], k)
-        else:
-            best = best_pairs_among(scorer, allowed, k)
-        return list(self._nodes.triples(*best))
+            filters = read_filters(self._nodes, among, exclude, incoming, known)
+            return questions.one_list(self._fitted, k, layer, node, filters)
+        if incoming:
+            raise ValueError("incoming=True needs node=, the node that the arcs run into")
+        return questions.top_pairs(self._fitted, k, layer, among, exclude, known)
 
     def recommend(
         self,
         k: int = 10,
         nodes: Iterable[Hashable] | None = None,
         *,
-        among: Iterable[Hashable] | None = None,
-        layer: int | None = None,
-    ) -> dict[Hashable, list[Triple]]:
-        """Return for each of `nodes`, by default all, what ``top_k(k, node=u, among=among)`` gives.
+        among: Filter = None,
+        exclude: Filter = None,
+        incoming: bool = False,
+        known: bool = False,
+        layer: LayerKey = None,
+    ) -> Lists:
+        """Return a dict from each of `nodes` to what `top_k` gives for it. It has `to_frame`.
+
+        `among` and `exclude` may also map each node to its own. By default all nodes get a list, or
+        those that such an `among` names.
 
         Past 6 million pairs, with more than 32 nodes and 500 possible partners, only likely
         partners are scored. A list may then miss a few; its probabilities are still the model's.
         """
         k, layer = checks.integer("k", k, 0), self._layer(layer)
-        allowed = self._nodes.marking(among, "among")
-        return dict(self._fitted.lists(self._nodes.selection(nodes, "nodes"), allowed, k, layer))
+        filters = read_filters(self._nodes, among, exclude, incoming, known)
+        return questions.many_lists(self._fitted, k, layer, nodes, filters)
 
-    def explain(self, u: Hashable, v: Hashable, *, layer: int | None = None) -> Explanation:
+    def explain(self, u: Hashable, v: Hashable, *, layer: LayerKey = None) -> Explanation:
         """Return the reasons for a pair's probability, and the paths between its nodes."""
         [found] = explain(self._fitted, self._nodes.pairs([(u, v)], "the pair"), self._layer(layer))
         return found
 
-    def doubtful_links(self, k: int = 20, *, layer: int | None = None) -> list[Triple]:
+    def doubtful_links(self, k: int = 20, *, layer: LayerKey = None) -> Ranking:
         """Return the `k` links likeliest to be errors as ``(u, v, p)``, the most doubtful first.
 
         p is judged without the link itself. The order is not that of p, since a low p is normal
         for a node with few links. It needs a `Neighborhood` candidate, and a fit without `time`.
         """
-        return doubtful_links(self._fitted, checks.integer("k", k, 0), self._layer(layer))
+        found = doubtful_links(self._fitted, checks.integer("k", k, 0), self._layer(layer))
+        return Ranking(found, self._fitted.layout)
 
     def updated(
         self,
         G: Any,
         *,
+        append: bool = False,
         features: Any = None,
         covariates: Any = None,
-        missing: Bunch | Mapping[int, Bunch] | None = None,
+        missing: Bunch | Mapping[Any, Bunch] | None = None,
         bipartite: Iterable[Hashable] | bool | None = None,
+        kinds: Any = None,
     ) -> "Model":
         """Return a model of `G`, which may have other nodes and links, without a new fit.
 
-        What was learned is kept, the evidence is read again, and new nodes are placed by their
-        links and vectors. The options are as for `fit` on all of `G`; those left out carry over.
+        It recomputes each pair's features on the new graph, but does not train the model again. New
+        nodes are placed by their links and features. With `append`, `G` holds only what is new:
+        links, events, or the next snapshots. A DataFrame or a path is read as the fitted table was.
+        The options are as for `fit`, and those left out carry over.
         """
-        options = {"covariates": covariates, "missing": missing, "bipartite": bipartite}
-        return Model(self._fitted.updated(G, features=features, **options))
+        if not isinstance(append, bool):
+            raise TypeError(f"append must be True or False, got {append!r}")
+        fitted, space = self._fitted, self._fitted.network.space
+        G = later_graph_of(G, fitted.nodes, fitted.schema, space.directed, space.side is not None)
+        options = {
+            "covariates": covariates,
+            "missing": missing,
+            "bipartite": bipartite,
+            "kinds": kinds,
+        }
+        return Model(fitted.updated(G, append=append, features=features, **options))
 
     def annotate(
-        self, G: Any, ebunch: Bunch | None = None, *, k: int = 0, layer: int | None = None
+        self, G: Any, ebunch: Bunch | None = None, *, k: int = 0, layer: LayerKey = None
     ) -> Any:
         """Return a copy of `G`, plus the pairs of `ebunch` and the `k` likeliest that `G` lacks.
 
@@ -179,13 +219,13 @@ class Model:
         pairs = self._nodes.pairs(() if ebunch is None else ebunch, "ebunch")
         return annotated(self._fitted, G, pairs, checks.integer("k", k, 0), self._layer(layer))
 
-    def embedding(self, dimension: int = 2, *, layer: int | None = None) -> dict[Hashable, Floats]:
+    def embedding(self, dimension: int = 2, *, layer: LayerKey = None) -> dict[Hashable, Floats]:
         """Return a position for each node, usable as `pos` in ``nx.draw``.
 
         These are the leading axes of the latent candidates' weighted inner products.
         """
         dimension, layer = checks.integer("dimension", dimension, 1), self._layer(layer)
-        axes = leading_axes(self._fitted.latent_fits(), layer, dimension)
+        axes = leading_axes(self._fitted.latent_fits(layer), layer, dimension)
         return dict(zip(self._nodes.labels, axes, strict=True))
 
     def reweight(self, weighting: str) -> "Model":
@@ -208,28 +248,17 @@ class Model:
         write_report(self._fitted, path)
 
     def __repr__(self) -> str:
-        return self._fitted.table().text()
+        return table_of(self._fitted).text()
 
     def _repr_html_(self) -> str:
-        return self._fitted.table().html()
+        return table_of(self._fitted).html()
 
-    def _layer(self, layer: int | None) -> int:
-        count = len(self._fitted.network.layers)
-        if layer is None and count == 1:
-            return 0
-        if isinstance(layer, bool) or not isinstance(layer, Integral) or not 0 <= layer < count:
-            raise ValueError(
-                f"layer must be an index from 0 to {count - 1} for this model, got {layer!r}"
-            )
-        return int(layer)
+    def _layer(self, layer: LayerKey) -> int:
+        names = self._fitted.schema.layers
+        return 0 if layer is None and len(names) == 1 else layer_index(layer, names)
 
-    def _scorer(self, layer: int | None) -> Scorer:
+    def _scorer(self, layer: LayerKey) -> Scorer:
         return self._fitted.scorer(self._layer(layer))
-
-
-def fitted_of(model: Model) -> Fitted:
-    """Return what a model holds, for the package's own use."""
-    return model._fitted
 
 
 def load(path: str | os.PathLike[str]) -> Model:

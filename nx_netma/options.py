@@ -1,27 +1,39 @@
 """The options of every call, checked once and before any fitting."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from numbers import Integral
 from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 
-from .adapters import Nodes, Sources, read
-from .averaging import WEIGHTINGS, Plan, plan_for
+from .adapters import Nodes, Schema, read
+from .averaging.plan import Plan, plan_for
+from .averaging.weights import WEIGHTINGS
 from .candidates import Candidate, LatentSpace
 from .candidates.latent import ESTIMATORS
 from .network import Network
 from .runtime import checks
 from .runtime.parallel import Workers
+from .tabular import graph_of
 
 Bunch: TypeAlias = Iterable[Any]
 """Pairs of nodes, as NetworkX's `ebunch`."""
 
 _PAPER_DIMENSIONS = 8
 _MAX_FOLDS = 1000
-_OF_THE_GRAPH = ("missing", "covariates", "bipartite", "weight", "time", "horizon", "features")
+_OF_THE_GRAPH = (
+    "missing",
+    "covariates",
+    "bipartite",
+    "weight",
+    "time",
+    "horizon",
+    "features",
+    "layers",
+    "kinds",
+)
 
 
 class Options(TypedDict, total=False):
@@ -32,13 +44,15 @@ class Options(TypedDict, total=False):
     estimator: str
     weighting: str
     folds: int
-    missing: Bunch | Mapping[int, Bunch] | None
+    missing: Bunch | Mapping[Any, Bunch] | None
     covariates: str | Iterable[Hashable] | Mapping[Any, Any] | None
     bipartite: Iterable[Hashable] | bool | None
     weight: Hashable
     time: Hashable
-    horizon: float | timedelta | None
+    horizon: float | timedelta | str | None
     features: Any
+    layers: Hashable
+    kinds: Hashable | Mapping[Any, Hashable]
     seed: checks.Seed
     n_jobs: int | None
     progress: bool | None
@@ -50,8 +64,12 @@ class Job:
 
     nodes: Nodes
     network: Network
-    sources: Sources
+    schema: Schema
     plan: Plan
+    chosen: list[Candidate] | None
+    """The user's own candidates, if any."""
+    graph: Any
+    """`G`, or the graph that a table was read as."""
     weighting: str
     rng: np.random.Generator
     workers: Workers
@@ -70,9 +88,12 @@ def prepare(G: Any, options: Options) -> Job:
         raise ValueError(f"folds must lie between 2 and {_MAX_FOLDS}, got {folds}")
     workers = workers_for(options.get("n_jobs"), options.get("progress"))
     rng = checks.generator(options.get("seed", 0))
-    nodes, network, sources = read(G, **{name: options.get(name) for name in _OF_THE_GRAPH})
+    given: dict[str, Any] = {name: options.get(name) for name in _OF_THE_GRAPH}
+    G, hints = graph_of(G, given)
+    nodes, network, schema = read(G, **given)
     chosen = _chosen(options.get("candidates"), options.get("dimensions"), estimator, network)
-    return Job(nodes, network, sources, plan_for(network, chosen, folds), weighting, rng, workers)
+    plan, schema = plan_for(network, chosen, folds), replace(schema, hints=hints)
+    return Job(nodes, network, schema, plan, chosen, G, weighting, rng, workers)
 
 
 def _chosen(

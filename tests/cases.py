@@ -1,6 +1,6 @@
 """Random networks of every kind, and small candidates with known answers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import networkx as nx
 import numpy as np
@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import nx_netma as nm
 from nx_netma.adapters import read
-from nx_netma.signals import SIGNALS, Features
+from nx_netma.signals import SIGNALS, Extractor
 
 ALL_KINDS = [
     nm.LatentSpace(1),
@@ -114,7 +114,7 @@ def ends(pairs):
 
 def features_of(network, names, pairs, layer=0):
     known = {signal.name: signal for signal in SIGNALS}
-    features = Features(network, [known[name] for name in names])
+    features = Extractor(network, [known[name] for name in names])
     return features.of(features.batch(*network.space.canonical(*ends(pairs)), layer))
 
 
@@ -159,3 +159,10 @@ class Spy:
             return np.full(len(rows), 0.25)
 
         return predict
+
+
+def with_budget(model, **changes):
+    """The same fit, searched under another budget."""
+    fitted = model._fitted
+    network = replace(fitted.network, budget=replace(fitted.network.budget, **changes))
+    return nm.Model(replace(fitted, network=network))

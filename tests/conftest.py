@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import networkx as nx
 import pytest
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 import nx_netma as nm
-from nx_netma.candidates.neighborhood import candidate
+from nx_netma import budget as budgets
 
 settings.register_profile(
     "quick",
@@ -27,12 +29,17 @@ def model(miserables):
 
 
 @pytest.fixture
-def hasty(monkeypatch):
+def budget(monkeypatch):
+    """A function that changes some budgets, for the networks that are read from then on."""
+    return lambda **changes: monkeypatch.setattr(
+        budgets, "BUDGET", replace(budgets.BUDGET, **changes)
+    )
+
+
+@pytest.fixture
+def hasty(budget):
     """Every step of a default fit, with few repeats: for tests of what holds at any accuracy."""
-    effort = candidate._STEADY._replace(copies=2, members=2, steps=100)
-    monkeypatch.setattr(candidate, "_STEADY", effort)
-    monkeypatch.setattr(candidate, "_IN_FOLD", candidate._IN_FOLD._replace(steps=100))
-    monkeypatch.setattr("nx_netma.averaging.folds._MAX_SPLITS", 1)
+    budget(repeats=1, training_steps=150, splits=1)
 
 
 @pytest.fixture(autouse=True)

@@ -86,7 +86,7 @@ def test_new_events_move_the_forecast():
 )
 def test_a_model_of_format_1_can_be_updated_explained_and_asked_for_lists(path):
     model = nm.load(path)
-    network = nm.model.fitted_of(model).network
+    network = model._fitted.network
     kind = nx.DiGraph if network.directed else nx.Graph
     layers = [
         nx.relabel_nodes(kind(links), dict(enumerate(model.nodes))) for links in network.layers

@@ -11,7 +11,6 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 import nx_netma as nm
-from nx_netma.model import fitted_of
 from nx_netma.runtime.arrays import Floats
 
 from .. import datasets
@@ -39,7 +38,7 @@ def splits(run: Run) -> str:
 
 
 def _best_single(split: Split) -> float:
-    fits = fitted_of(nm.fit(split.layers)).average.predictors
+    fits = nm.fit(split.layers)._fitted.average.predictors
     rows, cols = np.sort(split.pairs[0]).T.astype(np.int64, order="C")
     return max(roc_auc_score(split.linked, fit(rows, cols, 0)) for fit in fits)
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from nx_netma.evaluation.metrics import mean_and_error
+from nx_netma.inference.metrics import mean_and_error
 from nx_netma.plot.canvas import BLUE, GRAY, GREEN, VERMILION
 
 from .results import Results

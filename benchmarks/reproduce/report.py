@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nx_netma.evaluation.metrics import mean_and_error
+from nx_netma.inference.metrics import mean_and_error
 from nx_netma.runtime.arrays import Floats
 
 from ..markdown import table, with_error

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 import nx_netma as nm
-from nx_netma.averaging import WEIGHTINGS, Average
-from nx_netma.averaging.average import cross_validate
+from nx_netma.averaging.average import Average, average
 from nx_netma.averaging.criterion import Quadratic
-from nx_netma.averaging.weights import simplex_weights
+from nx_netma.averaging.weights import WEIGHTINGS, simplex_weights
 from nx_netma.candidates.protocol import Predictor
-from nx_netma.evaluation import metrics
+from nx_netma.inference import metrics
 from nx_netma.options import Job, prepare
 from nx_netma.runtime.arrays import Floats, Indices
 
@@ -42,7 +41,8 @@ def draw(setting: Simulation, replication: int) -> tuple[list[Any], Floats, Indi
 def simulate(setting: Simulation, estimator: str, replication: int) -> dict[str, Any]:
     layers, P, observed, missing, covariates = draw(setting, replication)
     job = _job(layers, setting, estimator, replication, missing=missing, covariates=covariates)
-    fits, out_of_fold, _ = cross_validate(job.network, job.plan, job.rng, job.workers)
+    averaged, out_of_fold = average(job.network, job.plan, job.rng, job.workers)
+    fits = averaged.predictors
     oracle = nm.LatentSpace(setting.truth, estimator=estimator).fit(job.network, job.rng)
 
     def gram_of_errors(predictors: Sequence[Predictor], pairs: Indices) -> Floats:
@@ -73,16 +73,15 @@ def hide_and_predict(
     hidden = pairs[: round(setting.holdout * len(pairs))]
     linked = np.array([G.has_edge(u, v) for G in layers for u, v in hidden.tolist()])
     job = _job(layers, setting, estimator, replication, missing=hidden)
-    fits, out_of_fold, _ = cross_validate(job.network, job.plan, job.rng, job.workers)
+    averaged, out_of_fold = average(job.network, job.plan, job.rng, job.workers)
+    fits = averaged.predictors
     predictions, ones = _predictions(fits, hidden, len(layers)), np.ones(len(linked))
     result: dict[str, Any] = {}
     for count, weights in _weightings(out_of_fold.squared_error(), setting.counts):
         result[str(count)] = {"weights": weights["netma"].tolist()}
         for method, w in weights.items():
-            average = np.minimum(w @ predictions[:count], 1)
-            scores = metrics.ranking(linked, average, ones) | metrics.accuracy(
-                linked, average, ones
-            )
+            mixed = np.minimum(w @ predictions[:count], 1)
+            scores = metrics.ranking(linked, mixed, ones) | metrics.accuracy(linked, mixed, ones)
             result[str(count)] |= {f"{method} {name}": value for name, value in scores.items()}
     return result
 
@@ -116,5 +115,5 @@ def _predictions(fits: Sequence[Predictor], pairs: Indices, layers: int) -> Floa
 def _weightings(whole: Quadratic, counts: Sequence[int]) -> Iterator[tuple[int, dict[str, Floats]]]:
     for count in counts:
         criterion = Quadratic(whole.gram[:count, :count], whole.linear[:count], whole.constant)
-        average = Average(("",) * count, (), criterion.at_corners(), simplex_weights(criterion))
-        yield count, {weighting: average.weights(weighting) for weighting in WEIGHTINGS}
+        own = Average(("",) * count, (), criterion.at_corners(), simplex_weights(criterion))
+        yield count, {weighting: own.weights(weighting) for weighting in WEIGHTINGS}

@@ -1,9 +1,21 @@
 """The door: the only place that knows labels and graph libraries, inwards and outwards."""
 
 from .layer import Annotation
+from .layers import read_layers
 from .libraries import annotated, read_layer
 from .nodes import Nodes
-from .reading import Reading, Sources, read
-from .rereading import reread
+from .reading import read
+from .schema import Reading, Schema
+from .updating import reread
 
-__all__ = ["Annotation", "Nodes", "Reading", "Sources", "annotated", "read", "read_layer", "reread"]
+__all__ = [
+    "Annotation",
+    "Nodes",
+    "Reading",
+    "Schema",
+    "annotated",
+    "read",
+    "read_layer",
+    "read_layers",
+    "reread",
+]

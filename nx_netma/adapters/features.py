@@ -9,13 +9,17 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_array
 
+from ..display.text import counted
+from ..encoders.features import NARROW
 from ..network.vectors import Field
 from ..runtime.arrays import Indices
+from ..runtime.notices import warn
 from .layer import is_blank
 from .nodes import Nodes
 
 _UNNAMED = "features"
 _SPARSE = 0.3
+_ID = re.compile(r"(?i:^(node|vertex|name|label|key|index|user|item)$|(^|[\W_])ids?$)|[a-z]I[Dd]$")
 _WORD = re.compile(r"[\u3040-\u30ff\u3400-\u9fff]|[^\W\u3040-\u30ff\u3400-\u9fff]+")
 """Chinese and Japanese have no spaces, so each of their characters is a word."""
 
@@ -29,15 +33,23 @@ def feature_names(given: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names)) if named else ()
 
 
-def read_fields(given: Any, nodes: Nodes, attribute: Attribute) -> tuple[Field, ...]:
+def read_fields(
+    given: Any, nodes: Nodes, attribute: Attribute, fitted: Sequence[Field] = ()
+) -> tuple[Field, ...]:
+    """Text is split into words, or not, as in the `fitted` field of its name."""
     if given is None or (isinstance(given, list | tuple) and not given):
         return ()
+
+    def field(name: str, values: Mapping[Hashable, Any]) -> Field:
+        like = (own for own in fitted if own.name == name or len(fitted) == 1)
+        return _field(name, values, nodes, next(like, None))
+
     if names := feature_names(given):
-        return tuple(_field(name, attribute(name), nodes) for name in names)
+        return tuple(field(name, attribute(name)) for name in names)
     if hasattr(given, "columns"):
-        return _of_table(given, nodes)
+        return _of_table(given, nodes, field)
     if isinstance(given, Mapping) or (hasattr(given, "items") and hasattr(given, "index")):
-        return (_field(_UNNAMED, _keyed(dict(given.items()), nodes), nodes),)
+        return (field(_UNNAMED, _keyed(dict(given.items()), nodes)),)
     try:
         matrix = given if sparse.issparse(given) else np.asarray(given, np.float64)
     except (TypeError, ValueError):
@@ -61,27 +73,60 @@ def _keyed(values: dict[Any, Any], nodes: Nodes) -> dict[Any, Any]:
             f"no key of features is a node of the graph: it has {list(values)[:3]}, "
             f"and the nodes are {list(nodes.labels[:3])}; key it by node, in the same type"
         )
+    if len(known) < len(values):
+        other = next(node for node in values if node not in known)
+        warn(
+            f"features has {counted(len(values) - len(known), 'row')} for no node of the graph, "
+            f"such as {other!r}; add such nodes to the graph if they should get suggestions"
+        )
     return known
 
 
-def _of_table(frame: Any, nodes: Nodes) -> tuple[Field, ...]:
-    """The nodes are in pandas' index, or in the first column."""
+def _row_labels(frame: Any, columns: list[Any], nodes: Nodes) -> tuple[list[Any], list[Any]]:
+    """Return the node of each row, and the columns with features.
+
+    The nodes are in pandas' index or in the first column, or else the rows are in their order.
+    """
+    index = frame.index.tolist() if hasattr(frame, "index") else list(range(len(frame)))
+    if index != list(range(len(index))) or getattr(getattr(frame, "index", 0), "name", 0):
+        return index, columns
+    in_order = list(nodes.labels) if len(index) == len(nodes) else None
+    fallback = index if all(map(nodes.has, index)) or in_order is None else in_order
+    first = columns[0].to_list() if len(columns) > 1 and not columns[0].dtype.is_float() else []
+    found = sum(map(nodes.has, first)) if len(set(map(str, first))) == len(first) else 0
+    if not found:
+        return fallback, columns
+    name = str(columns[0].name)
+    if (
+        in_order is None
+        or first == fallback
+        or not columns[0].dtype.is_integer()
+        or _ID.search(name)
+    ):
+        return first, columns[1:]
+    if found == len(nodes):
+        if not all(map(nodes.has, index)):
+            return first, columns[1:]
+        raise ValueError(
+            f"the column {name!r} of features could hold the nodes, or be a feature of rows that "
+            f"are in their order; call set_index({name!r}) for the first, or name the index "
+            "with rename_axis('node') for the second"
+        )
+    return fallback, columns
+
+
+def _of_table(
+    frame: Any, nodes: Nodes, field: Callable[[str, Mapping[Hashable, Any]], Field]
+) -> tuple[Field, ...]:
     import narwhals
 
     columns = list(narwhals.from_native(frame, eager_only=True).iter_columns())
-    index = frame.index.tolist() if hasattr(frame, "index") else []
-    first = columns[0].to_list() if columns else []
-    counted = index == list(range(len(index))) and not getattr(
-        getattr(frame, "index", 0), "name", 0
-    )
-    names_nodes = len(set(map(str, first))) == len(first) and any(map(nodes.has, first))
-    if counted and len(columns) > 1 and names_nodes and not columns[0].dtype.is_float():
-        index, columns = first, columns[1:]
+    index, columns = _row_labels(frame, columns, nodes)
     if len(set(index)) < len(index) or not columns:
         raise ValueError("features must have one row for each node, and some columns")
     rows = _keyed({node: row for row, node in enumerate(index)}, nodes)
     numeric = [column for column in columns if column.dtype.is_numeric()]
-    numeric = numeric if len(numeric) > 8 else []  # Many are one vector.
+    numeric = numeric if len(numeric) > NARROW else []  # Many are one vector.
     fields = []
     if numeric:
         matrix = np.full((len(nodes), len(numeric)), np.nan)
@@ -91,19 +136,20 @@ def _of_table(frame: Any, nodes: Nodes) -> tuple[Field, ...]:
     for column in columns:
         if not (numeric and column.dtype.is_numeric()):
             cells = column.to_list()
-            fields.append(_field(str(column.name), {v: cells[r] for v, r in rows.items()}, nodes))
+            fields.append(field(str(column.name), {v: cells[r] for v, r in rows.items()}))
     return tuple(fields)
 
 
-def _field(name: str, given: Mapping[Hashable, Any], nodes: Nodes) -> Field:
+def _field(name: str, given: Mapping[Hashable, Any], nodes: Nodes, fitted: Field | None) -> Field:
     known = {node: value for node, value in given.items() if not is_blank(value)}
     if not known:
         raise ValueError(f"no node has the attribute {name!r}, which features names")
     places, values = nodes.places(known, "features"), list(known.values())
     if all(map(sparse.issparse, values)):
         return _of_matrix(name, _moved(_stacked(name, values), places, len(nodes)))
-    if not all(map(_is_numeric, values)):
-        return _of_terms(name, _terms(values), places, len(nodes))
+    if (fitted is not None and fitted.terms) or not all(map(_is_numeric, values)):
+        prose = _is_prose(values) if fitted is None else fitted.prose
+        return _of_terms(name, _terms(values, prose), places, len(nodes))._replace(prose=prose)
     widths = {np.size(value) for value in values} - {0}
     if len(widths) != 1:
         raise ValueError(f"the vectors of {name!r} must have one length, but have {sorted(widths)}")
@@ -128,11 +174,16 @@ def _is_numeric(value: Any) -> bool:
     return isinstance(value, Number)
 
 
-def _terms(values: list[Any]) -> list[list[str]]:
-    """Return each value's tags, or its words if the field is prose, or itself as a category."""
+def _is_prose(values: list[Any]) -> bool:
     texts = [value for value in values if isinstance(value, str)]
+    lengths = [len(_WORD.findall(text)) for text in set(texts)]
+    return len(lengths) > len(texts) / 4 and sum(lengths) > 1.5 * len(lengths)
+
+
+def _terms(values: list[Any], prose: bool) -> list[list[str]]:
+    """Return each value's tags, or its words if the field is prose, or itself as a category."""
+    texts = {value for value in values if isinstance(value, str)}
     words = {text: _WORD.findall(text.casefold()) for text in texts}
-    prose = len(words) > len(texts) / 4 and sum(map(len, words.values())) > 1.5 * len(words)
 
     def terms(value: Any) -> list[str]:
         if isinstance(value, list | tuple | set | frozenset | np.ndarray):
@@ -167,7 +218,7 @@ def _of_matrix(name: str, matrix: Any) -> Field:
         raise ValueError(f"{name} has infinite values; use NaN for what is unknown")
     known = values[~np.isnan(values) & (values != 0)]
     size = matrix.shape[0] * matrix.shape[1] - np.isnan(values).sum()
-    if matrix.shape[1] > 8 and (len(known) < _SPARSE * size or (known == 1).all()):
+    if matrix.shape[1] > NARROW and (len(known) < _SPARSE * size or (known == 1).all()):
         counts = csr_array(matrix)
         counts.data[np.isnan(counts.data)] = 0
         counts.eliminate_zeros()
@@ -181,7 +232,9 @@ def _moved(rows: csr_array, places: Indices, n: int) -> csr_array:
     return csr_array((entries.data, (places[entries.row], entries.col)), shape=(n, rows.shape[1]))
 
 
-def carried_fields(old: Sequence[Field], new: Sequence[Field], origins: Indices) -> list[Field]:
+def carried_fields(
+    old: Sequence[Field], new: Sequence[Field], origins: Indices
+) -> tuple[Field, ...]:
     """Return the old fields for a new list of nodes, with whatever `new` says in their place."""
     if len(old) == len(new) == 1:
         new = [new[0]._replace(name=old[0].name)]
@@ -190,28 +243,28 @@ def carried_fields(old: Sequence[Field], new: Sequence[Field], origins: Indices)
         raise ValueError(
             f"the model was not fitted with the features {sorted(unknown)}; to use them, fit again"
         )
-    return [_carried(field, given.get(field.name), origins) for field in old]
+    return tuple(_carried(field, given.get(field.name), origins) for field in old)
 
 
 def _carried(old: Field, new: Field | None, origins: Indices) -> Field:
-    n, counted = len(origins), sparse.issparse(old.values)
+    n, of_counts = len(origins), sparse.issparse(old.values)
     if new is None:
         blank = (n, old.values.shape[1])
-        new = old._replace(values=csr_array(blank) if counted else np.full(blank, np.nan))
+        new = old._replace(values=csr_array(blank) if of_counts else np.full(blank, np.nan))
     if bool(old.terms) != bool(new.terms) or (
         not old.terms and old.values.shape[1] != new.values.shape[1]
     ):
         kind = "words or categories" if old.terms else f"{old.values.shape[1]:,} numbers"
         raise ValueError(f"{old.name} must hold {kind} for each node, as it did in the fit")
-    if not counted:
+    if not of_counts:
         values = new.values.toarray() if sparse.issparse(new.values) else new.values.copy()
         kept = np.isnan(values).all(axis=1) & (origins >= 0)
         values[kept] = old.values[origins[kept]]
         return old._replace(values=values)
-    terms = tuple(sorted({*old.terms, *new.terms}))
+    terms = tuple(dict.fromkeys([*old.terms, *new.terms]))  # The old keep their columns.
     before, after = (_on_terms(field, terms) for field in (old, new))
     kept = np.flatnonzero((np.diff(after.indptr) == 0) & (origins >= 0))
-    return Field(old.name, after + _moved(before[origins[kept]], kept, n), terms)
+    return old._replace(values=after + _moved(before[origins[kept]], kept, n), terms=terms)
 
 
 def _on_terms(field: Field, terms: tuple[str, ...]) -> csr_array:

@@ -42,7 +42,7 @@ def read(G: Any) -> Layer:
         return links, [list(edge_values(name)) for name in names]
 
     links = ends[:, 0], ends[:, 1]
-    return Layer(vertices.tolist(), bool(G.is_directed()), links, edges, attribute)
+    return Layer(vertices.tolist(), bool(G.is_directed()), links, edges, attribute, positional=True)
 
 
 def annotated(G: Any, annotation: Annotation) -> Any:

@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Hashable, Sequence
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
-from ..runtime.arrays import Pairs
+from ..runtime.arrays import Indices, Pairs
 from .layer import Annotation, Layer
 
 
@@ -19,6 +20,8 @@ def read(G: Any) -> Layer:
     ends = np.array(G.get_edgelist(), np.int64).reshape(-1, 2)
 
     def attribute(name: Hashable) -> dict[Hashable, Any]:
+        if name == "bipartite" and name not in G.vertex_attributes() and _has_sides(G, ends):
+            name = "type"
         values = G.vs[name] if name in G.vertex_attributes() else []
         return {vertex: value for vertex, value in enumerate(values) if value is not None}
 
@@ -27,7 +30,17 @@ def read(G: Any) -> Layer:
         return links, [G.es[name] if name in G.edge_attributes() else absent for name in names]
 
     links = ends[:, 0], ends[:, 1]
-    return Layer(range(G.vcount()), G.is_directed(), links, edges, attribute)
+    name = str(G["name"]) if "name" in G.attributes() else ""
+    labels = range(G.vcount())
+    return Layer(labels, G.is_directed(), links, edges, attribute, name=name, positional=True)
+
+
+def _has_sides(G: Any, ends: Indices) -> bool:
+    """igraph marks two sides by the attribute `type`, which is false for the first."""
+    types = G.vs["type"] if "type" in G.vertex_attributes() else []
+    if not types or not all(isinstance(own, Number | np.bool_) and own in (0, 1) for own in types):
+        return False
+    return bool(np.not_equal(*np.array(types, bool)[ends.T]).all())
 
 
 def annotated(G: Any, annotation: Annotation) -> Any:

@@ -1,7 +1,7 @@
 """What every graph library's module reads from a graph, and writes to a copy of it."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Number
 from typing import Any
 
@@ -22,7 +22,13 @@ class Layer:
     """From attributes' names to every edge once, and each attribute's values, None if absent."""
     attribute: Callable[[Hashable], Mapping[Hashable, Any]] = lambda name: {}
     """From an attribute's name to its value for each node that has it."""
-    missing: Pairs = field(default=(np.empty(0, np.int64), np.empty(0, np.int64)))
+    missing: Pairs | None = None
+    """None if the graph does not say which pairs are missing."""
+    name: str = ""
+    positional: bool = False
+    """Whether the labels are only positions, which change when a vertex is deleted."""
+    headers: tuple[str, ...] = ()
+    """Those of the two columns with the nodes, if the graph came from a table."""
 
 
 @dataclass(frozen=True)

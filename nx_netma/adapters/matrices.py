@@ -42,11 +42,15 @@ def read(G: Any) -> Layer:
     directed = any((pattern != pattern.T).nnz for pattern in patterns)
 
     def edges(names: Sequence[Hashable]) -> tuple[Pairs, list[Sequence[Any]]]:
-        found = values[linked].tolist()
-        return links, [found if name == "weight" else [None] * len(found) for name in names]
+        ends, found = links, values[linked].astype(np.float64)
+        if not directed:  # A link stands in both triangles, and has the mean of its two values.
+            mirrored = found[np.lexsort(links)]
+            upper = links[0] < links[1]
+            ends, found = (links[0][upper], links[1][upper]), (found / 2 + mirrored / 2)[upper]
+        return ends, [found.tolist() if name == "weight" else [None] * len(found) for name in names]
 
     kind = directed if directed or linked.any() else None
-    return Layer(range(G.shape[0]), kind, links, edges, missing=missing)
+    return Layer(range(G.shape[0]), kind, links, edges, missing=missing, positional=True)
 
 
 def annotated(G: Any, annotation: Annotation) -> nx.Graph:

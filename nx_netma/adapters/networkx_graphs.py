@@ -8,11 +8,15 @@ import networkx as nx
 import numpy as np
 
 from ..runtime.arrays import Pairs
+from ..runtime.notices import warn
 from .layer import Annotation, Layer
 from .nodes import Nodes
 
 MISSING = "netma_missing"
 """The attribute of a graph that lists its unknown pairs."""
+
+HEADERS = ("netma_source", "netma_target")
+"""The attributes of a graph with the headers of the two columns that its nodes came from."""
 
 
 def recognizes(G: object) -> bool:
@@ -41,10 +45,32 @@ def read(G: nx.Graph) -> Layer:
         ends = np.repeat(rows[once], repeats), np.repeat(cols[once], repeats)
         return ends, [[data.get(name) for data in found] for name in names]
 
-    # A view or a subgraph keeps the list, with pairs of nodes that it lacks.
-    unknown = [pair for pair in G.graph.get(MISSING, ()) if all(end in places for end in pair[:2])]
-    missing = Nodes(places if unknown else ()).pairs(unknown, MISSING)
-    return Layer(list(places), G.is_directed(), (rows, cols), edges, attribute, missing)
+    name, headers = G.graph.get("name"), tuple(G.graph[key] for key in HEADERS if key in G.graph)
+    return Layer(
+        list(places),
+        G.is_directed(),
+        (rows, cols),
+        edges,
+        attribute,
+        _missing(G),
+        name if isinstance(name, str) else "",
+        headers=headers if len(headers) == len(HEADERS) else (),
+    )
+
+
+def _missing(G: nx.Graph) -> Pairs | None:
+    if MISSING not in G.graph:
+        return None
+    listed = list(G.graph[MISSING])
+    unknown = [pair for pair in listed if all(end in G for end in pair[:2])]
+    # A view keeps the list, with pairs of nodes that it lacks. Views are frozen.
+    if len(unknown) < len(listed) and not nx.is_frozen(G):
+        warn(
+            f"{len(listed) - len(unknown):,} of the {len(listed):,} pairs in G.graph[{MISSING!r}] "
+            "have a node that G lacks, and are ignored; if you relabeled the nodes, relabel "
+            "those pairs too"
+        )
+    return Nodes(G).pairs(unknown, MISSING)
 
 
 def annotated(G: nx.Graph, annotation: Annotation) -> nx.Graph:

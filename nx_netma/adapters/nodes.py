@@ -51,8 +51,19 @@ class Nodes:
             return np.arange(len(self), dtype=np.int64)
         if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
             raise TypeError(f"{what} must be a collection of nodes, as in [{labels!r}]")
-        places = self.places(labels, what)
+        places = self.places(self.unless_mask(labels, what), what)
         return places[np.sort(np.unique(places, return_index=True)[1])]
+
+    def unless_mask(self, labels: Iterable[Any], what: str) -> list[Any]:
+        """Return the labels. True and False equal the nodes 1 and 0, so a mask would be misread."""
+        listed = list(labels.to_list() if hasattr(labels, "to_list") else labels)
+        flags = (bool, np.bool_)
+        if listed and isinstance(listed[0], flags) and not set(map(type, self.labels)) & {*flags}:
+            raise TypeError(
+                f"{what} must hold nodes, but holds True and False; to select by a mask, pass "
+                "itertools.compress(model.nodes, mask)"
+            )
+        return listed
 
     def marking(self, labels: Iterable[Any] | None, what: str) -> Flags:
         """Return a flag for each node, true for those of `selection`."""

@@ -1,12 +1,13 @@
 """The out-of-fold predictions, and the losses that a weighted average of them has."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..network.sampling import Sample
-from ..runtime.arrays import Floats
+from ..network import Network
+from ..runtime.arrays import Flags, Floats
 
 _BLOCK = 2**16
 _MARGIN = 1e-9
@@ -26,18 +27,35 @@ class Quadratic:
         return np.diag(self.gram) - self.linear + self.constant
 
 
+class HeldOut(NamedTuple):
+    """Held-out pairs, each of which stands for `weights` pairs."""
+
+    predictions: Floats
+    """A row for each candidate."""
+    linked: Flags
+    weights: Floats
+
+
 @dataclass(frozen=True)
 class OutOfFold:
-    """Samples of held-out pairs, each with its predictions: a row for each candidate."""
-
-    parts: list[tuple[Sample, Floats]]
+    held_out: HeldOut
     prior: float = 0
     """The share of the log loss that goes to an imagined pair for each candidate, which it alone
     predicts. It settles the weights where the real pairs cannot tell candidates apart."""
 
+    @classmethod
+    def of(cls, network: Network, parts: Sequence[HeldOut]) -> "OutOfFold":
+        held_out = HeldOut._make(np.concatenate(own, axis=-1) for own in zip(*parts, strict=True))
+        observed = np.dot(network.pair_counts, network.observed_share)
+        return cls(held_out, 0.5 / max(float(observed), 1))
+
     @property
     def n_candidates(self) -> int:
-        return len(self.parts[0][1])
+        return len(self.held_out.predictions)
+
+    def losses(self) -> Floats:
+        """Return each candidate's mean squared error."""
+        return self.squared_error().at_corners()
 
     def squared_error(self) -> Quadratic:
         """Return the mean squared error of an average: the paper's criterion, per pair."""
@@ -72,12 +90,12 @@ class OutOfFold:
 
     def _blocks(self) -> Iterator[tuple[Floats, Floats, Floats]]:
         """Yield predictions, 0/1 values and the share of all pairs that each pair stands for."""
-        pairs = sum(np.sum(1 / sample.chance, dtype=np.float64) for sample, _ in self.parts)
-        for sample, predictions in self.parts:
-            for start in range(0, len(sample), _BLOCK):
-                block = slice(start, start + _BLOCK)
-                yield (
-                    predictions[:, block].astype(np.float64),
-                    sample.linked[block].astype(np.float64),
-                    1 / sample.chance[block].astype(np.float64) / pairs,
-                )
+        predictions, linked, weights = self.held_out
+        pairs = weights.sum(dtype=np.float64)
+        for start in range(0, len(linked), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            yield (
+                predictions[:, block].astype(np.float64),
+                linked[block].astype(np.float64),
+                weights[block].astype(np.float64) / pairs,
+            )

@@ -3,11 +3,16 @@
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..candidates import USVT, BlockModel, Candidate, LatentSpace
 from ..candidates.defaults import default_candidates
 from ..candidates.protocol import check
+from ..forecasting.backtests import Backtests
 from ..network import Network
-from .folds import folds_needed
+from .folds import Validation, folds_needed, split
+
+_MAX_BACKTESTS = 3
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,18 @@ class Plan:
     """Whether every held-out pair is scored, however many there are."""
     log_loss: bool
     """Whether NetMA's weights minimize the log loss in place of the squared error."""
+
+    def split(self, network: Network, rng: np.random.Generator) -> Validation:
+        if network.history is not None:
+            return Backtests(network, min(self.folds, self.used_folds + 1, _MAX_BACKTESTS), rng)
+        return split(
+            network,
+            self.folds,
+            self.used_folds,
+            shared=self.shared_folds,
+            exhaustive=self.exhaustive,
+            rng=rng,
+        )
 
 
 def plan_for(network: Network, chosen: list[Candidate] | None, folds: int) -> Plan:

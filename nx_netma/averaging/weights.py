@@ -13,6 +13,15 @@ _NEGLIGIBLE = 1e-7
 _FAINT = 1e-3
 
 
+def best_weights(out_of_fold: OutOfFold, log_loss: bool) -> Floats:
+    """Minimize the paper's squared error, or the log loss."""
+    if out_of_fold.n_candidates == 1:
+        return np.ones(1)
+    return (
+        log_loss_weights(out_of_fold) if log_loss else simplex_weights(out_of_fold.squared_error())
+    )
+
+
 def simplex_weights(criterion: Quadratic) -> Floats:
     """Minimize `criterion` subject to w ≥ 0 and Σw = 1.
 

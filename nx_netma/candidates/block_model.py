@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
 from ..network import Network, PairSpace, csr
-from ..network.growth import Growth
 from ..runtime import checks
 from ..runtime.arrays import Floats, Indices
+from .extension import Extension
 from .fit import Fit
 from .naming import call_name
 from .protocol import check
@@ -33,18 +33,18 @@ class BlockFit(Fit):
         rates = self.rates[layer][blocks[first], blocks[second]]
         return np.minimum(activity[first] * activity[second] * rates, 1)
 
-    def updated(self, growth: Growth) -> "BlockFit":
+    def updated(self, extension: Extension) -> "BlockFit":
         """A new slot joins the block under which its links are likeliest."""
-        space, layers = growth.after.space, []
+        space, layers = extension.after.space, []
         count = self.rates.shape[1]
         groups = np.arange(count) // max(count // len(space.groups()), 1)
         across = groups[:, None] + groups == len(space.groups()) - 1
         for cover, old, activity, rates in zip(
-            growth.after.covers, self.blocks, self.activity, self.rates, strict=True
+            extension.after.double_covers, self.blocks, self.activity, self.rates, strict=True
         ):
-            masses, new = np.bincount(old, activity, count), np.flatnonzero(growth.sources < 0)
+            masses, new = np.bincount(old, activity, count), np.flatnonzero(extension.sources < 0)
             activity = np.ones(space.n_slots) if (activity == 1).all() else csr.degrees(cover) + 0.5
-            blocks, kept = growth.carried(old), np.flatnonzero(growth.sources >= 0)
+            blocks, kept = extension.carried(old), np.flatnonzero(extension.sources >= 0)
             members = csr_array((np.ones(len(kept)), (kept, blocks[kept])), (space.n_slots, count))
             merits = cover[new] @ members @ np.log(rates.clip(1e-300)).T
             merits -= np.outer(activity[new], (rates * across) @ masses)
@@ -95,7 +95,7 @@ class BlockModel:
         space = network.space
         layers = [
             self._fit_layer(space, cover, share, rng)
-            for cover, share in zip(network.covers, network.observed_share, strict=True)
+            for cover, share in zip(network.double_covers, network.observed_share, strict=True)
         ]
         blocks, activity, rates = map(np.array, zip(*layers, strict=True))
         return BlockFit(space, blocks, activity, rates)

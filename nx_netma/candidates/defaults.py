@@ -17,11 +17,11 @@ _ALWAYS = (
 _UNLESS_SPARSE = (LatentSpace(2), LatentSpace(8), LatentSpace(2, form="distance"))
 """Where few of many pairs are linked, these earn next to no weight."""
 
-_MANY_PAIRS = 5_000_000
-
 
 def default_candidates(network: Network) -> tuple[Candidate, ...]:
-    if sampling_is_cheaper(network) or network.space.count > _MANY_PAIRS:
+    if not network.separable:
+        return (Neighborhood(),)
+    if sampling_is_cheaper(network) or network.space.count > 25 * network.budget.pairs:
         return _ALWAYS
     # USVT takes a block of missing pairs for a block without links, and no fold can tell.
     complete = not any(missing.nnz for missing in network.missing)

@@ -1,41 +1,80 @@
-"""What the fits of the built-in candidates can do besides predicting."""
+"""What the fits of the built-in candidates can do besides predicting.
+
+A user's own candidate returns a bare function instead. The functions below serve both.
+"""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from typing import ClassVar
+from collections.abc import Hashable, Iterator
+from typing import ClassVar, NamedTuple
 
-from ..network.growth import Growth
-from ..network.guesses import Guess
-from ..runtime.arrays import Flags, Floats, Indices
-from ..signals import Pair
+import numpy as np
+from scipy.special import logit
 
-Reasons = list[tuple[str, float]]
+from ..network import Network
+from ..network.sampling import ordinary_pairs
+from ..runtime.arrays import Floats, Indices, Pairs
+from ..search.proposals import Request
+from ..search.walks import through_any_layer
+from .extension import Extension
+from .protocol import Predictor, checked_predictions
 
-NEAR = "lie close together on the model's map of the network"
-"""The words for what positions or blocks add to a pair's log-odds, if that is positive."""
+
+class Attribution(NamedTuple):
+    """The log-odds of an ordinary pair, and by topic what each asked pair's add to them."""
+
+    baseline: float
+    parts: dict[Hashable, Floats]
 
 
 class Fit(ABC):
-    """A user's own candidate returns a bare function instead, and does without these hooks."""
-
-    forecasts: ClassVar[bool] = False
-    """Whether on a network with times it predicts events by itself, and not links."""
+    inductive: ClassVar[bool] = False
+    """Whether what it learned holds for nodes that it never saw."""
 
     @abstractmethod
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
         """Return the probabilities of possible pairs in canonical orientation."""
 
     @abstractmethod
-    def updated(self, growth: Growth) -> "Fit":
-        """Return the fit for the grown network, with what was learned kept."""
+    def updated(self, extension: Extension) -> "Fit":
+        """Return the fit for the changed network, with what was learned kept."""
 
-    def guesses(self, slots: Indices, allowed: Flags, layer: int) -> Iterator[Guess]:
-        """Yield cheap rankings of the `allowed` slots, as partners for `slots` of one group."""
-        yield from ()
+    @property
+    def base(self) -> Predictor:
+        """The candidate's own fit, where this one wraps it."""
+        return self
 
-    def reasons(self, pairs: Sequence[Pair]) -> list[Reasons] | None:
-        """Return what sets the log-odds of pairs of one layer apart from an ordinary pair's.
+    def propose(self, request: Request) -> Iterator[Pairs]:
+        """Yield the pairs to which this fit may give a high probability."""
+        yield request.once(through_any_layer)
 
-        None says that the fit has no parts to tell apart.
-        """
+    def attribution(self, rows: Indices, cols: Indices, layer: int) -> Attribution | None:
+        """None says that the fit has no parts to tell apart."""
         return None
+
+
+def updated(name: str, predictor: Predictor, extension: Extension) -> Fit:
+    if not isinstance(predictor, Fit):
+        raise ValueError(f"the candidate {name!r} cannot be updated; fit again")
+    return predictor.updated(extension)
+
+
+def proposals(predictor: Predictor, request: Request) -> Iterator[Pairs]:
+    if isinstance(predictor, Fit):
+        return predictor.propose(request)
+    return iter([request.once(through_any_layer)])
+
+
+def base(predictor: Predictor) -> Predictor:
+    return predictor.base if isinstance(predictor, Fit) else predictor
+
+
+def attribution(
+    name: str, predictor: Predictor, network: Network, rows: Indices, cols: Indices, layer: int
+) -> Attribution:
+    if isinstance(predictor, Fit) and (found := predictor.attribution(rows, cols, layer)):
+        return found
+    usual = checked_predictions(name, predictor, *ordinary_pairs(network, layer), layer)
+    own = checked_predictions(name, predictor, rows, cols, layer)
+    logits = logit(np.append(usual.mean(), own).clip(1e-12, 1 - 1e-12))
+    topic = "positions" if isinstance(predictor, Fit) else ("candidate", name)
+    return Attribution(float(logits[0]), {topic: logits[1:] - logits[0]})

@@ -63,10 +63,20 @@ def family_of(candidate: Candidate) -> Hashable | None:
 
 
 @singledispatch
+def starts_warm(candidate: Candidate, network: Network) -> bool:
+    """A hook: whether the fit on the whole network gains by starting from that on a fold."""
+    return False
+
+
+@singledispatch
 def fit_together(
-    first: Candidate, family: Sequence[Any], network: Network, rng: np.random.Generator
+    first: Candidate,
+    family: Sequence[Any],
+    network: Network,
+    rng: np.random.Generator,
+    starts: Sequence[Any],
 ) -> Sequence[Predictor]:
-    """A hook: fit the candidates of the family that `first` leads."""
+    """A hook: fit the family that `first` leads. `starts` holds its fits on a fold, or nothing."""
     return [candidate.fit(network, rng) for candidate in family]
 
 
@@ -79,10 +89,13 @@ def families(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
 
 
 def fit_family(
-    family: Sequence[Candidate], network: Network, rng: np.random.Generator
+    family: Sequence[Candidate],
+    network: Network,
+    rng: np.random.Generator,
+    starts: Sequence[Predictor] = (),
 ) -> Sequence[Predictor]:
     """Fit one group of `families`."""
-    predictors = fit_together(family[0], family, network, rng)
+    predictors = fit_together(family[0], family, network, rng, starts)
     for candidate, predictor in zip(family, predictors, strict=True):
         if not callable(predictor):
             raise TypeError(

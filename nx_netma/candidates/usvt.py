@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..network import Network, PairSpace
-from ..network.growth import Growth
 from ..runtime.arrays import Floats, Indices
+from .extension import Extension
 from .fit import Fit
 from .naming import call_name
 from .spectrum import leading_eigenpairs
@@ -30,14 +30,16 @@ class SpectralFit(Fit):
             estimate += value * vector[first] * vector[second]
         return estimate.clip(1e-9, 1)  # Even alone, it rules out no pair.
 
-    def updated(self, growth: Growth) -> "SpectralFit":
+    def updated(self, extension: Extension) -> "SpectralFit":
         """A new slot's entry follows from A·v = λ·v."""
         vectors = []
         for layer, (values, old) in enumerate(zip(self.values, self.vectors, strict=True)):
-            entries, new = growth.carried(old.T), np.flatnonzero(growth.unplaced(layer))
-            entries[new] = growth.after.covers[layer][new] @ entries * (values / (values**2 + 1e-6))
+            entries, new = extension.carried(old.T), np.flatnonzero(extension.unplaced(layer))
+            entries[new] = (
+                extension.after.double_covers[layer][new] @ entries * (values / (values**2 + 1e-6))
+            )
             vectors.append(np.ascontiguousarray(entries.T))
-        return SpectralFit(growth.after.space, self.values, tuple(vectors))
+        return SpectralFit(extension.after.space, self.values, tuple(vectors))
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class USVT:
     def fit(self, network: Network, rng: np.random.Generator) -> SpectralFit:
         """Fit the model; see `Candidate.fit`."""
         space, values, vectors = network.space, [], []
-        for cover, share in zip(network.covers, network.observed_share, strict=True):
+        for cover, share in zip(network.double_covers, network.observed_share, strict=True):
             kept, axes = _strong_eigenpairs(space, cover.astype(np.float32), rng)
             values.append(kept.astype(np.float64) / max(share, 1e-12))
             vectors.append(np.ascontiguousarray(axes.T, np.float32))

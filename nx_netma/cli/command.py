@@ -6,27 +6,30 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 
+from .. import storage
 from ..api import fit_job
 from ..display.labels import Labels
-from ..display.tables import Table
+from ..display.tables import TextTable, describe
 from ..evaluation.holdout import evaluate, table_of
-from ..evaluation.metrics import mean_and_error
-from ..model import Model, fitted_of, load
+from ..inference.metrics import mean_and_error
+from ..model import Model
 from ..options import prepare, workers_for
-from ..prediction import Triple
+from ..prediction import Fitted, Triple
 from ..readers.graphs import Loaded
+from ..readers.rereading import as_in_model, kept_hints, later_hints
 from ..readers.side_files import read_pairs
 from ..report import write_report
 from ..runtime.notices import when_compiling
-from .arguments import GRAPH_OUTPUTS, REPORT
+from ..summary import forecast_in_words
 from .graph_files import write_graph
 from .inputs import hints_of, read_inputs
-from .outputs import write_picture, write_table
-from .questions import Question
+from .outputs import write_picture, write_summary, write_table
+from .parser import GRAPH_OUTPUTS, REPORT
+from .questions import Question, layer_named
 
 Tell = Callable[[str], None]
 
@@ -42,17 +45,20 @@ def run(arguments: Namespace, tell: Tell) -> None:
 
 
 def _evaluate(arguments: Namespace, tell: Tell, working: Any) -> None:
-    inputs = read_inputs(arguments)
-    layers, hints = inputs.loaded.layers, hints_of(arguments)
+    hints = hints_of(arguments)
+    inputs = read_inputs(arguments, hints)
     test, negatives = (
-        read_pairs(path, hints, Labels(layers[0])) if path else None
+        read_pairs(path, hints, Labels(inputs.loaded.layers[0])) if path else None
         for path in (arguments.test, arguments.negatives)
     )
-    prepare(layers, inputs.options)  # For its refusals.
+    names = prepare(inputs.graphs, inputs.options).schema.layers  # With its refusals.
+    layer = None if arguments.layer is None else layer_named(arguments.layer, names)
     for note in inputs.notes:
         tell(note)
     with working:
-        report = evaluate(layers, test=test, negatives=negatives, **inputs.options)
+        report = evaluate(
+            inputs.graphs, test=test, negatives=negatives, layer=layer, **inputs.options
+        )
     if arguments.plot:
         from ..plot.figures import evaluation_figure
 
@@ -62,72 +68,109 @@ def _evaluate(arguments: Namespace, tell: Tell, working: Any) -> None:
         for method, scores in report.scores.items()
         for metric, values in scores.items()
     ]
-    tidy = Table("", ["method", "metric", "mean", "standard_error"], rows)
+    tidy = TextTable("", ["method", "metric", "mean", "standard_error"], rows)
     for_reading = arguments.output is None and sys.stdout.isatty()
     write_table([table_of(report) if for_reading else tidy], arguments.output)
 
 
+class _Source(NamedTuple):
+    """How to get the model, with what can be known before."""
+
+    fitted: Callable[[], Fitted]
+    graphs: Loaded
+    layers: tuple[str, ...]
+    kinds: tuple[Any, ...]
+    notes: list[str]
+
+
 def _predict(arguments: Namespace, tell: Tell, working: Any) -> None:
-    make, loaded, notes = (
-        _updating(arguments)
-        if arguments.update
-        else _loading(arguments)
-        if arguments.load
-        else _fitting(arguments)
+    source = (_updating if arguments.update else _loading if arguments.load else _fitting)(
+        arguments
     )
-    question = Question(arguments, loaded.layers[0], loaded.titles)
-    for note in notes:
+    question = Question(arguments, source.graphs.layers[0], source.layers, source.kinds)
+    for note in source.notes:
         tell(note)
     with working:
-        model = make()
+        fitted = source.fitted()
+        for line in forecast_in_words(fitted) if not (arguments.summary or arguments.quiet) else ():
+            tell(line)
+        summary = Model(fitted).summary() if arguments.summary else None
         if arguments.save:
-            model.save(arguments.save)
-        _write(arguments, model, loaded, question, tell)
+            storage.save(arguments.save, fitted)
+        if summary is None:
+            _write(arguments, fitted, source.graphs, question, tell)
+        else:
+            write_summary(summary, arguments.output, arguments.plot)
 
 
-Plan = tuple[Callable[[], Model], Loaded, list[str]]
-"""How to get the model, its graphs, and what to tell."""
+def _fitting(arguments: Namespace) -> _Source:
+    hints = hints_of(arguments)
+    inputs = read_inputs(arguments, hints)
+    job, loaded = prepare(inputs.graphs, inputs.options), inputs.loaded
+    job = replace(job, schema=replace(job.schema, hints=kept_hints(loaded.files[0], hints)))
+    if arguments.snapshots:
+        loaded = replace(loaded, layers=loaded.layers[-1:], files=loaded.files[-1:])
+    return _Source(
+        lambda: fit_job(job), loaded, job.schema.layers, job.network.kinds.names, inputs.notes
+    )
 
 
-def _fitting(arguments: Namespace) -> Plan:
-    inputs = read_inputs(arguments)
-    job = prepare(inputs.loaded.layers, inputs.options)
-    return lambda: Model(fit_job(job)), inputs.loaded, inputs.notes
+def _loading(arguments: Namespace) -> _Source:
+    fitted = _saved(arguments)
+    return _of_model(
+        arguments, fitted, [f"{arguments.load}: NetMA model of {describe(fitted.network)}"]
+    )
 
 
-def _loading(arguments: Namespace) -> Plan:
-    model = _saved(arguments)
-    fitted, graphs = fitted_of(model), []
-    for links in fitted.network.layers:
-        graphs.append(
-            nx.empty_graph(model.nodes, nx.DiGraph if fitted.network.directed else nx.Graph)
-        )
+def _of_model(arguments: Namespace, fitted: Fitted, notes: list[str]) -> _Source:
+    network, names, graphs = fitted.network, fitted.schema.layers, []
+    for layer in range(len(names) if _ending(arguments) in GRAPH_OUTPUTS else 1):
+        kind = nx.DiGraph if network.is_directed(layer) else nx.Graph
+        graphs.append(nx.empty_graph(fitted.nodes.labels, kind))
         if _ending(arguments) in GRAPH_OUTPUTS:
-            rows, cols = fitted.network.space.marked(links)
+            rows, cols = network.links(layer)
             graphs[-1].add_edges_from(
                 link[:2] for link in fitted.nodes.triples(rows, cols, rows * 0.0)
             )
-    loaded = Loaded(graphs, [], list(map(str, range(len(graphs)))), [], [])
-    return lambda: model, loaded, [f"{arguments.load}: {fitted.table().title}"]
+    return _Source(
+        lambda: fitted, Loaded(graphs, [], list(names), [], []), names, network.kinds.names, notes
+    )
 
 
-def _updating(arguments: Namespace) -> Plan:
-    model = _saved(arguments)
-    if arguments.directed is None:
-        arguments.directed = fitted_of(model).network.directed
-    inputs = read_inputs(arguments)
-    G, labels = inputs.loaded.layers[0], Labels(model.nodes)
-    if (known := {node: labels.find(str(node)) for node in G}) and not set(G) & set(model.nodes):
-        # A model from Python may have numbers where a file has their text.
-        names = {node: own for node, own in known.items() if own is not None}
-        inputs.loaded.layers[:] = [nx.relabel_nodes(each, names) for each in inputs.loaded.layers]
-    updated = model.updated(inputs.loaded.layers, features=inputs.options["features"])
-    return lambda: updated, inputs.loaded, inputs.notes
+def _updating(arguments: Namespace) -> _Source:
+    old = _saved(arguments)
+    space, schema = old.network.space, old.schema
+    used = tuple(
+        str(name) for name in (schema.weight, schema.time) if not isinstance(name, bool | None)
+    )
+    hints = later_hints(
+        replace(hints_of(arguments), reserved=used), schema, space.directed, space.side is not None
+    )
+    inputs = read_inputs(arguments, hints)
+    graphs = inputs.loaded.layers[:] = as_in_model(inputs.loaded.layers, old.nodes, schema)
+    named = schema.time is not True and set(inputs.loaded.titles) <= set(schema.layers)
+    G = dict(zip(inputs.loaded.titles, graphs, strict=True)) if named else graphs
+    fitted = old.updated(
+        graphs[0] if schema.layer_attribute is not None and len(graphs) == 1 and not named else G,
+        append=arguments.append,
+        features=inputs.options["features"],
+        kinds=arguments.kinds,
+    )
+    source = _of_model(arguments, fitted, inputs.notes)
+    whole = not arguments.append and tuple(inputs.loaded.titles if named else ()) in (
+        schema.layers,
+        (),
+    )
+    return (
+        source._replace(graphs=inputs.loaded)
+        if whole and len(graphs) == len(schema.layers)
+        else source
+    )
 
 
-def _saved(arguments: Namespace) -> Model:
+def _saved(arguments: Namespace) -> Fitted:
     workers = workers_for(arguments.jobs, False if arguments.quiet else None)
-    return Model(replace(fitted_of(load(arguments.load)), workers=workers))
+    return replace(storage.load(arguments.load), workers=workers)
 
 
 def _ending(arguments: Namespace) -> str:
@@ -135,25 +178,26 @@ def _ending(arguments: Namespace) -> str:
 
 
 def _write(
-    arguments: Namespace, model: Model, loaded: Loaded, question: Question, tell: Tell
+    arguments: Namespace, fitted: Fitted, loaded: Loaded, question: Question, tell: Tell
 ) -> None:
-    ending = _ending(arguments)
+    ending, names = _ending(arguments), fitted.schema.layers
     layers = question.layers if arguments.plot or ending != REPORT else []
-    found: dict[int, Iterable[Triple]] = {layer: question.answer(model, layer) for layer in layers}
+    found: dict[int, Iterable[Triple]] = {layer: question.answer(fitted, layer) for layer in layers}
     if arguments.plot:
         from ..plot.figures import model_figure
 
         found |= (lists := {layer: list(links) for layer, links in found.items()})
-        write_picture(model_figure(model, lists, loaded.titles), arguments.plot)
+        write_picture(
+            model_figure(fitted, lists, loaded.titles if len(names) == 1 else names), arguments.plot
+        )
     if ending == REPORT:
-        write_report(fitted_of(model), arguments.output, loaded.titles)
+        write_report(fitted, arguments.output)
     elif ending in GRAPH_OUTPUTS:
-        annotated = {
-            t: model.annotate(loaded.layers[t], links, layer=t) for t, links in found.items()
-        }
-        write_graph(annotated, loaded, arguments.output, tell)
+        annotate = Model(fitted).annotate
+        graphs = {t: annotate(loaded.layers[t], links, layer=t) for t, links in found.items()}
+        write_graph(graphs, loaded, arguments.output, tell)
     else:
-        plain = all(str(name).isascii() for name in (*model.nodes, *loaded.titles))
+        plain = all(str(name).isascii() for name in (*fitted.nodes.labels, *names))
         write_table(
-            question.tables(model, found), arguments.output, plain=plain and not arguments.explain
+            question.tables(fitted, found), arguments.output, plain=plain and not arguments.explain
         )

@@ -11,13 +11,14 @@ import networkx as nx
 
 from ..display.labels import Labels
 from ..display.text import counted
+from ..network.covariates import WORDS
 from ..options import Options
-from ..readers import names
 from ..readers.contents import Contents, Hints
+from ..readers.dispatch import naming
 from ..readers.graphs import Loaded, assemble, attribute_named, attribute_names, load_network
-from ..readers.numbers import is_number
-from ..readers.reading import naming
 from ..readers.side_files import read_node_table
+from ..readers.tables import vocabulary
+from ..readers.tables.numbers import is_number
 
 _MAX_CATEGORIES = 6
 """A column of numbers with more distinct values than this is compared by difference."""
@@ -28,6 +29,18 @@ class Inputs:
     loaded: Loaded
     options: Options
     notes: list[str]
+    named: bool
+    """Whether a column names the layers."""
+
+    @property
+    def graphs(self) -> Any:
+        """Snapshots as a list, and layers under the names that the command prints."""
+        layers, titles = self.loaded.layers, self.loaded.titles
+        if self.options.get("time") is True or len(set(titles)) < len(titles):
+            return layers
+        return (
+            dict(zip(titles, layers, strict=True)) if len(layers) > 1 or self.named else layers[0]
+        )
 
 
 def hints_of(arguments: Namespace) -> Hints:
@@ -36,21 +49,27 @@ def hints_of(arguments: Namespace) -> Hints:
     return Hints(**given)
 
 
-def read_inputs(arguments: Namespace) -> Inputs:
-    hints, sides = hints_of(arguments), (arguments.nodes, arguments.missing)
+def read_inputs(arguments: Namespace, hints: Hints) -> Inputs:
+    sides = arguments.nodes, arguments.missing
     loaded = (
         load_network(arguments.files, hints, *sides)
         if arguments.files
         else assemble([_example()], hints, *sides)
     )
     attributes = loaded.layers[0].nodes  # Where layers disagree, the first counts.
-    features, notes = _features(arguments.features or [], loaded.layers[0], hints), [*loaded.notes]
-    columns = [name for name in loaded.described if name not in (*features, "bipartite")]
+    features, notes = (
+        _features(arguments.features or [], loaded.layers[0], hints),
+        [*loaded.notes, *loaded.doubts],
+    )
+    columns = [
+        name for name in loaded.described if name not in (*features, "bipartite", arguments.kinds)
+    ]
     covariates = _covariates(arguments.covariate, columns, attributes)
     notes += [f"covariate {name!r}: {how}" for name, how in covariates.items()]
     options = Options(
         weight=_edge_attribute(loaded, arguments.weight, "--weight"),
-        time=_edge_attribute(loaded, arguments.time, "--time"),
+        time=arguments.snapshots or _edge_attribute(loaded, arguments.time, "--time"),
+        kinds=arguments.kinds,
         horizon=arguments.horizon,
         features=features or None,
         covariates=covariates,
@@ -60,7 +79,7 @@ def read_inputs(arguments: Namespace) -> Inputs:
     )
     if arguments.files and not arguments.update:
         notes += _unused(loaded.files[0], options, hints)
-    return Inputs(loaded, options, notes)
+    return Inputs(loaded, options, notes, hints.layers is not None)
 
 
 def _example() -> tuple[str, Contents]:
@@ -89,11 +108,19 @@ def _unused(file: Contents, options: Options, hints: Hints) -> list[str]:
         name for name, own in values.items() if len(set(map(str, own))) > 1 and name not in used
     ]
     numeric = [name for name in varied if all(isinstance(v, Number) for v in values[name])]
-    dated = [name for name in varied if names.is_time(name) or hasattr(values[name][0], "year")]
+    dated = [
+        name for name in varied if vocabulary.is_time(name) or hasattr(values[name][0], "year")
+    ]
     offers = {
-        "weight": [name for name in numeric if names.is_weight(name) and not options["weight"]],
+        "weight": [
+            name for name in numeric if vocabulary.is_weight(name) and not options["weight"]
+        ],
         "time": [] if options["time"] else dated,
-        "layers": [n for n in varied if n.casefold() in ("layer", "relation") and not hints.layers],
+        "layers": [
+            n
+            for n in varied
+            if n.casefold() in ("layer", "relation") and not hints.layers and not file.doubts
+        ],
     }
     cures = [
         f"--{flag} {own[0]!r}" if " " in own[0] else f"--{flag} {own[0]}"
@@ -101,7 +128,9 @@ def _unused(file: Contents, options: Options, hints: Hints) -> list[str]:
         if own
     ]
     notes = [f"to use more of the file, pass {' or '.join(cures)}"] * bool(cures)
-    for name in [name for name in values if names.is_weight(name) or name == options["weight"]][:1]:
+    for name in [
+        name for name in values if vocabulary.is_weight(name) or name == options["weight"]
+    ][:1]:
         weights = (data.get(name) for *_, data in file.links)
         if low := sum(isinstance(weight, int | float) and weight <= 0 for weight in weights):
             notes.append(
@@ -137,7 +166,7 @@ def _covariates(asked: list[str] | None, columns: list[str], attributes: Any) ->
     covariates = {}
     for request in asked or columns:
         name, _, how = request.rpartition(":")
-        if not asked or how not in ("same", "difference"):
+        if not asked or how not in WORDS:
             name, how = request, ""
         values = {node: own[name] for node, own in attributes.items() if name in own}
         distinct = set(map(str, values.values()))
@@ -146,7 +175,7 @@ def _covariates(asked: list[str] | None, columns: list[str], attributes: Any) ->
             continue  # A second name for each node.
         many = len(distinct) > _MAX_CATEGORIES or 2 < len(distinct) == len(values)
         covariates[name] = how or ("difference" if numeric and many else "same")
-        if covariates[name] == "difference" and numeric:
+        if covariates[name] != "same" and numeric:
             for node, value in values.items():
                 attributes[node][name] = float(str(value).replace(",", "."))
     return covariates

@@ -10,13 +10,14 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from ..display.tables import Table
+from ..display.tables import TextTable
 from ..display.text import printable
-from ..readers.numbers import is_number
+from ..readers.tables.numbers import is_number
 from ..storage.atomic import replacing
+from ..summary import COLUMNS, Summary
 
 
-def write_table(parts: Iterable[Table], path: str | None, *, plain: bool = True) -> None:
+def write_table(parts: Iterable[TextTable], path: str | None, *, plain: bool = True) -> None:
     """Write CSV to `path` or to a pipe, and aligned columns to a terminal, a part at a time.
 
     A file that may not be `plain` ASCII gets a mark, or Excel would read it as Windows-1252.
@@ -46,6 +47,22 @@ def _inert(cell: str) -> str:
     """Keep a spreadsheet from running a label as a formula, and a terminal from obeying it."""
     cell = printable(cell)
     return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) and not is_number(cell) else cell
+
+
+def write_summary(summary: Summary, path: str | None, picture: str | None) -> None:
+    """Print the summary, and write its coefficients as a table and a picture if asked."""
+    if picture is not None:
+        from ..plot.figures import coefficients_figure
+
+        write_picture(coefficients_figure(summary), picture)
+    if path is not None:
+        rows = [
+            [str(name), *(f"{x:.6g}" for x in own.values())]
+            for name, own in summary.coefficients.items()
+        ]
+        write_table([TextTable("", ["covariate", *COLUMNS], rows)], path, plain=False)
+    encoding = sys.stdout.encoding
+    print(repr(summary).encode(encoding, "backslashreplace").decode(encoding))
 
 
 def write_picture(figure: Any, path: str) -> None:

@@ -4,15 +4,18 @@ import os
 from argparse import Namespace
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import islice
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from ..display.labels import Labels
-from ..display.tables import Table
-from ..explanation import Explanation, explain
-from ..model import Model, fitted_of
-from ..prediction import Triple
+from ..display.tables import TextTable
+from ..display.text import listed
+from ..explanation import Explanation, explain, explain_doubts
+from ..model import Model
+from ..prediction import Fitted, Triple
+from ..prediction.filters import read_filters
 from ..readers.side_files import read_node_list, read_pairs
 from .inputs import hints_of
 
@@ -22,11 +25,33 @@ _REASONS = 3
 _CHUNK = 2000
 
 
+def layer_named(text: str, names: tuple[str, ...]) -> int:
+    """A number is a layer's place, unless it is too large for that and is a name."""
+    if text.isdecimal() and int(text) < len(names):
+        return int(text)
+    if text not in names:
+        some = listed(names[:8], more=len(names) > 8)
+        raise ValueError(
+            f"--layer must lie between 0 and {len(names) - 1}, or be one of {some}; got {text}"
+        )
+    return names.index(text)
+
+
 class Question:
-    def __init__(self, arguments: Namespace, G: nx.Graph, layer_names: list[str]) -> None:
+    def __init__(
+        self,
+        arguments: Namespace,
+        G: nx.Graph,
+        layer_names: tuple[str, ...],
+        kinds: tuple[Any, ...],
+    ) -> None:
         """`G` has the nodes, with their attributes."""
         self._arguments, self._names, self.labels = arguments, layer_names, Labels(G)
-        usual = _DEFAULT_LIST if arguments.recommend else _DEFAULT_TOP
+        usual = (
+            _DEFAULT_LIST
+            if arguments.recommend or arguments.basket or arguments.similar
+            else _DEFAULT_TOP
+        )
         self._top = usual if arguments.top is None else arguments.top
         self._node = None if arguments.node is None else self.labels.need(arguments.node)
         self._pairs = (
@@ -34,33 +59,55 @@ class Question:
             if arguments.pairs
             else None
         )
-        self._among = None if arguments.among is None else self._read_among(arguments.among, G)
-        if arguments.layer is not None and arguments.layer >= len(layer_names):
-            raise ValueError(
-                f"--layer must lie between 0 and {len(layer_names) - 1}, got {arguments.layer}"
+        self._basket = [self.labels.need(label, side=1) for label in arguments.basket or ()]
+        self._similar = (
+            None if arguments.similar is None else self.labels.need(arguments.similar, side=1)
+        )
+        self._among, self._exclude = self._filter("among", G), self._filter("exclude", G)
+        self._kind = next((kind for kind in kinds if str(kind) == arguments.kind), None)
+        if arguments.kind is not None and self._kind is None:
+            known = (
+                f"they are {listed(list(map(str, kinds)))}"
+                if kinds
+                else "see --kinds and --bipartite"
             )
-        self.layers = range(len(layer_names)) if arguments.layer is None else [arguments.layer]
+            raise ValueError(f"--for names {arguments.kind!r}, which is no kind or side; {known}")
+        one = arguments.layer is not None
+        self.layers = (
+            [layer_named(arguments.layer, layer_names)] if one else range(len(layer_names))
+        )
 
-    def answer(self, model: Model, layer: int) -> Iterable[Triple]:
+    def answer(self, fitted: Fitted, layer: int) -> Iterable[Triple]:
+        arguments, model, k = self._arguments, Model(fitted), self._top
+        filters = {"among": self._among, "exclude": self._exclude}
         if self._pairs is not None:
             return model.predict(self._pairs, layer=layer)
-        if self._arguments.doubtful:
-            return model.doubtful_links(self._top, layer=layer)
-        if self._arguments.recommend:
-            fitted = fitted_of(model)
-            everyone = fitted.nodes.selection(None, "")
-            allowed = fitted.nodes.marking(self._among, "--among")
-            return (
-                link for _, own in fitted.lists(everyone, allowed, self._top, layer) for link in own
-            )
-        return model.top_k(self._top, node=self._node, among=self._among, layer=layer)
+        if arguments.doubtful:
+            return model.doubtful_links(k, layer=layer)
+        if self._similar is not None:
+            return [(self._similar, *own) for own in model.similar(self._similar, k, layer=layer)]
+        if self._basket:
+            return [
+                (None, *own) for own in model.recommend_for(self._basket, k, **filters, layer=layer)
+            ]
+        filters |= {"incoming": arguments.incoming, "known": arguments.known}
+        if not arguments.recommend:
+            return model.top_k(k, node=self._node, **filters, layer=layer)
+        nodes = fitted.nodes.selection(
+            None if self._kind is None else model.nodes_of(self._kind), ""
+        )
+        chosen = read_filters(fitted.nodes, **filters)
+        nodes = nodes if chosen.limited is None else nodes[chosen.limited[nodes]]
+        return (link for _, own in fitted.lists(nodes, chosen, k, layer) for link in own)
 
-    def tables(self, model: Model, answers: dict[int, Iterable[Triple]]) -> Iterator[Table]:
+    def tables(self, fitted: Fitted, answers: dict[int, Iterable[Triple]]) -> Iterator[TextTable]:
         """Yield the table in parts, each as soon as its links are computed."""
         layered, explained = len(self._names) > 1, self._arguments.explain
         # Where both sides have a node 7, a list must say whose it is.
-        sided = bool(self.labels.titles and self._arguments.recommend)
-        header = ["layer"] * layered + ["side"] * sided + ["source", "target", "probability"]
+        sided = bool(self.labels.titles and self._arguments.recommend and self._kind is None)
+        first = 1 if self._basket else 0
+        value = "probability" if self._similar is None else "similarity"
+        header = ["layer"] * layered + ["side"] * sided + ["source", "target", value][first:]
         names, empty = len(header) - 1, True
         header += ["reasons"] * explained
         for layer, answer in answers.items():
@@ -69,38 +116,47 @@ class Question:
                 rows = [
                     [self._names[layer]] * layered
                     + [self.labels.in_full(u).removesuffix(f":{self.labels.as_typed(u)}")] * sided
-                    + [self.labels.as_typed(u), self.labels.as_typed(v), f"{p:#.4g}"]
+                    + [self.labels.as_typed(u), self.labels.as_typed(v), f"{p:#.4g}"][first:]
                     for u, v, p in links
                 ]
                 for row, why in zip(
-                    rows, self._reasons(model, links, layer) if explained else (), strict=False
+                    rows, self._reasons(fitted, links, layer) if explained else (), strict=False
                 ):
                     row.append(why)
-                yield Table("", header, rows, names, remarks=explained)
+                yield TextTable("", header, rows, names, remarks=explained)
                 empty = False
         if empty:
-            yield Table("", header, [], names)
+            yield TextTable("", header, [], names)
 
-    def _reasons(self, model: Model, links: list[Triple], layer: int) -> list[str]:
-        fitted = fitted_of(model)
+    def _reasons(self, fitted: Fitted, links: list[Triple], layer: int) -> list[str]:
+        reasons = explain_doubts if self._arguments.doubtful else explain
         rows, cols = fitted.nodes.pairs(links, "the links")
-        possible = np.flatnonzero(fitted.network.space.possible(rows, cols))
-        names = list(map(self.labels.in_full, model.nodes))
+        possible = np.flatnonzero(fitted.network.possible(rows, cols, layer))
+        names = list(map(self.labels.in_full, fitted.nodes.labels))
         found = ["cannot be linked"] * len(links)
         for at, why in zip(
-            possible, explain(fitted, (rows[possible], cols[possible]), layer, names), strict=True
+            possible, reasons(fitted, (rows[possible], cols[possible]), layer, names), strict=True
         ):
             found[at] = _in_brief(why)
         return found
 
-    def _read_among(self, given: str, G: nx.Graph) -> list[Hashable]:
+    def _filter(self, flag: str, G: nx.Graph) -> Any:
+        given, hints = getattr(self._arguments, flag), hints_of(self._arguments)
+        if path := getattr(self._arguments, f"{flag}_pairs"):
+            lists: dict[Hashable, list[Hashable]] = {}
+            for u, v in read_pairs(path, hints, self.labels):
+                owner, partner = (v, u) if self._arguments.incoming else (u, v)
+                lists.setdefault(owner, []).append(partner)
+            return lists
+        if given is None:
+            return None
         name, equals, value = (part.strip() for part in given.partition("="))
         if not equals or os.path.exists(given):
-            return read_node_list(given, hints_of(self._arguments), self.labels)
+            return read_node_list(given, hints, self.labels, strict=flag == "among")
         values = {node: own[name] for node, own in G.nodes.items() if name in own}
         if not values:
             raise ValueError(
-                f"--among: no node has the attribute {name!r}; "
+                f"--{flag}: no node has the attribute {name!r}; "
                 "give it by --nodes, or name a file of nodes"
             )
         spellings = {node: str(own).removesuffix(".0").casefold() for node, own in values.items()}
@@ -109,7 +165,7 @@ class Question:
         ]:
             return found
         some = ", ".join(sorted(set(map(str, values.values())))[:8])
-        raise ValueError(f"--among: no node has {name}={value}; its values include {some}")
+        raise ValueError(f"--{flag}: no node has {name}={value}; its values include {some}")
 
 
 def _in_brief(why: Explanation) -> str:

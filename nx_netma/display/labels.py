@@ -3,6 +3,9 @@
 from collections.abc import Hashable, Iterable
 from difflib import get_close_matches
 
+_GUARDED = ("'=", "'+", "'-", "'@")
+"""How the command writes a label that a spreadsheet would run as a formula."""
+
 
 def is_sided(node: Hashable) -> bool:
     """Whether a node is (its side's title, its label)."""
@@ -27,6 +30,8 @@ class Labels:
         """Return the node, or None."""
         if self.titles and (own := f"{self.titles[side]}:{text}") in self._nodes:
             return self._nodes[own]
+        if text not in self._nodes and text.startswith(_GUARDED):
+            return self.find(text[1:], side)
         return self._nodes.get(text)
 
     def need(self, text: str, side: int = 0) -> Hashable:

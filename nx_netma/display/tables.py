@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
+from textwrap import wrap
+from typing import Any
 
 from ..network import Network
 from .text import counted, printable
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Columns of names, and after the first `names` of them, columns of numbers."""
 
     title: str
@@ -18,6 +20,7 @@ class Table:
     names: int = 1
     remarks: bool = False
     """Whether the last column is text again."""
+    footer: str = ""
 
     def text(self) -> str:
         cells = [[printable(cell) for cell in row] for row in [self.header, *self.rows]]
@@ -30,6 +33,7 @@ class Table:
             ).rstrip()
             for row in cells
         ]
+        lines += wrap(self.footer, 88)
         return "\n".join([printable(self.title), *lines] if self.title else lines)
 
     def html(self) -> str:
@@ -46,6 +50,8 @@ class Table:
             '<table class="tex2jax_ignore mathjax_ignore">'
             f"<caption>{_html_text(self.title)}</caption><thead>{line(self.header, 'th')}</thead>"
             f"<tbody>{''.join(line(row, 'td') for row in self.rows)}</tbody></table>"
+            + f"<p>{_html_text(self.footer)}</p>"
+            * bool(self.footer)
         )
 
 
@@ -58,11 +64,15 @@ def describe(network: Network) -> str:
     space = network.space
     kind = "directed " * space.directed + "bipartite " * (space.side is not None)
     phrase = f"a {kind}network of {counted(space.n_nodes, 'node')}"
-    phrase += f" and {counted(sum(network.link_counts), 'link')}"
+    phrase += f" and {counted(_count(network, network.layers), 'link')}"
     if len(network.layers) > 1:
         phrase += f" in {len(network.layers)} layers"
     if network.history is not None:
         phrase += f", from {counted(len(network.history), 'event')}"
-    if missing := sum(map(space.size, network.missing)):
+    if missing := _count(network, network.missing):
         phrase += f", with {counted(missing, 'pair')} missing"
     return phrase
+
+
+def _count(network: Network, layers: Sequence[Any]) -> int:
+    return sum(pairs.nnz // (2 - network.is_directed(t)) for t, pairs in enumerate(layers))

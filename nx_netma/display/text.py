@@ -18,8 +18,10 @@ def _is_control(char: str) -> bool:
     return unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") or char in _DIRECTION_OVERRIDES
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: float, noun: str) -> str:
+    """Return a phrase such as "1 link", "1,200 links" or "2.5 days"."""
+    number = f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
+    return f"{number} {noun}{'' if number == '1' else 's'}"
 
 
 def listed(names: Sequence[str], *, more: bool = False) -> str:

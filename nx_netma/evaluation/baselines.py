@@ -1,13 +1,14 @@
 """The simple rules that an evaluation runs beside the model."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ..network import Network, csr
 from ..runtime.arrays import Floats, Indices
-from ..signals.resolvent import Resolvent
-from ..signals.self_regression import core_of
+from ..signals.graphs.resolvent import Resolvent
+from ..signals.self_regression import core_of, core_share, eligible_slots
 
 Rule = Callable[[Indices, Indices], Floats]
 
@@ -17,11 +18,11 @@ _LIFETIME = 0.15
 
 def rules(network: Network, layer: int) -> dict[str, Rule]:
     """NetworkX's two see the layer without directions."""
-    skeleton = network.skeleton(layer)
-    degrees = csr.degrees(skeleton).astype(np.float64)
+    undirected = network.undirected(layer)
+    degrees = csr.degrees(undirected).astype(np.float64)
     found: dict[str, Rule] = {
         "resource_allocation": lambda *pairs: csr.shared(
-            skeleton, skeleton, pairs, 1 / degrees.clip(1)
+            undirected, undirected, pairs, 1 / degrees.clip(1)
         ),
         "preferential_attachment": lambda rows, cols: degrees[rows] * degrees[cols],
         "ease": _ease(network, layer),
@@ -32,9 +33,13 @@ def rules(network: Network, layer: int) -> dict[str, Rule]:
 def _ease(network: Network, layer: int) -> Rule:
     """Steck's ridge regression in both directions, with λ twice the mean degree."""
     space = network.space
-    cover = network.covers[layer]
+    cover = network.double_covers[layer]
     damping = np.sqrt(max(2 * cover.nnz / max(space.n_slots, 1), 1))
-    core = core_of(space, csr.degrees(cover), least=1)
+    ranked = eligible_slots(network, csr.degrees(cover), least=1)
+    # Many layers share the cost of a few.
+    room = min(network.budget.layers / len(network.layers), 1) ** (1 / 3) * network.budget.core
+    cheaper = replace(network, budget=replace(network.budget, core=round(room)))
+    core = core_of(network, ranked, core_share(cheaper, csr.degrees(cover), ranked))
     resolvent = Resolvent(cover, np.full(space.n_slots, damping), core)
 
     def score(rows: Indices, cols: Indices) -> Floats:
@@ -50,8 +55,8 @@ def _recent(network: Network, layer: int) -> dict[str, Rule]:
     history, links = network.history, network.layers[layer]
     own = history.events.layers == layer
     events = history.events.at(own)
-    faded = np.exp(-history.ages()[own] * history.pace / (_LIFETIME * len(history)))
-    counts = csr.valued(links, csr.totals(links, events[:2], faded, not network.directed))
+    faded = np.exp(-history.ages[own] * history.time_scale / (_LIFETIME * len(history)))
+    counts = csr.valued(links, csr.totals(links, events[:2], faded, not network.is_directed(layer)))
     activity = np.bincount(np.append(*events[:2]), np.tile(faded, 2), network.space.n_nodes)
     return {
         "recent_count": lambda rows, cols: csr.values_at(counts, rows, cols),

@@ -1,20 +1,26 @@
 """How well NetMA predicts pairs of a network that it was not shown."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 import numpy as np
 
-from ..averaging import average
-from ..display.tables import Table, describe
+from ..adapters.schema import layer_index
+from ..averaging.average import average
+from ..averaging.plan import plan_for
+from ..display.tables import TextTable, describe
+from ..inference import metrics
 from ..options import Job, Options, prepare
 from ..runtime import checks
-from ..runtime.arrays import Floats
+from ..runtime.arrays import Flags, Floats
 from ..runtime.notices import warn
-from . import metrics
-from .scoring import Contest
-from .trials import Trial, given_links, hidden_pairs, latest_events
+from .given import given_links
+from .scoring import SplitScorer
+from .splits import Split, hidden_pairs, last_snapshots, latest_events
+
+_SNAPSHOTS = 3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,9 +33,10 @@ class Evaluation:
         ``scores[method][metric]`` is an array with a value for each repeat. The methods are
         `netma`, `ecv`, `equal`, `resource_allocation`, `preferential_attachment` and `ease`, and
         with time `recent_count` and `recent_activity`. All have `auroc`, `aupr`, `precision_at_k`
-        (k is the number of hidden links) and `recall_at_10` (a mean over nodes), with time
-        `aupr_of_new`, and with negatives `mrr`. The first three have `log_likelihood` and `mse`
-        too, both as means per pair.
+        (k is the number of hidden links) and `recall_at_10`. That is the share of a node's hidden
+        links that ``recommend(10)`` finds, as a mean over the nodes that have any; of two sides,
+        over the first. With time there is `aupr_of_new`, and with `test` there are `mrr` and
+        `hits_at_10`. The first three methods have `log_likelihood` and `mse` too, per pair.
     """
 
     scores: dict[str, dict[str, Floats]]
@@ -43,13 +50,13 @@ class Evaluation:
         return table_of(self).html()
 
 
-def table_of(report: Evaluation) -> Table:
+def table_of(report: Evaluation) -> TextTable:
     names = list(report.scores["netma"])
     rows = [
         [method, *(_summary(name, own[name]) if name in own else "" for name in names)]
         for method, own in report.scores.items()
     ]
-    return Table(report._title, ["method", *names], rows)
+    return TextTable(report._title, ["method", *names], rows)
 
 
 def calibration_of(report: Evaluation) -> metrics.Calibration:
@@ -71,6 +78,7 @@ def evaluate(
     repeats: int = 5,
     test: Any = None,
     negatives: Any = None,
+    layer: int | str | None = None,
     **options: Unpack[Options],
 ) -> Evaluation:
     """Hide a part of the network, fit on the rest, and score the model and some simple rules.
@@ -81,61 +89,77 @@ def evaluate(
 
     Parameters
     ----------
-    G : graph, or list or tuple of graphs
+    G : graph, table, or list or mapping of graphs
         As for `fit`, whose options apply too.
     holdout : float
         The share of the pairs to hide, between 0 and 1. With `time` it is the share of the events,
         the latest, and all pairs of the nodes seen before them are scored.
     repeats : int
-        How many times to do so. With `test` or `time` there is one repeat.
+        How many times to do so. With `test` or a log of events there is one repeat. With
+        snapshots, each of the last few is predicted from those before it, up to three.
     test : iterable of pairs, or dict from layer to pairs, optional
         Links to remove from `G`, where it has them, and to score against all unlinked pairs.
+        With `time`, they are the pairs that have an event within the horizon after `G` ends.
     negatives : iterable of pairs, or one for each pair of `test`, optional
-        The pairs to score `test` against instead.
+        The pairs to score `test` against instead. Without them, `mrr` and `hits_at_10` rank each
+        link among all other partners of either end, and leave the other true links out.
+    layer : name or index, optional
+        The only layer in which to hide and score pairs.
 
     Examples
     --------
     >>> report = nm.evaluate(nx.les_miserables_graph(), repeats=2)
-    >>> bool(report.scores["netma"]["auroc"].mean() > 0.9)
-    True
+    >>> report.scores["netma"]["auroc"].round(2)
+    array([0.96, 0.95])
     """
     holdout = checks.positive("holdout", holdout, below=1)
     repeats = checks.integer("repeats", repeats, 1)
     if negatives is not None and test is None:
         raise ValueError("negatives needs test=, the links to score against them")
-    if test is not None and options.get("time") is not None:
-        raise ValueError(
-            "with time= the test is the latest events; set holdout= and leave out test="
-        )
     job = prepare(G, options)
-    # Apart from the fits' generator, so that any options are scored on the same hidden pairs.
-    hiding = np.random.default_rng(job.rng.integers(2**63))
+    network, names = job.network, job.schema.layers
+    layers = range(len(names)) if layer is None else [layer_index(layer, names)]
+    # Apart from the fits' generator, so that the first fit is the one that `fit` would make.
+    hiding = np.random.default_rng(deepcopy(job.rng).integers(2**63))
 
-    def trial() -> Trial:
+    def split(repeat: int) -> Split:
         if test is not None:
-            return given_links(job.network, job.nodes, test, negatives, hiding)
-        if job.network.history is not None:
-            return latest_events(job.network, holdout, job.sources.horizon, hiding)
-        return hidden_pairs(job.network, holdout, hiding)
+            return given_links(job, layers, test, negatives, hiding)
+        if network.history is None:
+            return hidden_pairs(network, layers, holdout, hiding)
+        if job.schema.time is True:
+            return last_snapshots(network, layers, repeat, hiding)
+        horizon = None if options.get("horizon") is None else network.history.horizon
+        return latest_events(network, layers, holdout, horizon, hiding)
 
-    return _run(job, trial, repeats if test is None and job.network.history is None else 1)
+    if (history := network.history) is not None and job.schema.time is True:
+        usable = history.now - history.horizon - history.events.times[history.boundaries[0]] + 1
+        repeats = int(np.clip(usable, 1, min(repeats, _SNAPSHOTS)))
+    once = test is not None or (history is not None and job.schema.time is not True)
+    return _run(job, split, 1 if once else repeats)
 
 
-def _run(job: Job, next_trial: Callable[[], Trial], repeats: int) -> Evaluation:
+def _first_side(job: Job) -> Flags:
+    """That is a table's first column, the side with ``bipartite`` 0, or the first node's."""
+    kinds = job.network.kinds
+    if kinds.side is None or job.network.directed:
+        return np.ones(len(job.nodes), bool)
+    first = next(name for name in (*job.schema.headers, 0, *kinds.names) if name in kinds.names)
+    return kinds.codes == kinds.names.index(first)
+
+
+def _run(job: Job, split_for: Callable[[int], Split], repeats: int) -> Evaluation:
     results, calibration = [], metrics.Calibration.empty()
     with job.workers.bar("Evaluating", repeats) as advance:
         for repeat in range(repeats):
-            trial = next_trial()
-            hidden = any(trial.training.cuts)
-            shared = trial.training.observed_alike if hidden else job.plan.shared_folds
-            fitted = average(
-                trial.training, replace(job.plan, shared_folds=shared), job.rng, job.workers
-            )
-            contest = Contest(trial, fitted, job.workers)
-            results.append(contest.results(np.random.default_rng(repeat)))
-            calibration = calibration.adding(
-                contest.linked, contest.scores["netma"], contest.weights
-            )
+            split = split_for(repeat)
+            plan = plan_for(split.training, job.chosen, job.plan.folds)
+            if any(split.training.masks):
+                plan = replace(plan, shared_folds=split.training.observed_alike)
+            fitted = average(split.training, plan, job.rng, job.workers)[0]
+            scorer = SplitScorer(split, fitted, _first_side(job), job.workers)
+            results.append(scorer.results(np.random.default_rng(repeat)))
+            calibration = calibration.adding(scorer.linked, scorer.scores["netma"], scorer.weights)
             advance(1)
     scores = {
         method: {metric: np.array([each[method][metric] for each in results]) for metric in own}
@@ -146,7 +170,7 @@ def _run(job: Job, next_trial: Callable[[], Trial], repeats: int) -> Evaluation:
             f"in {undefined} of {repeats} repeats the hidden pairs held no link, or nothing else, "
             "so their ranking scores are NaN; a larger holdout may help"
         )
-    title = f"Evaluation on {describe(job.network)}: {trial.title}"
+    title = f"Evaluation on {describe(job.network)}: {split.title}"
     return Evaluation(
         scores, title + f", mean (standard error) of {repeats}" * (repeats > 1), calibration
     )

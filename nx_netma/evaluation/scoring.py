@@ -1,102 +1,138 @@
-"""From a trial and its fit to each method's metrics."""
+"""From a split and its fit to each method's metrics."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..averaging import WEIGHTINGS, Average
+from ..averaging.average import Average
+from ..averaging.weights import WEIGHTINGS
+from ..inference import metrics
 from ..network import csr
-from ..network.sampling import Sample
+from ..network.sampling import apportioned
 from ..prediction import Scorer
-from ..runtime.arrays import Floats, Indices, Pairs
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
 from ..runtime.parallel import Workers
-from . import baselines, metrics
-from .trials import Trial
+from . import baselines
+from .splits import Split
 
 _LIST = 10
-_MAX_LISTED_PAIRS = 2_000_000
-"""Past this many partners in all, the lists of a sample of the nodes stand for all lists."""
-
-_MIN_LISTS = 30
+_MIN_ROWS = 100
+_BLOCK = 2**19
 
 
-class Contest:
-    """The model under each weighting, and the simple rules, on one trial."""
+class SplitScorer:
+    """The model under each weighting, and the simple rules, on one split."""
 
-    def __init__(self, trial: Trial, average: Average, workers: Workers) -> None:
+    def __init__(self, split: Split, average: Average, first_side: Flags, workers: Workers) -> None:
+        """`first_side` marks the nodes whose lists count."""
         weights = np.array([average.weights(each) for each in WEIGHTINGS])
-        layers = range(len(trial.samples))
-        self._trial = trial
-        self._scorers = [Scorer(trial.training, average, weights, t, workers) for t in layers]
-        self._rules = [baselines.rules(trial.training, t) for t in layers]
-        self._scores = [self._score((s.rows, s.cols), t) for t, s in enumerate(trial.samples)]
-        self.linked = np.concatenate([sample.linked for sample in trial.samples])
+        self._split, self._first_side, samples = split, first_side, split.samples
+        self._scorers = {t: Scorer(split.training, average, weights, t, workers) for t in samples}
+        self._rules = {t: baselines.rules(split.training, t) for t in samples}
+        self._scores = {t: self._score((own.rows, own.cols), t) for t, own in samples.items()}
+        self.linked = np.concatenate([own.linked for own in samples.values()])
         self.weights = np.concatenate(
-            [1 / sample.chance.astype(np.float64) for sample in trial.samples]
+            [1 / own.inclusion.astype(np.float64) for own in samples.values()]
         )
-        self.scores = dict(
-            zip([*WEIGHTINGS, *self._rules[0]], np.concatenate(self._scores, axis=1), strict=True)
-        )
+        methods = [*WEIGHTINGS, *next(iter(self._rules.values()))]
+        self.scores = dict(zip(methods, np.hstack(list(self._scores.values())), strict=True))
 
     def results(self, rng: np.random.Generator) -> dict[str, dict[str, float]]:
-        trial, linked, weights, results = self._trial, self.linked, self.weights, {}
-        recalls = [
-            recall for layer in range(len(trial.samples)) for recall in self._recalls(layer, rng)
-        ]
+        split, linked, weights, results = self._split, self.linked, self.weights, {}
+        of_lists = {
+            f"recall_at_{_LIST}": self._mean([self._recalls(t, rng) for t in split.samples])
+        }
+        if split.ranked:
+            ranks = [self._ranks(layer, rng) for layer in split.samples]
+            of_lists["mrr"] = self._mean([(1 / own, weight) for own, weight in ranks])
+            of_lists[f"hits_at_{_LIST}"] = self._mean(
+                [(1.0 * (own <= _LIST), w) for own, w in ranks]
+            )
+        old = np.concatenate(
+            [split.training.linked(s.rows, s.cols, t) for t, s in split.samples.items()]
+        )
         for place, (method, scores) in enumerate(self.scores.items()):
             found = results[method] = metrics.ranking(linked, scores, weights)
-            if trial.training.history is not None:
-                new = ~np.concatenate(
-                    [trial.training.linked(s.rows, s.cols, t) for t, s in enumerate(trial.samples)]
-                )
-                found["aupr_of_new"] = metrics.ranking(linked[new], scores[new], weights[new])[
+            if split.training.history is not None:
+                found["aupr_of_new"] = metrics.ranking(linked[~old], scores[~old], weights[~old])[
                     "aupr"
                 ]
-            found[f"recall_at_{_LIST}"] = (
-                float(np.mean(recalls, axis=0)[place]) if recalls else np.nan
-            )
-            if trial.rivals is not None:
-                ranks = [
-                    metrics.ranks(own[place], spans)
-                    for own, spans in zip(self._scores, trial.rivals, strict=True)
-                ]
-                found["mrr"] = float(np.mean(1 / np.concatenate(ranks)))
+            found |= {name: float(values[place]) for name, values in of_lists.items()}
             if method in WEIGHTINGS:
                 found |= metrics.accuracy(linked, scores, weights)
         return results
 
+    def _mean(self, layers: list[tuple[Floats, float]]) -> Floats:
+        """Each layer has a row for each method, and the number of columns that each stands for."""
+        total = sum(values.shape[1] * weight for values, weight in layers)
+        return np.sum([values.sum(axis=1) * weight for values, weight in layers], axis=0) / (
+            total or np.nan
+        )
+
     def _score(self, pairs: Pairs, layer: int) -> Floats:
         """Return a row for each method."""
-        rules = self._rules[layer].values()
-        return np.array([*self._scorers[layer](*pairs), *(rule(*pairs) for rule in rules)])
+        ends = self._split.training.canonical(*pairs, layer)
+        return np.array(
+            [*self._scorers[layer](*ends), *(rule(*ends) for rule in self._rules[layer].values())]
+        )
 
-    def _recalls(self, layer: int, rng: np.random.Generator) -> Iterator[Floats]:
-        """Yield for each node with a new link to find the share that each method's list holds."""
-        trial, sample, scores = self._trial, self._trial.samples[layer], self._scores[layer]
-        if trial.rivals is not None or (sample.chance < 1).any():
-            sample, owners = self._whole_rows(layer, rng)
-            scores, places = self._score((sample.rows, sample.cols), layer), np.arange(len(sample))
-        else:
-            places = np.flatnonzero(~trial.training.linked(sample.rows, sample.cols, layer))
-            ends = [sample.rows[places], sample.cols[places]][: 2 - trial.truth.directed]
-            owners, places = np.concatenate(ends), np.tile(places, len(ends))
-        order = csr.grouping(owners)
-        for own in np.split(places[order], np.flatnonzero(np.diff(owners[order])) + 1):
-            if sample.linked[own].any():
-                yield metrics.recall(sample.linked[own], scores[:, own], _LIST)
+    def _recalls(self, layer: int, rng: np.random.Generator) -> tuple[Floats, float]:
+        """Return for nodes with a new link the share of these that their list of ten holds."""
+        truth, training = self._split.truth, self._split.training
+        rows, cols = csr.entries(truth.layers[layer])
+        owners = np.unique(rows[~training.linked(rows, cols, layer) & self._first_side[rows]])
+        some, weight = self._some(owners, layer, rng)
+        found = [
+            metrics.recall(hidden[~known], scores[:, ~known], _LIST)
+            for scores, hidden, known in self._rows(some, layer, incoming=False)
+        ]
+        return np.reshape(found, (-1, len(self.scores))).T, weight
 
-    def _whole_rows(self, layer: int, rng: np.random.Generator) -> tuple[Sample, Indices]:
-        """Return all the tested new pairs of some nodes, and the node that each belongs to."""
-        trial, n = self._trial, self._trial.truth.space.n_nodes
+    def _ranks(self, layer: int, rng: np.random.Generator) -> tuple[Floats, float]:
+        """Rank each link among its negatives, or among the other partners of each of its ends."""
+        split, found = self._split, [np.empty((len(self.scores), 0))]
+        if split.negative_spans is not None:
+            spans = split.negative_spans[layer]
+            return np.array([metrics.ranks(own, spans) for own in self._scores[layer]]), 1
+        rows, cols = csr.entries(split.truth.layers[layer])
+        sides = [(rows, False), (cols, True)][: 1 + split.truth.is_directed(layer)]
+        for ends, incoming in sides:
+            some = self._some(np.unique(ends), layer, rng)[0]
+            for scores, hidden, known in self._rows(some, layer, incoming=incoming):
+                others = ~hidden & (~known | (split.training.history is not None))
+                spans = np.tile([0, others.sum()], (hidden.sum(), 1))
+                found.append(
+                    np.array(
+                        [metrics.ranks(np.append(s[hidden], s[others]), spans) for s in scores]
+                    )
+                )
+        ranks = np.hstack(found)
+        return ranks, len(rows) * len(sides) / max(ranks.shape[1], 1)
 
-        def asked(rows: Indices, cols: Indices) -> Pairs:
-            keep = trial.truth.space.possible(rows, cols) & trial.truth.observed(rows, cols, layer)
-            keep &= trial.tested(rows, cols, layer) & ~trial.training.linked(rows, cols, layer)
-            return rows[keep], cols[keep]
+    def _some(self, nodes: Indices, layer: int, rng: np.random.Generator) -> tuple[Indices, float]:
+        """Past the budget, the lists of a sample of the nodes stand for all lists."""
+        truth = self._split.truth
+        most = max(truth.budget.tested_pairs / 2 / truth.space.n_nodes, _MIN_ROWS)
+        count = apportioned(truth, layer, most) if len(self._split.samples) > 1 else int(most)
+        return rng.permutation(nodes)[:count], max(len(nodes) / count, 1)
 
-        seekers = rng.permutation(np.unique(asked(*csr.entries(trial.truth.layers[layer]))[0]))
-        seekers = seekers[: max(_MAX_LISTED_PAIRS // len(trial.samples) // n, _MIN_LISTS)]
-        parts = [asked(np.full(n, node), np.arange(n)) for node in seekers]
-        owners, partners = np.concatenate([np.empty((2, 0), np.int64), *parts], axis=1)
-        rows, cols = trial.truth.space.canonical(owners, partners)
-        return Sample(rows, cols, trial.truth.linked(rows, cols, layer), np.ones(len(rows))), owners
+    def _rows(
+        self, nodes: Indices, layer: int, *, incoming: bool
+    ) -> Iterator[tuple[Floats, Flags, Flags]]:
+        """Yield the scores of each node's partners, and which are hidden and known links."""
+        split, partners = self._split, np.flatnonzero(self._split.present)
+        for some in (
+            np.array_split(nodes, len(nodes) * len(partners) // _BLOCK + 1) if len(nodes) else ()
+        ):
+            owners, others = some.repeat(len(partners)), np.tile(partners, len(some))
+            rows, cols = (others, owners) if incoming else (owners, others)
+            possible = split.truth.possible(rows, cols, layer)
+            rows, cols, owners = rows[possible], cols[possible], owners[possible]
+            parts = (
+                self._score((rows, cols), layer),
+                split.truth.linked(rows, cols, layer),
+                split.training.linked(rows, cols, layer),
+            )
+            bounds = np.flatnonzero(np.diff(owners)) + 1
+            if len(owners):
+                yield from zip(*(np.split(own, bounds, axis=-1) for own in parts), strict=True)

@@ -19,6 +19,11 @@ def objection(fitted: Fitted) -> str | None:
     return None
 
 
+def judge_of(fitted: Fitted) -> int:
+    """Return the place of the candidate that judges a link without seeing it."""
+    return [isinstance(fit, NeighborhoodFit) for fit in fitted.average.predictors].index(True)
+
+
 def doubtful_links(fitted: Fitted, k: int, layer: int) -> list[Triple]:
     """Rank the links by their odds without themselves, against the odds of an error.
 
@@ -28,11 +33,10 @@ def doubtful_links(fitted: Fitted, k: int, layer: int) -> list[Triple]:
     if (reason := objection(fitted)) is not None:
         raise ValueError(f"doubtful_links is not available: {reason}")
     network, space = fitted.network, fitted.network.space
-    judges = np.array([isinstance(fit, NeighborhoodFit) for fit in fitted.average.predictors])
-    rows, cols = space.marked(network.layers[layer])
-    scorer = replace(fitted.scorer(layer), weights=judges / judges.sum())
+    rows, cols = network.links(layer)
+    scorer = replace(fitted.scorer(layer), weights=np.eye(len(fitted.weights))[judge_of(fitted)])
     probabilities = scorer.scattered(rows, cols)
-    degrees = csr.degrees(network.covers[layer])
+    degrees = csr.degrees(network.double_covers[layer])
     first, second = space.slots(rows, cols)
     trust = logit(probabilities.clip(1e-12, 1 - 1e-12)) - np.log(degrees[first] * degrees[second])
     worst = np.argsort(trust, kind="stable")[:k]

@@ -1,43 +1,47 @@
 """The paths between two nodes that say the most about a link between them."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..candidates.fit import base
 from ..candidates.neighborhood import NeighborhoodFit
 from ..network import csr
 from ..prediction import Fitted
 from ..runtime.arrays import Floats, Indices
-from ..signals import Pair, self_regression
-from ..signals.search import MAX_DISTANCE
+from ..signals import self_regression
+from ..signals.graphs.shortest_paths import MAX_DISTANCE
+from ..signals.signal import Prepared
+from .pair import Context, Likeness, Pair
 
 _COUNT = 5
 
-Likeness = Callable[[Indices, int], Floats]
-"""How much the links of each of some nodes say about those of another."""
+
+def context_of(fitted: Fitted, layer: int, labels: Sequence[object]) -> Context:
+    fits = [fit for fit in map(base, fitted.average.predictors) if isinstance(fit, NeighborhoodFit)]
+    prepared = fits[0].features.prepared if fits else Prepared(fitted.network)
+    regressed = bool(fits) and self_regression.SIGNAL in fits[0].features.signals
+    likeness = _likeness(prepared, layer) if regressed else lambda nodes, end: np.zeros(len(nodes))
+    return Context(prepared, layer, labels, fitted.schema.layers, likeness)
 
 
-def likeness_of(fitted: Fitted, layer: int) -> Likeness:
-    """Return the coefficients of the model's self-regression, or zeros if it has none."""
-    space = fitted.network.space
-    for fit in fitted.average.predictors:
-        if isinstance(fit, NeighborhoodFit) and self_regression.SIGNAL in fit.features.signals:
-            regression = fit.features.prepared.once(self_regression.regression_of, layer)
-            roles = [space.senders, space.receivers][: 1 + space.directed]
-            return lambda nodes, end: np.mean(
-                [regression.coefficients(slots[nodes], slots[end]) for slots in roles], axis=0
-            )
-    return lambda nodes, end: np.zeros(len(nodes))
+def _likeness(prepared: Prepared, layer: int) -> Likeness:
+    """Return the coefficients of the self-regression."""
+    space, regression = prepared.network.space, prepared.once(self_regression.regression_of, layer)
+    roles = [space.senders, space.receivers][: 1 + space.directed]
+    return lambda nodes, end: np.mean(
+        [regression.coefficients(slots[nodes], slots[end]) for slots in roles], axis=0
+    )
 
 
-def best_paths(pair: Pair, likeness: Likeness) -> list[list[int]]:
+def best_paths(pair: Pair) -> list[list[int]]:
     """Return a few paths of two or three steps, or else the shortest, without the pair's link.
 
     A path matters as far as the node beside one end is like the other end, and is quiet.
     """
     graph, u, v = pair.network.union(), pair.u, pair.v
-    degrees = csr.degrees(graph)
+    degrees, likeness = csr.degrees(graph), pair.context.likeness
     around_u, around_v = (np.setdiff1d(csr.row(graph, end), [u, v]) for end in (u, v))
     like_v, like_u = likeness(around_u, v), likeness(around_v, u)
     common, of_u, of_v = np.intersect1d(around_u, around_v, return_indices=True)
@@ -57,13 +61,13 @@ def _best(items: Indices, merits: Floats) -> Indices:
 
 def _shortest(graph: csr_array, u: int, v: int) -> list[list[int]]:
     """Search outward from u, keeping for each node the likeliest walk to it."""
-    degrees, chances = csr.degrees(graph), np.zeros(graph.shape[0])
-    parents, frontier, chances[u] = np.full(len(chances), -1), np.array([u]), 1
+    degrees, flows = csr.degrees(graph), np.zeros(graph.shape[0])
+    parents, frontier, flows[u] = np.full(len(flows), -1), np.array([u]), 1
     for step in range(MAX_DISTANCE):
         starts, ends = csr.entries(graph[frontier])
-        fresh = (chances[ends] == 0) & ((ends != v) | (step > 0))
+        fresh = (flows[ends] == 0) & ((ends != v) | (step > 0))
         starts, ends = frontier[starts[fresh]], ends[fresh]
-        reached = np.maximum(chances[starts] / degrees[starts], 1e-300)
+        reached = np.maximum(flows[starts] / degrees[starts], 1e-300)
         if (ends == v).any():
             paths = [[v, last] for last in _best(starts[ends == v], reached[ends == v]).tolist()]
             for path in paths:
@@ -72,7 +76,7 @@ def _shortest(graph: csr_array, u: int, v: int) -> list[list[int]]:
             return [path[::-1] for path in paths]
         order = np.argsort(-reached, kind="stable")
         frontier, firsts = np.unique(ends[order], return_index=True)
-        parents[frontier], chances[frontier] = starts[order[firsts]], reached[order[firsts]]
+        parents[frontier], flows[frontier] = starts[order[firsts]], reached[order[firsts]]
         if not len(frontier):
             break
     return []

@@ -2,21 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
 from scipy.special import expit, logit
 
-from ..candidates.fit import NEAR, Fit, Reasons
+from ..candidates.fit import Attribution, attribution
 from ..display.text import printable
-from ..network.sampling import ordinary_pairs
 from ..prediction import Fitted
 from ..runtime.arrays import Floats, Pairs
 from ..runtime.parallel import checkpoint
-from ..signals import Pair, canonical, times
-from .paths import best_paths, likeness_of
+from .doubts import judge_of, objection
+from .pair import Pair
+from .paths import best_paths, context_of
+from .words import in_words
 
+_TYPICAL_LINKS = 200
 _MARGIN = 1e-12
 _PRINTED = 5
 _NEGLIGIBLE = 1e-6
@@ -53,6 +55,7 @@ class Explanation:
     baseline: float
     reasons: dict[str, float]
     paths: list[list[Hashable]]
+    _doubt: str = field(default="", compare=False)
 
     def __repr__(self) -> str:
         lines = [
@@ -64,68 +67,112 @@ class Explanation:
         if rest := list(self.reasons.values())[_PRINTED:]:
             lines.append(f"  {sum(rest):+5.1f}  smaller reasons")
         lines += [f"  path   {' - '.join(map(str, path))}" for path in self.paths[:3]]
-        return "\n".join(map(printable, lines))
+        return "\n".join(map(printable, filter(None, [*lines, self._doubt])))
 
 
 def explain(
     fitted: Fitted, asked: Pairs, layer: int, names: Sequence[Hashable] = ()
 ) -> list[Explanation]:
     """`names` stand for the nodes in the reasons, in the place of their labels."""
-    labels, network = fitted.nodes.labels, fitted.network
-    pairs = [Pair(network, names or labels, u, v, layer) for u, v in np.transpose(asked).tolist()]
-    for pair in compress(pairs, ~network.space.possible(*asked)):
-        why = "are the same node" if pair.u == pair.v else "are on the same side"
-        raise ValueError(f"{labels[pair.u]!r} and {labels[pair.v]!r} {why}, so cannot be linked")
+    network, used = fitted.network, np.flatnonzero(fitted.weights).tolist()
+    pairs = _pairs(fitted, asked, layer, names)
     if not pairs:
         return []
-    likeness = likeness_of(fitted, layer)
-    used, found = np.flatnonzero(fitted.weights).tolist(), []
-    alone = np.array([fitted.average.alone(c, *canonical(pairs), layer) for c in used])
-    parts = [_reasons_of(fitted, c, pairs, own) for c, own in zip(used, alone, strict=True)]
-    for pair, own, *reasons in zip(pairs, alone.T, *parts, strict=True):
-        checkpoint()
-        merged = _merged(fitted.weights[used], own, reasons)
-        probability = min(float(fitted.weights[used] @ own), 1.0)
-        baseline = float(_logit(np.array(probability))) - sum(merged.values())
-        paths = [[labels[z] for z in path] for path in best_paths(pair, likeness)]
-        found.append(
-            Explanation(labels[pair.u], labels[pair.v], probability, baseline, merged, paths)
-        )
+    ends, weights = network.canonical(*asked, layer), fitted.weights[used]
+    alone = np.array([fitted.average.alone(c, *ends, layer) for c in used])
+    parts = [_attribution(fitted, c, ends, layer) for c in used]
+    starts = np.array([own.baseline for own in parts])
+    baseline, found = float(_logit(weights @ expit(starts))), []
+    for at, (pair, own) in enumerate(zip(pairs, alone.T, strict=True)):
+        changes = np.array([sum(part[at] for part in each.parts.values()) for each in parts])
+        shares = _shares(weights, starts + changes, changes)
+        # Past the margin a probability no longer follows its log-odds.
+        wanted, total = float(_logit(weights @ own)) - baseline, float(shares @ changes)
+        shares *= wanted / total if abs(total) > 1 else 1
+        reasons = _reasons(pair, at, parts, shares)
+        found.append(_explanation(fitted, pair, min(float(weights @ own), 1), baseline, reasons))
+    linked = np.flatnonzero(network.linked(*ends, layer) & (objection(fitted) is None)).tolist()
+    for at, why in zip(
+        linked,
+        explain_doubts(fitted, (asked[0][linked], asked[1][linked]), layer, names),
+        strict=True,
+    ):
+        found[at] = replace(found[at], _doubt=_doubt_in_words(why))
     return found
 
 
-def _merged(weights: Floats, probabilities: Floats, parts: list[Reasons]) -> dict[str, float]:
-    changes = np.array([sum(value for _, value in own) for own in parts])
+def explain_doubts(
+    fitted: Fitted, asked: Pairs, layer: int, names: Sequence[Hashable] = ()
+) -> list[Explanation]:
+    """Explain links as `doubtful_links` judges them: without themselves, beside a typical link."""
+    pairs, network = _pairs(fitted, asked, layer, names), fitted.network
+    if not pairs:
+        return []
+    judge, (rows, cols) = judge_of(fitted), network.links(layer)
+    ends, stride = network.canonical(*asked, layer), len(rows) // _TYPICAL_LINKS + 1
+    typical = _attribution(
+        fitted, judge, network.canonical(rows[::stride], cols[::stride], layer), layer
+    )
+    means = {topic: float(part.mean()) for topic, part in typical.parts.items()}
+    parts = _attribution(fitted, judge, ends, layer).parts
+    own = Attribution(
+        typical.baseline + sum(means.values()), {t: parts[t] - means[t] for t in parts}
+    )
+    return [
+        _explanation(fitted, pair, float(p), own.baseline, _reasons(pair, at, [own], np.ones(1)))
+        for at, (pair, p) in enumerate(
+            zip(pairs, fitted.average.alone(judge, *ends, layer), strict=True)
+        )
+    ]
+
+
+def _doubt_in_words(why: Explanation) -> str:
+    against = [words for words, value in why.reasons.items() if value < -0.5][:2]
+    if why.probability >= expit(why.baseline) or not against:
+        return ""
+    return (
+        f"  Judged without itself this link has {why.probability:.2g}, where a typical link has "
+        f"{expit(why.baseline):.2g}. Against it: {'; '.join(against)}"
+    )
+
+
+def _pairs(fitted: Fitted, asked: Pairs, layer: int, names: Sequence[Hashable]) -> list[Pair]:
+    labels, network = fitted.nodes.labels, fitted.network
+    context = context_of(fitted, layer, names or labels)
+    pairs = [Pair(context, u, v) for u, v in np.transpose(asked).tolist()]
+    for pair in compress(pairs, ~network.possible(*asked, layer)):
+        why = (
+            "are on the same side"
+            if network.space.side is not None
+            else "are of kinds that this layer does not join"
+        )
+        why = "are the same node" if pair.u == pair.v else why
+        raise ValueError(f"{labels[pair.u]!r} and {labels[pair.v]!r} {why}, so cannot be linked")
+    return pairs
+
+
+def _attribution(fitted: Fitted, candidate: int, ends: Pairs, layer: int) -> Attribution:
+    name, fit = fitted.average.names[candidate], fitted.average.predictors[candidate]
+    return attribution(name, fit, fitted.network, *ends, layer)
+
+
+def _reasons(pair: Pair, at: int, parts: list[Attribution], shares: Floats) -> dict[str, float]:
+    checkpoint()
     merged: dict[str, float] = defaultdict(float)
-    for own, share in zip(parts, _shares(weights, _logit(probabilities), changes), strict=True):
-        for words, value in own:
-            merged[words] += float(share * value)
-    if merged.get(NEAR, 0) < 0:
-        merged["lie far apart on the model's map of the network"] = merged.pop(NEAR)
+    for own, share in zip(parts, shares, strict=True):
+        for topic, values in own.parts.items():
+            if values[at]:
+                merged[in_words(topic, pair)] += float(share * values[at])
     ranked = sorted(merged.items(), key=lambda reason: -abs(reason[1]))
     return {words: value for words, value in ranked if abs(value) > _NEGLIGIBLE}
 
 
-def _reasons_of(
-    fitted: Fitted, candidate: int, pairs: list[Pair], probabilities: Floats
-) -> list[Reasons]:
-    average, layer = fitted.average, pairs[0].layer
-    fit, name = average.predictors[candidate], average.names[candidate]
-    found = fit.reasons(pairs) if isinstance(fit, Fit) else None
-    if found is not None and (average.forecast is None or getattr(fit, "forecasts", False)):
-        return found
-    usual = average.alone(candidate, *ordinary_pairs(fitted.network.space), layer).mean()
-    changes = (_logit(probabilities) - _logit(usual)).tolist()
-    if found is None or average.forecast is None:
-        words = NEAR if isinstance(fit, Fit) else f"what the candidate {name} says"
-        return [[(words, change)] for change in changes]
-    slopes = average.forecast.line(candidate, *canonical(pairs), layer)[0].tolist()
-    had = fitted.network.linked(*canonical(pairs), layer)
-    for pair, reasons, slope, change, met in zip(pairs, found, slopes, changes, had, strict=True):
-        reasons[:] = [(words, slope * value) for words, value in reasons]
-        if met:  # Such pairs have a line of their own.
-            reasons.append((times.pair_in_words(pair), change - sum(v for _, v in reasons)))
-    return found
+def _explanation(
+    fitted: Fitted, pair: Pair, probability: float, baseline: float, reasons: dict[str, float]
+) -> Explanation:
+    labels = fitted.nodes.labels
+    paths = [[labels[z] for z in path] for path in best_paths(pair)]
+    return Explanation(labels[pair.u], labels[pair.v], probability, baseline, reasons, paths)
 
 
 def _shares(weights: Floats, logits: Floats, changes: Floats) -> Floats:
@@ -133,7 +180,7 @@ def _shares(weights: Floats, logits: Floats, changes: Floats) -> Floats:
 
     It is the mean slope of logit(Σ w·σ(θ)) in each θ, as all move from their baselines together.
     """
-    along = logits - np.outer((1 - _STEPS) / 2, changes)
+    along = (logits - np.outer((1 - _STEPS) / 2, changes)).clip(-200, 200)
     yes, no = expit(along), expit(-along)
     slopes = weights * yes * no / ((yes @ weights) * (no @ weights))[:, None]
     return _STEP_WEIGHTS / 2 @ slopes

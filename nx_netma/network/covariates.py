@@ -1,6 +1,6 @@
-"""Covariates of pairs. Those that compare a node attribute are computed when needed."""
+"""Covariates of pairs. Those that come from a node attribute are computed when needed."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +9,8 @@ import numpy as np
 from ..compiled import helper, kernel
 from ..runtime.arrays import Floats, Indices
 
-SAME, DIFFERENCE, MATRIX = range(3)
+SAME, DIFFERENCE, MATRIX, SUM, SENDER, RECEIVER = range(6)
+WORDS = {"same": SAME, "difference": DIFFERENCE, "sum": SUM, "sender": SENDER, "receiver": RECEIVER}
 
 
 class CovariateTable(NamedTuple):
@@ -24,79 +25,75 @@ class CovariateTable(NamedTuple):
     matrices: Floats
 
 
+class CovariateScale(NamedTuple):
+    """What a fit learned of a covariate's values. A stored value is (given − offset) / unit."""
+
+    name: Hashable
+    kind: int
+    unit: float = 1.0
+    offset: float | None = 0.0
+    """None if it is yet to be found from nodes whose given and stored values are both known."""
+    center: float = 0.0
+    """The mean over pairs, which is still to be subtracted."""
+    categories: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class Covariates:
-    """Named covariates. One unit of the table is `scales` units of the user's."""
-
-    names: tuple[Hashable, ...]
-    scales: Floats
+    scales: tuple[CovariateScale, ...]
     table: CovariateTable
 
     @classmethod
-    def standardized(cls, given: Mapping[Hashable, tuple[int, Floats]], n: int) -> "Covariates":
-        """Build from ``{name: (kind, values)}``, with N values of nodes or an N×N matrix."""
-        attributes: list[Floats] = []
-        matrices: list[Floats] = []
-        sources, centers, scales = [], [], []
-        for kind, values in given.values():
-            values, center, scale = _standardize(kind, values)
-            home = matrices if kind == MATRIX else attributes
-            sources.append(len(home))
-            home.append(values)
-            centers.append(center)
-            scales.append(scale)
+    def of(cls, scales: tuple[CovariateScale, ...], values: list[Floats], n: int) -> "Covariates":
+        """`values` has for each covariate N stored values of nodes, or an N×N matrix."""
+        kinds = np.array([scale.kind for scale in scales], np.int64)
+        dense = kinds == MATRIX
+        attributes, matrices = ([own for own in values if own.ndim == ndim] for ndim in (1, 2))
         table = CovariateTable(
-            np.array([kind for kind, _ in given.values()], np.int64),
-            np.array(sources, np.int64),
-            np.array(centers, np.float64),
+            kinds,
+            np.where(dense, np.cumsum(dense), np.cumsum(~dense)) - 1,
+            np.array([scale.center for scale in scales], np.float64),
             np.array(attributes, np.float64).reshape(len(attributes), n),
             np.array(matrices, np.float32).reshape(len(matrices), n, n),
         )
-        return cls(tuple(given), np.array(scales, np.float64), table)
+        return cls(scales, table)
 
     def __len__(self) -> int:
-        return len(self.names)
+        return len(self.scales)
 
-    def of(self, rows: Indices, cols: Indices) -> Floats:
+    @property
+    def names(self) -> list[Hashable]:
+        return [scale.name for scale in self.scales]
+
+    @property
+    def units(self) -> Floats:
+        return np.array([scale.unit for scale in self.scales])
+
+    def stored(self, place: int) -> Floats:
+        home = self.table.matrices if self.table.kinds[place] == MATRIX else self.table.attributes
+        return home[self.table.sources[place]]
+
+    def at(self, rows: Indices, cols: Indices) -> Floats:
         """Return the pairs' standardized values, a row for each covariate."""
-        if not self.names:  # Spares the first call the compiler.
+        if not self.scales:  # Spares the first call the compiler.
             return np.empty((0, len(rows)), np.float32)
         return _values(self.table, rows, cols)
 
 
-def _standardize(kind: int, values: Floats) -> tuple[Floats, float, float]:
-    """Return the values to keep, the mean over pairs still to subtract, and the unit."""
-    known = values[~np.eye(len(values), dtype=bool) if kind == MATRIX else ~np.isnan(values)]
-    if len(known) < 2:
-        return values, 0.0, 1.0
-    ordered_pairs = len(known) * (len(known) - 1)
-    if kind == SAME:
-        sizes = np.unique(known, return_counts=True)[1]
-        return values, float(sizes @ (sizes - 1) / ordered_pairs), 1.0
-    if known.min() == known.max():
-        return values * 0, 0.0, 1.0
-    largest = np.abs(known).max()  # Squares of the raw values could overflow.
-    mean, scale = (known / largest).mean() * largest, float((known / largest).std() * largest)
-    if kind == MATRIX:
-        standard = (values - mean) / scale
-        np.fill_diagonal(standard, 0)
-        return standard, 0.0, scale
-    # In sorted order the k-th value is the larger of k pairs and the smaller of n − 1 − k.
-    signs = 2 * np.arange(len(known)) - len(known) + 1
-    gap = 2 * np.sort((known - mean) / scale) @ signs / ordered_pairs
-    return (values - mean) / scale, float(gap), scale
-
-
 @helper
 def covariate(table: CovariateTable, c: int, i: int, j: int) -> float:
-    """Covariate c of the nodes i and j; 0, the mean, if either lacks the attribute."""
-    source = table.sources[c]
-    if table.kinds[c] == MATRIX:
+    """Covariate c of the nodes i and j. An attribute that a node lacks counts as the mean, 0."""
+    source, kind = table.sources[c], table.kinds[c]
+    if kind == MATRIX:
         return table.matrices[source, i, j]
-    gap = abs(table.attributes[source, i] - table.attributes[source, j])
+    first, second = table.attributes[source, i], table.attributes[source, j]
+    if kind > MATRIX:
+        first = 0.0 if kind == RECEIVER or np.isnan(first) else first
+        return first + (0.0 if kind == SENDER or np.isnan(second) else second)
+    gap = abs(first - second)
     if np.isnan(gap):
         return 0.0
-    return ((gap == 0) * 1.0 if table.kinds[c] == SAME else gap) - table.centers[c]
+    return ((gap == 0) * 1.0 if kind == SAME else gap) - table.centers[c]
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Sets of ordered pairs as CSR arrays of ones, with sorted int32 indices."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,11 +10,29 @@ from ..compiled import helper, kernel
 from ..runtime.arrays import Flags, Floats, Indices, Pairs
 
 
-class Rows(NamedTuple):
+class Pattern(NamedTuple):
     """A CSR pattern as kernels take it: row i is ``indices[indptr[i] : indptr[i + 1]]``."""
 
     indptr: Indices
     indices: Indices
+
+
+class Derived(Sequence[csr_array]):
+    """An array for each of `sources`, made when it is first asked for."""
+
+    def __init__(
+        self, make: Callable[[csr_array], csr_array], sources: Sequence[csr_array]
+    ) -> None:
+        self._make, self._sources = make, sources
+        self._made: dict[int, csr_array] = {}
+
+    def __len__(self) -> int:
+        return len(self._sources)
+
+    def __getitem__(self, place: Any) -> Any:
+        if place not in self._made:
+            self._made[place] = self._make(self._sources[place])
+        return self._made[place]
 
 
 def as_pairs(rows: Indices, cols: Indices) -> Pairs:
@@ -21,8 +40,8 @@ def as_pairs(rows: Indices, cols: Indices) -> Pairs:
     return np.require(rows, np.int64, ["C", "W"]), np.require(cols, np.int64, ["C", "W"])
 
 
-def rows_of(matrix: csr_array) -> Rows:
-    return Rows(matrix.indptr, matrix.indices)
+def pattern_of(matrix: csr_array) -> Pattern:
+    return Pattern(matrix.indptr, matrix.indices)
 
 
 def pattern(matrix: csr_array) -> csr_array:
@@ -69,11 +88,38 @@ def contains(matrix: csr_array, rows: Indices, cols: Indices) -> Flags:
     return places(matrix, rows, cols) >= 0
 
 
+def each_contains(
+    layers: Sequence[csr_array], rows: Indices, cols: Indices, places: Indices
+) -> Flags:
+    """The same where each pair has a layer of its own."""
+    found = np.zeros(len(rows), bool)
+    bounds = np.cumsum(np.bincount(places, minlength=len(layers)))
+    for links, own in zip(layers, np.split(grouping(places), bounds[:-1]), strict=True):
+        found[own] = contains(links, rows[own], cols[own])
+    return found
+
+
+def either(first: csr_array, second: csr_array) -> csr_array:
+    return pattern(first + second) if second.nnz else first
+
+
+def triples(layers: Sequence[csr_array]) -> Indices:
+    """Return the rows, the columns and the layers of all entries."""
+    ends = np.concatenate([entries(links) for links in layers], axis=1)
+    return np.vstack([ends, np.repeat(np.arange(len(layers)), [links.nnz for links in layers])])
+
+
+def sums_by(groups: Indices, values: Any, count: int) -> Floats:
+    """Add up the rows of `values` that have the same one of `count` groups."""
+    members = np.ones(len(groups)), (groups, np.arange(len(groups)))
+    return csr_array(members, shape=(count, len(groups))) @ values
+
+
 def places(matrix: csr_array, rows: Indices, cols: Indices) -> Indices:
     """Return where each pair is stored, or −1. SciPy's own indexing scans whole rows."""
     found = np.full(len(rows), -1, np.int64)
     if matrix.nnz:
-        _find(rows_of(matrix), *as_pairs(rows, cols), found)
+        _find(pattern_of(matrix), *as_pairs(rows, cols), found)
     return found
 
 
@@ -105,7 +151,9 @@ def shared(left: csr_array, right: csr_array, pairs: Pairs, weights: Floats) -> 
         (~longer, right, left, cols, rows),
     ]:
         order = np.flatnonzero(chosen)[grouping(i[chosen])]
-        _shared(rows_of(long), rows_of(short), i, j, order, weights, np.zeros(len(weights)), sums)
+        _shared(
+            pattern_of(long), pattern_of(short), i, j, order, weights, np.zeros(len(weights)), sums
+        )
     return sums
 
 
@@ -113,13 +161,13 @@ def row_products(matrix: csr_array, rows: Indices, cols: Indices) -> Floats:
     """Return the inner product of two rows of any sparse matrix, for each pair."""
     rows, cols = as_pairs(rows, cols)
     sums, marks = np.empty(len(rows)), np.zeros(matrix.shape[1], matrix.dtype)
-    _multiply_rows(rows_of(matrix), matrix.data, rows, cols, grouping(rows), marks, sums)
+    _multiply_rows(pattern_of(matrix), matrix.data, rows, cols, grouping(rows), marks, sums)
     return sums
 
 
 @kernel
 def _multiply_rows(
-    matrix: Rows,
+    matrix: Pattern,
     data: Floats,
     rows: Indices,
     cols: Indices,
@@ -143,7 +191,7 @@ def _multiply_rows(
 
 
 @helper
-def place_of(matrix: Rows, row: int, col: int) -> int:
+def place_of(matrix: Pattern, row: int, col: int) -> int:
     low, size = np.int64(matrix.indptr[row]), matrix.indptr[row + 1] - matrix.indptr[row]
     if size == 0:
         return -1
@@ -155,15 +203,15 @@ def place_of(matrix: Rows, row: int, col: int) -> int:
 
 
 @kernel
-def _find(matrix: Rows, rows: Indices, cols: Indices, found: Indices) -> None:
+def _find(matrix: Pattern, rows: Indices, cols: Indices, found: Indices) -> None:
     for k in range(len(rows)):
         found[k] = place_of(matrix, rows[k], cols[k])
 
 
 @kernel
 def _shared(
-    long: Rows,
-    short: Rows,
+    long: Pattern,
+    short: Pattern,
     rows: Indices,
     cols: Indices,
     order: Indices,

@@ -102,11 +102,11 @@ class PairSpace:
         keep = self.senders[rows] < self.receivers[cols]
         return rows[keep], cols[keep]
 
-    def skeleton(self, adjacency: csr_array) -> csr_array:
+    def undirected(self, adjacency: csr_array) -> csr_array:
         """Return `adjacency` without directions."""
         return csr.pattern(adjacency + adjacency.T) if self.directed else adjacency
 
-    def cover(self, adjacency: csr_array) -> csr_array:
+    def double_cover(self, adjacency: csr_array) -> csr_array:
         """Return `adjacency` as an undirected graph on the slots."""
         if len(self.groups()) == 1:
             return adjacency

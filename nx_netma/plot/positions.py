@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..adapters.schema import layer_index
 from ..display.labels import Labels
-from ..model import Model, fitted_of
+from ..model import LayerKey, Model
 from ..network import csr
-from ..prediction import Triple
+from ..prediction import Fitted, Triple
 from ..runtime.arrays import Floats
 from .canvas import BLUE, GRAY, VERMILION, axes_or_new, lettering, literal
 from .layout import spread
@@ -20,28 +21,30 @@ _MAX_NODES = 50_000
 _MAX_LABELS = 24
 
 
-def network(model: Model, ax: "Axes | None" = None, *, k: int = 10, layer: int = 0) -> "Axes":
+def network(model: Model, ax: "Axes | None" = None, *, k: int = 10, layer: LayerKey = 0) -> "Axes":
     """Draw a layer with its `k` likeliest missing links; return the axes.
 
     The nodes start at `Model.embedding`, and are spread until they stand apart.
     Of a large network it draws a sample: 10,000 links and 50,000 nodes.
     """
     predicted = model.top_k(k, layer=layer)
-    title = f"Layer {layer}" if len(fitted_of(model).network.layers) > 1 else ""
-    return draw_network(model, layer, predicted, title, axes_or_new(ax, (8, 5.5)))
+    index = layer_index(layer, tuple(model.layers))
+    name = model.layers[index]
+    title = (f"Layer {name}" if name.isdecimal() else name) * (len(model.layers) > 1)
+    return draw_network(model._fitted, index, predicted, title, axes_or_new(ax, (8, 5.5)))
 
 
 def draw_network(
-    model: Model, layer: int, predicted: list[Triple], title: str, ax: "Axes"
+    fitted: Fitted, layer: int, predicted: list[Triple], title: str, ax: "Axes"
 ) -> "Axes":
     from matplotlib.collections import LineCollection
 
-    positions, links = model.embedding(layer=layer), fitted_of(model).network.layers[layer]
-    nodes_of, rng = fitted_of(model).nodes, np.random.default_rng(0)
+    positions, links = Model(fitted).embedding(layer=layer), fitted.network.layers[layer]
+    nodes_of, rng = fitted.nodes, np.random.default_rng(0)
     pairs = np.column_stack(nodes_of.pairs(predicted, "the predicted links"))
     marked = np.array(list(dict.fromkeys(pairs.ravel().tolist())), np.int64)
     points = spread(np.array(list(positions.values())).reshape(-1, 2), links, marked)
-    ends = np.column_stack(fitted_of(model).network.space.marked(links))
+    ends = np.column_stack(fitted.network.space.marked(links))
     shown = rng.permutation(ends)[:_MAX_LINKS]
     label = "observed link" + (
         f" ({len(shown):,} of {len(ends):,})" if len(shown) < len(ends) else ""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..evaluation.holdout import Evaluation, calibration_of
-from ..evaluation.metrics import Calibration, mean_and_error
+from ..inference.metrics import Calibration, mean_and_error
 from ..model import Model
 from .canvas import BLUE, GRAY, GREEN, VERMILION, axes_or_new, literal
 

@@ -1,17 +1,11 @@
 """From a fitted average to probabilities and rankings."""
 
+from ..display.frames import Triple
 from .annotation import annotated
-from .fitted import Fitted, Triple
-from .partners import best_partners
-from .ranking import best_pairs, best_pairs_among
+from .filters import Filters
+from .fitted import Fitted
+from .lists import best_partners
+from .ranking import best_pairs
 from .scorer import Scorer
 
-__all__ = [
-    "Fitted",
-    "Scorer",
-    "Triple",
-    "annotated",
-    "best_pairs",
-    "best_pairs_among",
-    "best_partners",
-]
+__all__ = ["Filters", "Fitted", "Scorer", "Triple", "annotated", "best_pairs", "best_partners"]

@@ -8,20 +8,23 @@ import numpy as np
 from .. import adapters
 from ..network import csr
 from ..runtime.arrays import Pairs
+from .filters import Filters
 from .fitted import Fitted
 from .ranking import best_pairs
 
 
 def annotated(fitted: Fitted, G: Any, pairs: Pairs, k: int, layer: int) -> Any:
     """Return a copy of `G`, plus `pairs` and the `k` likeliest pairs that it lacks."""
-    nodes, directed = fitted.nodes, fitted.network.directed
+    nodes, directed = fitted.nodes, fitted.network.is_directed(layer)
     graph, scorer = adapters.read_layer(G), fitted.scorer(layer)
     if graph.directed not in (directed, None):
         raise ValueError(f"G must be {'' if directed else 'un'}directed, as the model's graph was")
     places = nodes.places(graph.labels, "G")
     present = csr.from_pairs(places[graph.links[0]], places[graph.links[1]], len(nodes))
     present = present if directed else csr.pattern(present + present.T)
-    rows, cols = map(np.append, pairs, best_pairs(scorer, present, k)[:2])
+    lacks_links = not csr.contains(present, *csr.entries(fitted.network.layers[layer])).all()
+    filters = Filters(np.ones(len(nodes), bool), known=lacks_links, never=present)
+    rows, cols = map(np.append, pairs, best_pairs(scorer, filters, k)[:2])
     ends = np.array([rows, cols]) if directed else np.sort([rows, cols], axis=0)
     firsts = np.sort(np.unique(ends[0] * len(nodes) + ends[1], return_index=True)[1])
     new = firsts[~csr.contains(present, rows[firsts], cols[firsts])]

@@ -1,31 +1,36 @@
 """All that a model holds."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, compress, islice
 from typing import Any
 
 import numpy as np
 
-from ..adapters import Nodes, Reading, Sources, reread
-from ..averaging import Average
-from ..candidates.latent import LatentFit
-from ..display.tables import Table, describe
+from ..adapters import Nodes, Reading, Schema, reread
+from ..averaging.average import Average
+from ..candidates.extension import Extension
+from ..candidates.fit import base
+from ..candidates.latent import LatentFit, LatentSpace
+from ..display.frames import Layout, Triple
+from ..display.labels import Labels
+from ..inference.findings import Findings
 from ..network import Network
-from ..runtime.arrays import Flags, Floats, Indices, Pairs
+from ..runtime.arrays import Floats, Indices, Pairs
 from ..runtime.parallel import Workers
-from .partners import best_partners
+from .filters import Filters
+from .lists import best_partners
 from .scorer import Scorer
-
-Triple = tuple[Hashable, Hashable, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
     nodes: Nodes
     network: Network
-    sources: Sources
+    schema: Schema
     average: Average
+    findings: Findings
     weighting: str
     workers: Workers = field(default_factory=Workers)
 
@@ -34,11 +39,18 @@ class Fitted:
         return self.average.weights(self.weighting)
 
     def updated(self, G: Any, **options: Any) -> "Fitted":
-        (nodes, network, sources), growth = reread(
-            Reading(self.nodes, self.network, self.sources), G, **options
-        )
-        [average] = self.workers.run(self.average.updated, [(growth,)], "Updating", local=True)
-        return replace(self, nodes=nodes, network=network, sources=sources, average=average)
+        new, origins = reread(Reading(self.nodes, self.network, self.schema), G, **options)
+        extension = Extension(self.network, new.network, origins)
+        [average] = self.workers.run(self.average.updated, [(extension,)], "Updating", local=True)
+        return Fitted(*new, average, self.findings, self.weighting, self.workers)
+
+    @cached_property
+    def layout(self) -> Layout:
+        headers, kinds = self.schema.headers, self.network.kinds
+        if not headers or set(kinds.names) != set(headers) or self.network.directed:
+            return Layout(headers)
+        second = compress(self.nodes.labels, kinds.codes == kinds.names.index(headers[1]))
+        return Layout(headers, bool(Labels(self.nodes.labels).titles), frozenset(second))
 
     def scorer(self, layer: int) -> Scorer:
         return Scorer(self.network, self.average, self.weights, layer, self.workers)
@@ -46,34 +58,30 @@ class Fitted:
     def triples(self, pairs: Pairs | None, layer: int) -> Iterator[Triple]:
         """Lazily score `pairs`, or for None all that are not known to be linked."""
         scorer = self.scorer(layer)
-        blocks = (
-            scorer.unlinked(self.network.layers[layer]) if pairs is None else scorer.each(pairs)
-        )
+        blocks = scorer.unlinked() if pairs is None else scorer.each(pairs)
         return chain.from_iterable(self.nodes.triples(*block) for block in blocks)
 
     def lists(
-        self, nodes: Indices, allowed: Flags, k: int, layer: int
+        self, nodes: Indices, filters: Filters, k: int, layer: int
     ) -> Iterator[tuple[Hashable, list[Triple]]]:
-        """Lazily give each of the distinct `nodes` with its `k` likeliest `allowed` partners."""
-        for run, found in best_partners(self.scorer(layer), nodes, allowed, k):
-            triples = self.nodes.triples(*found)
-            counts = np.bincount(found.rows, minlength=len(allowed))
+        """Lazily give each of the distinct `nodes` with its `k` likeliest pairs."""
+        for run, found in best_partners(self.scorer(layer), nodes, filters, k):
+            ends = found[1::-1] if filters.incoming else found[:2]
+            triples = self.nodes.triples(ends[0], ends[1], found.probabilities)
+            counts = np.bincount(found.rows, minlength=len(self.nodes))
             for node, count in zip(run.tolist(), counts[run].tolist(), strict=True):
                 yield self.nodes.labels[node], list(islice(triples, count))
 
-    def table(self) -> Table:
-        columns = self.average.names, self.weights, self.average.losses
-        rows = [
-            (name, f"{weight:.3f}", f"{loss:.4g}")
-            for name, weight, loss in zip(*columns, strict=True)
-        ]
-        title = f"NetMA model of {describe(self.network)}"
-        return Table(title, ("candidate", f"weight ({self.weighting})", "cv loss"), rows)
+    def latent_fits(self, layer: int) -> list[tuple[LatentFit, float]]:
+        """Return the latent candidates with their weights, renormalized.
 
-    def latent_fits(self) -> list[tuple[LatentFit, float]]:
-        """Return the latent candidates with their weights, renormalized."""
-        fits = dict(enumerate(self.average.predictors))
+        Many relations have none, so there the layer is fitted now, as a network of its own.
+        """
+        fits = dict(enumerate(map(base, self.average.predictors)))
         latent = {place: fit for place, fit in fits.items() if isinstance(fit, LatentFit)}
+        if not latent and not self.network.separable:
+            alone, rng = self.network.only(layer), np.random.default_rng(0)
+            return [(LatentSpace(16, ridge=0.25).fit(alone, rng), 1.0)]
         if not latent:
             raise ValueError(
                 "this needs a latent space model; add nm.LatentSpace to the candidates"

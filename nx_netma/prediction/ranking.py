@@ -1,86 +1,75 @@
-"""The likeliest pairs."""
+"""The likeliest pairs of a whole layer."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..network import PairSpace, csr
-from ..runtime.arrays import Flags, Pairs
-from .partners import best_partners
+from ..runtime.arrays import Indices
+from ..search.proposals import largest
+from .filters import Filters
+from .lists import USUAL_PROPOSALS, Search
 from .scorer import Scored, Scorer
-from .shortlist import around, shortlist
 
-MAX_EXACT_PAIRS = 15_000_000
-"""Up to this many pairs, `best_pairs` scores them all."""
+_NARROWEST = 0.016
+"""The width at which only the first choice of the main sources is proposed."""
 
-_NOTHING = Scored.empty()
-_MIN_SHORTLIST = 300_000
-_SHORTLIST_PER_RESULT = 30
+_NODES_AT_A_TIME = 2**18
+_LIST = 20
 
 
-def best_pairs(scorer: Scorer, known: csr_array, k: int) -> Scored:
-    """Return the `k` likeliest pairs that `known` lacks; approximately, on a large network."""
-    if k == 0:
-        return _NOTHING
-    space = scorer.network.space
-    size = max(_MIN_SHORTLIST, _SHORTLIST_PER_RESULT * k, space.n_nodes)
-    if space.count > max(MAX_EXACT_PAIRS, 10 * size):
-        best = _search(scorer, known, k, size)
+def best_pairs(scorer: Scorer, filters: Filters, k: int) -> Scored:
+    """Return the `k` likeliest pairs of allowed nodes; approximately, on a large network."""
+    network, space = scorer.network, scorer.network.space
+    open_slots = network.open_slots(scorer.layer)
+    takes_part = open_slots[space.senders] | open_slots[space.receivers]
+    members = np.flatnonzero(filters.allowed & takes_part & (k > 0))
+    side = None if space.side is None else space.side[members]
+    among = PairSpace(len(members), space.directed, side)
+    if among.count > max(2.5 * network.budget.ranked_pairs, 20 * k):
+        best = _search(scorer, filters, members, k)
         if len(best.rows) == k:
             return best
-    return score_all(scorer, known, k)
-
-
-def best_pairs_among(scorer: Scorer, allowed: Flags, k: int) -> Scored:
-    """Return the `k` likeliest unlinked pairs whose ends are both `allowed`, or on a free side."""
-    space = scorer.network.space
-    if space.side is not None and len(np.unique(space.side[allowed])) == 1:
-        allowed = allowed | (space.side != space.side[allowed][0])
-    members = np.flatnonzero(allowed)
-    among = PairSpace(
-        len(members), space.directed, None if space.side is None else space.side[members]
-    )
-    best, known = _NOTHING, scorer.network.layers[scorer.layer]
-    if k and among.count > max(MAX_EXACT_PAIRS, 100 * k):
-        each = min(k, max(20, 4 * k // len(members)))
-        for _, found in best_partners(scorer, members, allowed, each):
-            pooled = space.distinct(
-                np.append(best.rows, found.rows), np.append(best.cols, found.cols)
-            )
-            best = _best(
-                _NOTHING, Scored(*pooled, scorer.quiet().scattered(*pooled, local=True)), k
-            )
-        if len(best.rows) == k:
-            return best
-        best = _NOTHING
-    for rows, cols in among.blocks() if k else ():
-        rows, cols = members[rows], members[cols]
-        new = ~csr.contains(known, rows, cols)
-        best = _best(best, Scored(rows[new], cols[new], scorer.quiet()(rows[new], cols[new])), k)
+    best = Scored.empty()
+    with scorer.workers.bar("Ranking", among.count) as advance:
+        for first, second in among.blocks(2**19):
+            rows, cols = members[first], members[second]
+            keep = filters.admit(network, scorer.layer, rows, cols)
+            keep &= network.listable(rows, cols, scorer.layer)
+            rows, cols = rows[keep], cols[keep]
+            best = _best(best, Scored(rows, cols, scorer.quiet()(rows, cols)), k)
+            advance(len(first))
     return best
 
 
-def score_all(scorer: Scorer, known: csr_array, k: int) -> Scored:
-    best = _NOTHING
-    with scorer.workers.bar("Ranking", scorer.network.space.count) as advance:
-        for block in scorer.unlinked(known):
-            best = _best(best, block, k)
-            advance(len(block.rows))
-    return best
+def _search(scorer: Scorer, filters: Filters, members: Indices, k: int) -> Scored:
+    """Search narrowly from all nodes, then widely from those with the best pairs."""
+    network, search = scorer.network, Search(scorer.quiet(), filters)
+    room = max(network.budget.ranked_pairs / 6, 40 * k, network.budget.pool * 200)
+    width, count = room / USUAL_PROPOSALS / len(members), round(room / USUAL_PROPOSALS / 8)
 
+    def merged(best: Scored, found: Scored, size: int) -> Scored:
+        rows, cols = network.space.canonical(found.rows, found.cols)
+        if network.symmetric[scorer.layer]:
+            rows, cols = np.minimum(rows, cols), np.maximum(rows, cols)
+        both = _best(best, Scored(rows, cols, found.probabilities), 3 * size)
+        firsts = np.unique(both.rows * len(filters.allowed) + both.cols, return_index=True)[1]
+        return both.at(np.sort(firsts)[:size])
 
-def _search(scorer: Scorer, known: csr_array, k: int, size: int) -> Scored:
-    """Score a shortlist of likely pairs, and then the pairs near the best of those."""
-    space = scorer.network.space
-
-    def scored(pairs: Pairs) -> Scored:
-        new = ~csr.contains(known, *pairs)
-        rows, cols = pairs[0][new], pairs[1][new]
-        return Scored(rows, cols, scorer.scattered(rows, cols, local=True))
-
-    leaders = _best(_NOTHING, scored(shortlist(scorer, size)), max(k, size // 100))
-    nearby = around(scorer, leaders, size)
-    pooled = space.distinct(np.append(leaders.rows, nearby[0]), np.append(leaders.cols, nearby[1]))
-    return _best(_NOTHING, scored(pooled), k)
+    best, size = Scored.empty(), max(k, count)
+    with scorer.workers.bar("Searching", len(members)) as advance:
+        for nodes in np.array_split(members, len(members) // _NODES_AT_A_TIME + 1):
+            pairs = search.proposed(nodes, float(np.clip(width, _NARROWEST, 2)))
+            best = merged(best, search.scored(network.space.distinct(*pairs)), size)
+            advance(len(nodes))
+    hubs = largest(csr.degrees(network.union()) * 1.0, filters.allowed, count // 4)
+    leading, searched = np.union1d(np.append(best.rows, best.cols), hubs), hubs[:0]
+    for _ in range(2):
+        best = merged(best, search.scored(search.proposed(leading, 2)), size)
+        searched = np.append(searched, leading)
+        leading = np.setdiff1d(np.append(best.rows[:k], best.cols[:k]), searched)
+    # A node with many of the best pairs may have more than it was proposed.
+    shares = np.bincount(np.append(best.rows[:k], best.cols[:k]), minlength=len(filters.allowed))
+    crowded = largest(shares * 1.0, shares >= _LIST, max(round(room / len(members)), 1))
+    return merged(best, search.exactly(crowded, k), k)
 
 
 def _best(so_far: Scored, block: Scored, k: int) -> Scored:

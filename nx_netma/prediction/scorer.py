@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from ..averaging import Average
+from ..averaging.average import Average
 from ..network import Network, PairSpace, csr
 from ..runtime.arrays import Flags, Floats, Indices, Pairs
 from ..runtime.parallel import Workers
@@ -57,19 +56,19 @@ class Scorer:
     def __sizeof__(self) -> int:
         return self.network.__sizeof__()
 
-    def scattered(self, rows: Indices, cols: Indices, *, local: bool = False) -> Floats:
-        """The same for very many pairs in no order, on the user's cluster unless `local`."""
+    def scattered(self, rows: Indices, cols: Indices) -> Floats:
+        """The same for very many pairs in no order, on the user's cluster."""
+        if len(rows) <= _TASK:
+            return self._score(rows, cols)
         # Walks start from the busier end, so its pairs had better be in one task.
         space = self.network.space
-        degrees = csr.degrees(self.network.covers[self.layer])
+        degrees = csr.degrees(self.network.double_covers[self.layer])
         first, second = space.slots(rows, cols)
         order = csr.grouping(np.where(degrees[first] >= degrees[second], first, second))
         parts = np.array_split(order, len(order) // _TASK + 1)
         tasks = [(self, rows[part], cols[part]) for part in parts]
         scores = np.empty(len(rows))
-        scores[order] = np.concatenate(
-            self.workers.run(Scorer._score, tasks, "Scoring", local=local or len(parts) == 1)
-        )
+        scores[order] = np.concatenate(self.workers.run(Scorer._score, tasks, "Scoring"))
         return scores
 
     def quiet(self) -> "Scorer":
@@ -81,10 +80,13 @@ class Scorer:
             rows, cols = pairs[0][start : start + _BLOCK], pairs[1][start : start + _BLOCK]
             yield Scored(rows, cols, self.quiet()(rows, cols))
 
-    def unlinked(self, known: csr_array) -> Iterator[Scored]:
-        """Yield every possible pair that `known` lacks."""
-        for rows, cols in self.network.space.blocks(_BLOCK):
-            new = ~csr.contains(known, rows, cols)
+    def unlinked(self) -> Iterator[Scored]:
+        """Yield every possible pair that is not known to be linked."""
+        network = self.network
+        for rows, cols in network.space.blocks(_BLOCK):
+            new = ~csr.contains(network.layers[self.layer], rows, cols)
+            if network.kinds.restrictive or network.symmetric[self.layer]:
+                new &= network.listable(rows, cols, self.layer)
             yield from self.each((rows[new], cols[new]))
 
     def matrix(self, places: Indices) -> Floats:
@@ -99,9 +101,8 @@ class Scorer:
         return matrix
 
     def _score(self, rows: Indices, cols: Indices) -> Floats:
-        space = self.network.space
-        possible = space.possible(rows, cols)
+        possible = self.network.possible(rows, cols, self.layer)
         scores = np.zeros((*self.weights.shape[:-1], len(rows)))
-        canonical = space.canonical(rows[possible], cols[possible])
+        canonical = self.network.canonical(rows[possible], cols[possible], self.layer)
         scores[..., possible] = self.average.predict(self.weights, *canonical, self.layer)
         return scores

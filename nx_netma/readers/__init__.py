@@ -1,5 +1,5 @@
 """Networks in files and tables as people keep them, read rightly or refused with the cause."""
 
-from .call import read
+from .read import read
 
 __all__ = ["read"]

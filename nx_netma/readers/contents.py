@@ -49,6 +49,12 @@ class Contents:
     """The edge attributes that an annotated graph keeps, with their names there. None is all."""
     ids: dict[Hashable, str] = field(default_factory=dict)
     """The file's own ids, where nodes go by other names."""
+    doubts: list[str] = field(default_factory=list)
+    """Other readings that are nearly as likely, each with the flag that settles it."""
+    headers: tuple[str, ...] = ()
+    """Those of the two columns with the nodes."""
+    settled: dict[str, Any] = field(default_factory=dict)
+    """Hints that would read more rows of this table alike."""
 
 
 class FileError(ValueError):

@@ -3,22 +3,21 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from ..adapters.networkx_graphs import MISSING
+from ..adapters.networkx_graphs import HEADERS, MISSING
 from ..display.labels import Labels, is_sided
 from ..display.text import counted
+from ..runtime.flags import MAX_LAYERS, in_natural_order
 from .contents import Contents, FileError, Hints, Link
-from .reading import naming, read_contents
+from .dispatch import naming, read_contents
 from .side_files import read_node_table, read_pairs
-from .sources import name_of
-
-_MAX_LAYERS = 200
+from .sources.archives import name_of
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,7 @@ class Loaded:
     notes: list[str]
     described: list[str]
     """The columns of the node table."""
+    doubts: list[str] = field(default_factory=list)
 
 
 def load_network(sources: Sequence[Any], hints: Hints, nodes: Any, missing: Any) -> Loaded:
@@ -97,6 +97,7 @@ def assemble(files: list[tuple[str, Contents]], hints: Hints, nodes: Any, missin
         short if len(set(short)) == len(short) else titles,
         summaries + notes,
         list(described),
+        [f"{name}: {doubt}" for name, file in files for doubt in _doubts(file)],
     )
 
 
@@ -169,13 +170,11 @@ def _layers(file: Contents, hints: Hints) -> dict[str | None, Contents]:
         if name not in link[2]:
             raise FileError(f"the link {link[:2]!r} has no {name!r}, so it is in no layer")
         links[str(link[2][name])].append(link)
-    if not 0 < len(links) <= _MAX_LAYERS:
+    if not 0 < len(links) <= MAX_LAYERS:
         raise FileError(
-            f"{name!r} has {len(links):,} values, but there may be 1 to {_MAX_LAYERS} layers"
+            f"{name!r} has {len(links):,} values, but there may be 1 to {MAX_LAYERS} layers"
         )
-    order = sorted(
-        links, key=lambda value: (not value.isdecimal(), len(value) * value.isdecimal(), value)
-    )
+    order = in_natural_order(links)
     return {
         layer: replace(
             file,
@@ -193,6 +192,7 @@ def _graph(
 ) -> nx.Graph:
     repeats = _count_pairs(file.links, [node for node, _ in nodes], file.directed) < len(file.links)
     G = [[nx.Graph, nx.DiGraph], [nx.MultiGraph, nx.MultiDiGraph]][repeats][file.directed]()
+    G.graph.update(zip(HEADERS, file.headers, strict=False))
     G.add_nodes_from(nodes)
     if repeats and all(
         str(name).isidentifier() and name != "key" for name in attribute_names(file)
@@ -223,6 +223,15 @@ def _look_alike(nodes: Iterable[Hashable]) -> tuple[str, str] | None:
     return None
 
 
+def _doubts(file: Contents) -> list[str]:
+    if twins := _look_alike(file.nodes):
+        return [
+            *file.doubts,
+            f"{twins[0]!a} and {twins[1]!a} look alike, but are kept as two nodes",
+        ]
+    return file.doubts
+
+
 def _summary(name: str, file: Contents, graphs: list[nx.Graph]) -> str:
     loops = sum(nx.number_of_selfloops(G) for G in graphs)
     ends = sum(
@@ -233,8 +242,6 @@ def _summary(name: str, file: Contents, graphs: list[nx.Graph]) -> str:
         notes.append(f"ignored {counted(loops, 'loop')}")
     if repeats := len(file.links) - loops - links:
         notes.append(f"{counted(repeats, 'row')} of a pair already listed")
-    if twins := _look_alike(file.nodes):
-        notes.append(f"{twins[0]!a} and {twins[1]!a} look alike, but are kept as two nodes")
     layers = f" in {len(graphs)} layers" * (len(graphs) > 1)
     size = counted(len(file.nodes), "node"), counted(links, "directed " * file.directed + "link")
     return f"{name}: {', '.join(size)}{layers} ({'; '.join(notes)})"

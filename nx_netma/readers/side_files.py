@@ -7,16 +7,17 @@ import numpy as np
 
 from ..display.labels import Labels
 from ..display.text import counted
+from ..runtime.notices import warn
 from .contents import FileError, Hints
-from .edge_lists import checked_ends
-from .formats import recognize
-from .frames import frame_table, parquet_table
-from .headers import table_of
-from .node_columns import find_ends
-from .reading import is_file, naming, rows_of
-from .rows import Rows
-from .sources import OF_LINKS, OF_NODES, unpacked
-from .tables import Table, is_total
+from .dispatch import is_file, naming, rows_of
+from .sources.archives import OF_LINKS, OF_NODES, name_of, unpacked
+from .sources.formats import recognize
+from .sources.frames import frame_table, parquet_table
+from .sources.rows import Rows
+from .tables.edge_lists import checked_ends
+from .tables.headers import table_of
+from .tables.node_columns import find_ends
+from .tables.table import Table, is_total
 
 _NODE_COLUMNS = ("id", "node", "name", "label")
 
@@ -40,20 +41,25 @@ def read_pairs(given: Any, hints: Hints, labels: Labels) -> list[tuple[Hashable,
         return pairs
 
 
-def read_node_list(given: Any, hints: Hints, labels: Labels) -> list[Hashable]:
-    """Return the nodes in a column, which on two sides are of the second unless its header says."""
+def read_node_list(
+    given: Any, hints: Hints, labels: Labels, *, strict: bool = True
+) -> list[Hashable]:
+    """Return the nodes in a column. Of two sides it is the second, unless its header says.
+
+    Labels that the network lacks are left out, and if `strict` with a warning.
+    """
     with naming(given):
         found = _opened(given, hints, OF_NODES, lines=True)
         if isinstance(found, Rows):
             found = _with_header(found, not any(cell in labels for cell in found[0]))
         key, side = _key_column(found, labels, usual_side=1)
         nodes = [labels.find(str(cell), side) for cell in found.columns[key]]
-        if None in nodes:
-            row = nodes.index(None)
-            raise FileError(
-                f"the node {found.columns[key][row]!r} is not in the network", int(found.lines[row])
+        if strict and None in nodes:
+            warn(
+                f"{name_of(given)} has {counted(nodes.count(None), 'node')} that the network lacks, "
+                f"such as {found.columns[key][nodes.index(None)]!r}; these are ignored"
             )
-        return nodes
+        return [node for node in nodes if node is not None]
 
 
 def read_node_table(

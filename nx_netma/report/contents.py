@@ -1,6 +1,6 @@
 """What the page shows, in a size that does not grow with the network."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from itertools import chain
 from typing import Any
 
@@ -12,7 +12,7 @@ from ..display.text import printable
 from ..explanation import Explanation, doubtful_links, explain
 from ..explanation.doubts import objection
 from ..network import csr
-from ..prediction import Fitted, Triple, best_pairs
+from ..prediction import Filters, Fitted, Triple, best_pairs
 from ..runtime.arrays import Indices
 
 _MAX_LISTS = 500
@@ -28,7 +28,7 @@ _PATHS = 3
 _LABEL = 60
 
 
-def contents_of(fitted: Fitted, layer_names: Sequence[str]) -> dict[str, Any]:
+def contents_of(fitted: Fitted) -> dict[str, Any]:
     network, labels = fitted.network, Labels(fitted.nodes.labels)
     names = [_short(labels.in_full(node)) for node in fitted.nodes.labels]
     count = min(len(network.layers), _MAX_LAYERS)
@@ -36,7 +36,8 @@ def contents_of(fitted: Fitted, layer_names: Sequence[str]) -> dict[str, Any]:
     with fitted.workers.bar("Writing the report", count) as advance:
         layers = []
         for page in pages:
-            title = layer_names[page.layer] if layer_names else f"Layer {page.layer}"
+            name = fitted.schema.layers[page.layer]
+            title = f"Layer {name}" if name.isdecimal() else name
             layers.append({"name": _short(title), **page.contents()})
             advance(1)
     weights = zip(fitted.average.names, fitted.weights.tolist(), strict=True)
@@ -60,22 +61,20 @@ def _short(text: str) -> str:
 class _Layer:
     def __init__(self, fitted: Fitted, layer: int, names: list[str], room: int) -> None:
         self._fitted, self.layer, self._names, self._room = fitted, layer, names, room
-        self._graph = fitted.network.skeleton(layer)
+        self._graph = fitted.network.undirected(layer)
         self.mentioned: set[int] = set()
 
     def contents(self) -> dict[str, Any]:
         fitted, layer, degrees = self._fitted, self.layer, csr.degrees(self._graph)
         scorer, judged = fitted.scorer(layer).quiet(), objection(fitted) is None
-        likeliest = list(
-            fitted.nodes.triples(*best_pairs(scorer, fitted.network.layers[layer], _LIKELIEST))
-        )
+        everyone = Filters.none(fitted.network)
+        likeliest = list(fitted.nodes.triples(*best_pairs(scorer, everyone, _LIKELIEST)))
         doubtful = doubtful_links(fitted, _DOUBTFUL, layer) if judged else []
         leading = self._places(
             chain.from_iterable(link[:2] for link in likeliest + doubtful)
         ).tolist()
         busiest = np.argsort(-degrees, kind="stable")[: self._room].tolist()
         nodes = list(dict.fromkeys(leading + busiest))[: max(self._room, len(set(leading)))]
-        everyone = np.ones(len(degrees), bool)
         lists = dict(fitted.lists(np.array(nodes, np.int64), everyone, _SUGGESTIONS, layer))
 
         # A pair without directions has one explanation, from whichever end it is seen.

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-from collections.abc import Sequence
 from importlib.resources import files
 
 from ..prediction import Fitted
@@ -11,12 +10,10 @@ from ..storage.atomic import replacing
 from .contents import contents_of
 
 
-def write_report(
-    fitted: Fitted, path: str | os.PathLike[str], layer_names: Sequence[str] = ()
-) -> None:
+def write_report(fitted: Fitted, path: str | os.PathLike[str]) -> None:
     folder = files(__package__)
     with replacing(path) as file:  # Opened first, so that a wrong path costs no work.
-        data = json.dumps(contents_of(fitted, layer_names), separators=(",", ":"), allow_nan=False)
+        data = json.dumps(contents_of(fitted), separators=(",", ":"), allow_nan=False)
         parts = {
             "style": (folder / "page.css").read_text("utf-8"),
             "script": (folder / "page.js").read_text("utf-8"),

@@ -1,7 +1,9 @@
-"""The reading flags, checked alike for the command and for `read`. It imports nothing slow."""
+"""Values that the command and the library check alike. It imports nothing slow."""
 
 import codecs
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Iterable
+from datetime import timedelta
 from typing import Any
 
 FORMATS = (
@@ -19,6 +21,9 @@ FORMATS = (
 )
 DATE_ORDERS = ("day-first", "month-first")
 
+MAX_LAYERS = 2000
+
+_UNITS = {"s": "seconds", "m": "minutes", "min": "minutes", "h": "hours", "d": "days", "w": "weeks"}
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -47,3 +52,18 @@ def encoding(text: str) -> str:
     except (LookupError, TypeError):
         raise ValueError(f"unknown encoding {text!r}") from None
     return codecs.lookup(text).name
+
+
+def horizon(text: str) -> float | timedelta:
+    found = re.fullmatch(r"(\d{1,9}(?:\.\d*)?(?:e\d)?|\d+) ?([a-z]*)", text.strip().lower())
+    unit = found and next(
+        (own for short, own in _UNITS.items() if found[2] in (short, own, own[:-1])), None
+    )
+    if found is None or (found[2] and (unit is None or float(found[1]) > 1e8)):
+        raise ValueError(f"a horizon is a number, or a span such as 12h, 30d or 2w; got {text!r}")
+    return timedelta(**{unit: float(found[1])}) if unit else float(found[1])
+
+
+def in_natural_order(names: Iterable[str]) -> list[str]:
+    """Sort numbers by their value, and put them before words."""
+    return sorted(names, key=lambda own: (not own.isdecimal(), len(own) * own.isdecimal(), own))

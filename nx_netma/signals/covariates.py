@@ -1,39 +1,65 @@
 """The user's covariates, standardized."""
 
+from collections.abc import Hashable, Iterator
+from functools import partial
+
 import numpy as np
 
 from ..network import Network
-from ..network.covariates import MATRIX, SAME
-from ..runtime.arrays import Floats
-from .signal import Batch, Pair, Signal
+from ..network.covariates import DIFFERENCE, MATRIX, SAME
+from ..runtime.arrays import Floats, Pairs
+from ..search.proposals import Ordering, Request
+from .signal import Batch, Prepared, Signal
 
 
 def _features(batch: Batch) -> Floats:
-    return batch.network.covariates.of(batch.rows, batch.cols).T
+    return batch.network.covariates.at(batch.rows, batch.cols).T
 
 
-def in_words(pair: Pair) -> str:
-    covariates, facts = pair.network.covariates, []
-    table = covariates.table
-    for name, kind, source, scale in zip(
-        covariates.names, table.kinds, table.sources, covariates.scales, strict=True
-    ):
-        if kind == MATRIX:
-            level = "high" if table.matrices[source, pair.u, pair.v] > 0 else "low"
-            facts.append(f"their {name} is {level}")
-        elif np.isnan(
-            gap := abs(table.attributes[source, pair.u] - table.attributes[source, pair.v])
-        ):
-            facts.append(f"one has no {name}")
-        elif gap == 0:
-            facts.append(f"have the same {name}")
+def proposals(request: Request) -> Iterator[Pairs]:
+    """Yield the pairs with the most extreme values of each covariate, whatever its sign."""
+    query, covariates = request.query, request.query.network.covariates
+    for place, scale in enumerate(covariates.scales):
+        if scale.kind == MATRIX:
+            matrix, partners = covariates.stored(place), np.flatnonzero(request.allowed)
+            rows = (matrix.T if query.incoming else matrix)[np.ix_(request.nodes, partners)]
+            yield from (
+                request.best(partial(np.multiply, rows, sign), partners, 30) for sign in (1, -1)
+            )
+            continue
+        ordering = query.once(Ordering, request.kind, _stored, place)
+        if scale.kind == SAME:
+            yield ordering.equal(request, 40)
         else:
-            facts.append(f"differ in {name}" + ("" if kind == SAME else f" by {gap * scale:.3g}"))
-    return "; ".join(facts)
+            yield ordering.extreme(request, 10)
+        if scale.kind == DIFFERENCE:
+            yield ordering.near(request, 60)
+    if len(covariates) > 1:
+        yield query.once(Ordering, request.kind, _combined, 0).near(request, 40)
+
+
+def _stored(network: Network, place: int) -> Floats:
+    return network.covariates.stored(place)
+
+
+def _combined(network: Network, place: int) -> Floats:
+    """Return ranks by all attributes, so that nodes which agree in many are near."""
+    covariates = network.covariates
+    order = sorted(range(len(covariates)), key=lambda at: covariates.scales[at].kind == SAME)
+    keys = [covariates.stored(at) for at in order if covariates.scales[at].kind != MATRIX]
+    return np.argsort(np.lexsort([np.arange(network.space.n_nodes), *keys])).astype(np.float64)
+
+
+def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
+    return proposals(request)
+
+
+def _topics(network: Network) -> list[Hashable]:
+    return [("covariate", place) for place in range(len(network.covariates))]
 
 
 def _applies_to(network: Network) -> bool:
     return bool(network.covariates)
 
 
-SIGNAL = Signal("covariates", _features, in_words, _applies_to)
+SIGNAL = Signal("covariates", _features, _applies_to, propose=_propose, topics=_topics)

@@ -5,19 +5,28 @@ import numpy as np
 from ..compiled import kernel
 from ..network import csr
 from ..runtime.arrays import Floats, Indices
-from .search import MAX_DISTANCE, Ball, affordable_horizon, empty_ball, restart, shortest_paths
-from .signal import Batch, Pair, Prepared, logarithms
-from .structure import apart
-from .view import View, in_view, on_view, seen, surroundings
-from .walks import affordable, walks
+from .graphs.shortest_paths import (
+    MAX_DISTANCE,
+    Ball,
+    affordable_horizon,
+    empty_ball,
+    restart,
+    shortest_paths,
+)
+from .graphs.structure import apart
+from .graphs.view import View, in_view, on_view, view_pairs
+from .graphs.walks import affordable, walks
+from .signal import Batch, Prepared, logarithms
 
 
 def _horizon(prepared: Prepared, layer: int | None) -> int:
-    return affordable_horizon(prepared.once(View, layer).graph)
+    graph, budget = prepared.once(View, layer).graph, prepared.network.budget.search_steps
+    horizon = prepared.chosen(f"horizon/{layer}", lambda: affordable_horizon(graph, budget))
+    return int(np.clip(horizon, 0, MAX_DISTANCE - 1))
 
 
 def _features(batch: Batch, merged: bool) -> Floats:
-    pairs, near = batch.once(seen, merged), batch.once(walks, merged)
+    pairs, near = batch.once(view_pairs, merged), batch.once(walks, merged)
     distance = np.where(near.common[:, 0], 2, np.where(near.flow, 3, MAX_DISTANCE)).astype(
         np.float32
     )
@@ -47,7 +56,7 @@ def _features(batch: Batch, merged: bool) -> Floats:
 
 @kernel
 def _search(
-    graph: csr.Rows,
+    graph: csr.Pattern,
     horizon: int,
     near: Ball,
     far: Ball,
@@ -71,18 +80,4 @@ def _search(
         spoiled = linked
 
 
-def _in_words(pair: Pair, merged: bool) -> str:
-    near = surroundings(pair, merged)
-    reached = np.zeros(near.graph.shape[0], bool)
-    frontier, reached[pair.u] = near.around_u, True
-    for steps in range(2, MAX_DISTANCE):
-        if np.isin(near.around_v, frontier).any():
-            return f"are {steps} steps apart{near.where}"
-        reached[frontier] = True
-        onward = np.unique(near.graph[frontier].indices)
-        if not len(frontier := onward[~reached[onward]]):
-            return f"are joined by no path{near.where}"
-    return f"are far apart{near.where}"
-
-
-OWN, MERGED = on_view("distance", _features, _in_words, affordable)
+OWN, MERGED = on_view("distance", _features, affordable)

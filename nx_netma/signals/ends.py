@@ -4,21 +4,22 @@ The features are its degree; the mean, mean inverse, largest and smallest degree
 its clustering; its walks of three steps; and the size of its component.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from ..display.text import counted
-from ..network import Network, csr
-from ..runtime.arrays import Floats, Indices
-from . import structure
-from .self_regression import suffices
-from .signal import Batch, Pair, Prepared, logarithms
-from .view import View, on_view, seen, surroundings
+from ..network import csr
+from ..runtime.arrays import Floats, Indices, Pairs
+from ..search.proposals import Query, Request, busiest
+from .graphs import structure
+from .graphs.view import View, on_view, view_pairs
+from .signal import Batch, Prepared, logarithms
 
 _FLOORS = (0.5, 1, 0.01, 1, 1, 0.03, 1, 0)
 
 
 def _features(batch: Batch, merged: bool) -> Floats:
-    pairs = batch.once(seen, merged)
+    pairs = batch.once(view_pairs, merged)
     ends = np.column_stack([pairs.first, pairs.second])
     features = batch.prepared.once(_of_nodes, None if merged else batch.layer).take(ends, axis=0)
     if pairs.linked.any():
@@ -59,16 +60,12 @@ def _without(view: View, u: Indices, v: Indices, linked: int, common: Floats) ->
     return logarithms(np.ascontiguousarray(np.array(features, np.float32).T), _FLOORS)
 
 
-def in_words(pair: Pair, merged: bool = False) -> str:
-    near = surroundings(pair, merged)
-    return (
-        f"{pair.name(pair.u)} has {counted(len(near.around_u), 'neighbor')} and "
-        f"{pair.name(pair.v)} has {len(near.around_v):,}{near.where}"
-    )
+def _degrees(query: Query) -> Floats:
+    return query.degrees
 
 
-def _pays(network: Network) -> bool:
-    return not suffices(network)
+def _propose(prepared: Prepared, request: Request, merged: bool) -> Iterator[Pairs]:
+    yield request.once(busiest, _degrees, 6)
 
 
-OWN, MERGED = on_view("ends", _features, in_words, _pays)
+OWN, MERGED = on_view("ends", _features, propose=_propose)

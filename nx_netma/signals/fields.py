@@ -1,17 +1,17 @@
 """The nodes' features compared one by one: the cosine of counts, and the gap between numbers."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_array
 
-from ..display.text import listed
 from ..network import Network, csr
-from ..network.vectors import Field
-from ..runtime.arrays import Floats
-from .signal import Batch, Pair, Prepared, Signal
+from ..runtime.arrays import Floats, Pairs
+from ..search.proposals import Ordering, Query, Request
+from ..search.walks import Walks
+from .signal import Batch, Prepared, Signal
 from .vectors import ends_of
-
-_MAX_ENTRIES = 20_000_000
 
 
 def _features(batch: Batch) -> Floats:
@@ -55,12 +55,6 @@ def _around(batch: Batch) -> Floats:
     return np.column_stack(columns)
 
 
-def _around_in_words(pair: Pair) -> str:
-    assert pair.network.vectors is not None
-    names = listed([field.name for field in pair.network.vectors.counts][:4])
-    return f"each is {'like' if pair.favorable else 'unlike'} the other's neighbors in {names}"
-
-
 def _has_counts(network: Network) -> bool:
     return network.vectors is not None and bool(network.vectors.counts)
 
@@ -70,37 +64,38 @@ def _sums_are_small(network: Network) -> bool:
     sizes = csr.degrees(network.union()) + 1
     return (
         sum(int(sizes @ csr.degrees(field.values)) for field in network.vectors.counts)
-        < _MAX_ENTRIES
+        < network.budget.walk_steps / 5
     )
 
 
-def _in_words(pair: Pair) -> str:
-    vectors = pair.network.vectors
+def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
+    vectors = prepared.network.vectors
     assert vectors is not None
-    facts = [_shared_terms(field, pair) for field in vectors.counts]
-    for field in vectors.quantities:
-        gap = abs(field.values[pair.u, 0] - field.values[pair.v, 0])
-        facts.append(f"have a similar {field.name}" * bool(gap < 0.3))
-    names = listed([field.name for field in vectors.counts + vectors.quantities][:4])
-    return "; ".join(list(filter(None, facts))[:3]) or f"differ in {names}"
+    for place in range(len(vectors.counts)):
+        yield request.query.once(_through_terms, place).propose(request, 0.6, three=False)
+    for place in range(len(vectors.quantities)):
+        ordering = request.query.once(Ordering, request.kind, _quantity, place)
+        yield from (
+            ordering.near(request, 60 / len(vectors.quantities)),
+            ordering.extreme(request, 3),
+        )
 
 
-def _shared_terms(field: Field, pair: Pair) -> str:
-    first, second = field.values[[pair.u]], field.values[[pair.v]]
-    both = first.multiply(second).tocsr()
-    if not both.nnz:
-        return ""
-    if not field.terms:
-        return f"have {both.nnz:,} of their {field.name} in common"
-    terms = [field.terms[at] for at in both.indices[np.argsort(-both.data, kind="stable")[:4]]]
-    if first.nnz == second.nnz == 1:
-        return f"have the same {field.name}, {terms[0]}"
-    return f"have in common in their {field.name}: {listed(terms, more=both.nnz > 4)}"
+def _through_terms(query: Query, place: int) -> Walks:
+    """Two steps lead from a node through its terms to the other nodes that have them."""
+    assert query.network.vectors is not None
+    terms, nodes = abs(query.network.vectors.counts[place].values), np.arange(len(query.allowed))
+    return Walks(csr_array(sparse.bmat([[None, terms], [terms.T, None]], "csr")), (nodes, nodes))
+
+
+def _quantity(network: Network, place: int) -> Floats:
+    assert network.vectors is not None
+    return network.vectors.quantities[place].values[:, 0]
 
 
 def _applies_to(network: Network) -> bool:
     return network.vectors is not None and bool(network.vectors.counts + network.vectors.quantities)
 
 
-SIGNAL = Signal("fields", _features, _in_words, _applies_to)
-AROUND = Signal("fields_around", _around, _around_in_words, _has_counts, _sums_are_small)
+SIGNAL = Signal("fields", _features, _applies_to, propose=_propose)
+AROUND = Signal("fields_around", _around, _has_counts, _sums_are_small)

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..network import Network
 from ..runtime.arrays import Floats
-from .echoes import in_words, states
-from .signal import Batch, Signal
+from .other_layers import states
+from .signal import Batch, Signal, by_layer
 
 
 def _features(batch: Batch) -> Floats:
@@ -21,4 +21,4 @@ def _applies_to(network: Network) -> bool:
     return len(network.layers) > 1
 
 
-SIGNAL = Signal("layers", _features, in_words, _applies_to)
+SIGNAL = Signal("layers", _features, _applies_to, by_layer)

@@ -6,11 +6,11 @@ from . import (
     covariates,
     directions,
     distance,
-    echoes,
     ends,
     fields,
     layers,
     missing,
+    other_layers,
     resemblance,
     self_regression,
     three_steps,
@@ -20,7 +20,7 @@ from . import (
 )
 from .signal import Signal
 
-FORMAT_1 = (
+SIGNALS = (
     common_neighbors.OWN,
     three_steps.OWN,
     resemblance.OWN,
@@ -31,19 +31,15 @@ FORMAT_1 = (
     resemblance.MERGED,
     distance.MERGED,
     ends.MERGED,
-    echoes.SIGNAL,
+    other_layers.SIGNAL,
     directions.SIGNAL,
     missing.SIGNAL,
     covariates.SIGNAL,
-)
-"""A model of format 1 names no signals. It has those of these that apply, in this order."""
-
-SIGNALS = (
-    *FORMAT_1,
     self_regression.SIGNAL,
     layers.SIGNAL,
     weights.SIGNAL,
     weights.SIGNS,
+    weights.MERGED,
     *times.SIGNALS,
     vectors.SIGNAL,
     fields.SIGNAL,

@@ -4,12 +4,12 @@ import numpy as np
 
 from ..network import Network, csr
 from ..runtime.arrays import Floats
-from .signal import Batch, Pair, Prepared, Signal
+from .signal import Batch, Prepared, Signal
 
 
 def missing_shares(network: Network, layer: int) -> Floats:
     """Return for each node about what share of its pairs is missing."""
-    unknown = network.space.skeleton(network.missing[layer])
+    unknown = network.space.undirected(network.missing[layer])
     return csr.degrees(unknown) / max(network.space.n_nodes, 1)
 
 
@@ -23,16 +23,8 @@ def _features(batch: Batch) -> Floats:
     return np.column_stack([np.minimum(*ends), np.maximum(*ends)])
 
 
-def _in_words(pair: Pair) -> str:
-    shares = missing_shares(pair.network, pair.layer)
-    return (
-        f"{shares[pair.u]:.0%} of the pairs of {pair.name(pair.u)} are unknown, "
-        f"and {shares[pair.v]:.0%} of those of {pair.name(pair.v)}"
-    )
-
-
 def _applies_to(network: Network) -> bool:
     return any(missing.nnz for missing in network.missing)
 
 
-SIGNAL = Signal("missing", _features, _in_words, _applies_to)
+SIGNAL = Signal("missing", _features, _applies_to)

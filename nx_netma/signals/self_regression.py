@@ -8,41 +8,40 @@ both directions, and the partial correlation −P_uv/√(P_uu·P_vv).
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from ..network import Network, PairSpace, csr
-from ..network.guesses import Guess
-from ..runtime.arrays import Flags, Floats, Indices
-from .resolvent import Resolvent
-from .signal import Batch, Pair, Prepared, Signal
-from .view import adjacency_of, seen
-from .walks import affordable
+from ..network import Network, csr
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
+from ..search.proposals import Request, largest
+from .graphs.resolvent import Resolvent
+from .graphs.view import view_pairs
+from .graphs.walks import affordable
+from .signal import Batch, Prepared, Signal, by_layer
 
 _RIDGE = 2.5
 """λ, in mean degrees."""
 
-_AMPLE_DEGREE = 150
-"""Past this mean degree λ grows no further, since such columns need little shrinking."""
-
 _HUB_POWER = 0.35
-_WHOLE, _WHOLE_IF_DENSE, _ONE_SIDE = 2500, 5000, 4000
-"""So many slots are inverted together. The cost is cubic in them."""
+_ONE_SIDE = 1.6
+"""How much larger the core of two sides may be. It has no links within, so it costs less."""
 
-_DENSE_ENTRIES = 1e6
-_PART, _LEAST_IN_PART = 800, 8
-"""The size and the least degree of a core that must leave some slots out."""
-
-_MAX_PARTNERS = 20_000
+_MOST = 2
+"""No core exceeds the budget by more than this factor."""
 
 
 class Regression:
     """The regression on one layer, whose links may have values."""
 
-    def __init__(self, space: PairSpace, adjacency: csr_array) -> None:
+    def __init__(self, prepared: Prepared, layer: int, values: Floats | None = None) -> None:
+        network, adjacency = prepared.network, prepared.network.double_covers[layer]
         self._degrees = csr.degrees(adjacency)
         self._mean = max(adjacency.nnz / max(np.count_nonzero(self._degrees), 1), 1)
+        self._ridge = abs(prepared.chosen(f"ridge/{layer}", lambda: _RIDGE)) + 1e-30
+        ranked = eligible_slots(network, self._degrees, least=2)
+        share = prepared.chosen(f"core/{layer}", lambda: core_share(network, self._degrees, ranked))
         self.resolvent = Resolvent(
-            adjacency, self.damping_of(self._degrees), core_of(space, self._degrees, least=2)
+            adjacency if values is None else csr.valued(adjacency, values),
+            self.damping_of(self._degrees),
+            core_of(network, ranked, share),
         )
 
     def features(self, u: Indices, v: Indices, linked: Flags) -> Floats:
@@ -70,66 +69,92 @@ class Regression:
 
     def damping_of(self, degrees: Indices) -> Floats:
         """A hub's row counts for less, and its column is shrunk more."""
-        ridge = _RIDGE * min(self._mean, _AMPLE_DEGREE)
+        ridge = self._ridge * self._mean
         return np.sqrt(ridge) * ((degrees + 1) / (self._mean + 1)) ** _HUB_POWER
 
+    def propose(self, request: Request, usual: float) -> Pairs:
+        resolvent, (asking, asked) = self.resolvent, request.query.slots
+        slots, partners = (
+            asking[request.nodes],
+            np.flatnonzero(request.allowed & resolvent.core[asked]),
+        )
+        if len(partners):
+            columns = np.cumsum(resolvent.core)[asked[partners]] - 1
+            scale = -1 / resolvent.diagonal[asked[partners]].imag
+            return request.best(
+                lambda: resolvent.real_rows(slots)[:, columns] * scale, partners, usual
+            )
 
-def core_of(space: PairSpace, degrees: Indices, least: int) -> Flags:
-    """Return the busiest slots of at least this degree. Of two sides, one is enough."""
-    eligible, groups = degrees >= least, space.groups()
-    size = _ONE_SIDE if len(groups) > 1 else _WHOLE
+        def from_core() -> Floats:
+            scores = np.full((len(slots), len(partners)), -np.inf, np.float32)
+            scores[inside] = -resolvent.real_columns(asked[partners], slots[inside]).T
+            return scores
+
+        inside = resolvent.core[slots]
+        partners = largest(
+            request.query.degrees, request.allowed, 4 * request.pool_size * bool(inside.any())
+        )
+        return request.best(from_core, partners, usual)
+
+
+def eligible_slots(network: Network, degrees: Indices, least: int) -> Indices:
+    """Return the slots of at least this degree, the busiest first. Of two sides, one is enough."""
+    eligible, groups = degrees >= least, network.space.groups()
+    size = round(_ONE_SIDE * network.budget.core)
     for sides in zip(groups[: len(groups) // 2], groups[::-1], strict=False):
         merits = [
             (np.sort(degrees[side])[::-1][:size].sum(), -eligible[side].sum()) for side in sides
         ]
         eligible[sides[int(merits[0] >= merits[1])]] = False
-    if degrees.sum() > _DENSE_ENTRIES and eligible.sum() <= _WHOLE_IF_DENSE:
-        size = _WHOLE_IF_DENSE
-    if eligible.sum() > size:
-        size = size if len(groups) > 1 else _PART
-        eligible &= degrees >= _LEAST_IN_PART
-    core = np.zeros(len(degrees), bool)
-    core[np.argsort(-degrees * eligible, kind="stable")[:size]] = True
-    return core & eligible
+    return np.argsort(-degrees * eligible, kind="stable")[: eligible.sum()]
 
 
-def suffices(network: Network) -> bool:
-    """Whether a graph without sides is so dense, and so small, that degrees add nothing to this."""
-    space = network.space
-    whole = len(space.groups()) == 1 and space.n_slots <= _WHOLE_IF_DENSE
-    return whole and 2 * min(network.link_counts) > _DENSE_ENTRIES and network.history is None
+def core_share(network: Network, degrees: Indices, ranked: Indices) -> float:
+    """Return the share of the eligible slots to invert, which falls smoothly past the budget.
+
+    A part of a sparse graph tells less than its cost, and the denser the graph, the more it tells.
+    """
+    count, ample = max(len(ranked), 1), network.budget.core
+    if len(network.space.groups()) > 1:
+        return min(_ONE_SIDE * ample / count, 1)
+    size = ample * max((ample / count) ** 0.55, 0.32) * (1 + degrees[ranked].sum() / count / 200)
+    return min(min(size, _MOST * ample) / count, 1)
+
+
+def core_of(network: Network, ranked: Indices, share: float) -> Flags:
+    core = np.zeros(network.space.n_slots, bool)
+    core[ranked[: min(round(abs(share) * len(ranked)), _MOST * network.budget.core)]] = True
+    return core
+
+
+def outgrown(prepared: Prepared, network: Network) -> bool:
+    """Whether `network` is too large for the cores that a model was fitted with."""
+    for layer in range(len(network.layers)):
+        if share := prepared.choices.get(f"core/{layer}"):
+            ranked = eligible_slots(network, csr.degrees(network.double_covers[layer]), least=2)
+            if share * len(ranked) > 1.1 * _MOST * network.budget.core:
+                return True
+    return False
 
 
 def regression_of(prepared: Prepared, layer: int) -> Regression:
-    return Regression(prepared.network.space, adjacency_of(prepared.network, layer))
+    return Regression(prepared, layer)
 
 
 def _features(batch: Batch) -> Floats:
-    pairs = batch.once(seen, False)
+    pairs = batch.once(view_pairs, False)
     return batch.prepared.once(regression_of, batch.layer).features(
         pairs.first, pairs.second, pairs.linked
     )
 
 
-def _guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> Iterator[Guess]:
-    resolvent = prepared.once(regression_of, layer).resolvent
-    core = np.flatnonzero(resolvent.core)
-    count = 25 if affordable(prepared.network) else 100  # Walks tell less on a dense graph.
-    if (wanted := allowed[core]).any():
-        scores = resolvent.real_rows(slots)[:, wanted] / -resolvent.diagonal[core[wanted]].imag
-        yield Guess(scores, core[wanted], count)
-    elif len(core) < len(allowed) and resolvent.core[slots].any():
-        # The core is on the side that asks.
-        partners, inside = np.flatnonzero(allowed), resolvent.core[slots]
-        if len(partners) <= _MAX_PARTNERS:
-            scores = np.full((len(slots), len(partners)), -np.inf, np.float32)
-            scores[inside] = -resolvent.real_columns(partners, slots[inside]).T
-            yield Guess(scores, partners, count)
+def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
+    usual = 25 if prepared.once(_has_walks) else 130
+    yield prepared.once(regression_of, request.query.layer).propose(request, usual)
 
 
-def _in_words(pair: Pair) -> str:
-    how = "often" if pair.favorable else "seldom"
-    return f"nodes with links like those of {pair.name(pair.u)} {how} link to {pair.name(pair.v)}"
+def _has_walks(prepared: Prepared) -> bool:
+    return affordable(prepared.network)
 
 
-SIGNAL = Signal("self_regression", _features, _in_words, guesses=_guesses)
+SIGNAL = Signal("self_regression", _features, pays_on=by_layer, propose=_propose)

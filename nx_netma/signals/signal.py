@@ -2,38 +2,31 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
 
 import numpy as np
 
-from ..display.text import listed
 from ..network import Network
-from ..network.guesses import Guess
 from ..runtime.arrays import Flags, Floats, Indices, Pairs
-
-Made = TypeVar("Made")
-
-
-@dataclass(eq=False)
-class _Sharing:
-    _made: dict[Any, Any] = field(default_factory=dict, init=False)
-
-    def once(self, make: Callable[..., Made], *arguments: Hashable) -> Made:
-        """Return ``make(self, *arguments)``, which is computed only for the first who asks."""
-        if (make, arguments) not in self._made:
-            self._made[make, arguments] = make(self, *arguments)
-        return self._made[make, arguments]
+from ..runtime.sharing import Sharing
+from ..search.proposals import Request
 
 
 @dataclass(eq=False)
-class Prepared(_Sharing):
+class Prepared(Sharing):
     """A network, with all that signals have prepared from it."""
 
     network: Network
+    choices: dict[str, float] = field(default_factory=dict)
+    """What signals chose by the size of the fitted network. A model keeps these for any other."""
+
+    def chosen(self, name: str, choose: Callable[[], float]) -> float:
+        if name not in self.choices:
+            self.choices[name] = float(choose())
+        return self.choices[name]
 
 
 @dataclass(eq=False)
-class Batch(_Sharing):
+class Batch(Sharing):
     """Pairs of one layer in canonical orientation, with the passes over them that signals share."""
 
     prepared: Prepared
@@ -48,36 +41,20 @@ class Batch(_Sharing):
         return self.prepared.network
 
 
-@dataclass(frozen=True)
-class Pair:
-    """One pair as the user named it, for a signal to put into words."""
-
-    network: Network
-    labels: Sequence[Hashable]
-    u: int
-    v: int
-    layer: int
-    favorable: bool = True
-    """Whether the signal raises the pair's odds."""
-
-    def name(self, node: int) -> str:
-        return str(self.labels[node])
-
-    def names(self, nodes: Indices) -> str:
-        return listed([self.name(node) for node in nodes[:4]], more=len(nodes) > 4)
+Proposer = Callable[[Prepared, Request], Iterable[Pairs]]
 
 
-def canonical(pairs: Sequence[Pair]) -> Pairs:
-    ends = np.array([(pair.u, pair.v) for pair in pairs], np.int64)
-    return pairs[0].network.space.canonical(ends[:, 0], ends[:, 1])
-
-
-def _no_guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> Iterable[Guess]:
+def nothing(prepared: Prepared, request: Request) -> Iterable[Pairs]:
     return ()
 
 
 def always(network: Network) -> bool:
     return True
+
+
+def by_layer(network: Network) -> bool:
+    """For signals that prepare something of every node in every layer."""
+    return network.separable
 
 
 @dataclass(frozen=True)
@@ -90,13 +67,13 @@ class Signal:
     name: str
     features: Callable[[Batch], Floats]
     """Returns a row for each pair."""
-    in_words: Callable[[Pair], str]
-    """Says what the signal sees. Signals that say the same are one reason."""
     applies_to: Callable[[Network], bool] = always
     pays_on: Callable[[Network], bool] = always
     """Whether a new fit should use it, where it applies."""
-    guesses: Callable[[Prepared, Indices, Flags, int], Iterable[Guess]] = _no_guesses
-    """Ranks partners that walks would not find; see `Fit.guesses`."""
+    propose: Proposer = nothing
+    """Yields the pairs whose probability it may raise, for the approximate search."""
+    topics: Callable[[Network], Sequence[Hashable]] | None = None
+    """What each feature is about, in an explanation. By default all are about `name`."""
 
 
 def logarithms(values: Floats, floors: Sequence[float]) -> Floats:

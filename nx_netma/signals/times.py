@@ -4,19 +4,22 @@ Ages are counted in events (see `network.history`), and fade at several rates. U
 signals, these see the pair's own past: what is predicted is its future.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
-from ..display.text import counted
 from ..network import Network, csr
-from ..network.history import Events
-from ..runtime.arrays import Floats, Indices
+from ..runtime.arrays import Floats, Indices, Pairs
+from ..search.proposals import Query, Request, busiest
+from ..search.walks import Walks
+from .graphs.valued_paths import ValuedGraph
+from .graphs.view import adjacency_of, on_view, view_pairs
 from .self_regression import Regression
-from .signal import Batch, Pair, Prepared, Signal, canonical
-from .valued_paths import ValuedGraph
-from .view import adjacency_of, on_view, seen, surroundings
+from .signal import Batch, Prepared, Signal, by_layer
 
 _LIFETIMES = (0.08, 0.4, 2.5)
-"""In paces."""
+"""In time scales."""
 
 _NEVER = 8.0
 """The age of what never happened, and the greatest of anything."""
@@ -30,7 +33,7 @@ class _Timeline:
         assert history is not None
         self.adjacency = graph = adjacency_of(network, layer)
         own = np.full(len(history), True) if layer is None else history.events.layers == layer
-        events, ages = history.events.at(own), np.tile(history.ages()[own], 2)
+        events, ages = history.events.at(own), np.tile(history.ages[own], 2)
         ends = events[:2] if layer is None else network.space.slots(*events[:2])
         places = np.append(csr.places(graph, *ends), csr.places(graph, *ends[::-1]))
         fading = [np.exp(-np.minimum(ages / lifetime, 30)) for lifetime in _LIFETIMES]
@@ -65,12 +68,12 @@ def _timeline(batch: Batch, merged: bool) -> _Timeline:
 
 
 def _of_pair(batch: Batch, merged: bool) -> Floats:
-    pairs, timeline = batch.once(seen, merged), _timeline(batch, merged)
+    pairs, timeline = batch.once(view_pairs, merged), _timeline(batch, merged)
     return timeline.of_links[csr.places(timeline.adjacency, pairs.quieter, pairs.busier)]
 
 
 def _of_ends(batch: Batch, merged: bool) -> Floats:
-    pairs, features = batch.once(seen, merged), _timeline(batch, merged).of_ends
+    pairs, features = batch.once(view_pairs, merged), _timeline(batch, merged).of_ends
     first, second = features[pairs.first], features[pairs.second]
     return np.column_stack([first, second, np.minimum(first, second)[:, : len(_LIFETIMES)]])
 
@@ -84,11 +87,11 @@ def _regression(prepared: Prepared, layer: int) -> Regression:
     timeline = prepared.once(_Timeline, layer)
     values = np.log1p(timeline.counts[2] + 3 * timeline.counts[1])
     values /= np.sqrt(values @ values / max(len(values), 1)) + 1e-30
-    return Regression(prepared.network.space, csr.valued(timeline.adjacency, values))
+    return Regression(prepared, layer, values)
 
 
 def _of_paths(batch: Batch) -> Floats:
-    pairs, columns = batch.once(seen, False), []
+    pairs, columns = batch.once(view_pairs, False), []
     for graph in batch.prepared.once(_graphs) if batch.network.space.side is None else ():
         sums = graph.two_steps(batch.rows, batch.cols)
         columns += [
@@ -100,54 +103,34 @@ def _of_paths(batch: Batch) -> Floats:
     return np.column_stack([*columns, regression.features(pairs.first, pairs.second, pairs.linked)])
 
 
-def _recent(pair: Pair) -> tuple[Events, int]:
-    """Return all events, and where the last pace of them begins."""
-    history = pair.network.history
+def _activity(query: Query) -> Any:
+    history = query.network.history
     assert history is not None
-    return history.events, max(len(history) - round(history.pace), 0)
+    faded = np.exp(-np.minimum(history.ages / _LIFETIMES[1], 30))
+    return np.bincount(np.append(*history.events[:2]), np.tile(faded, 2), len(query.allowed))
 
 
-def pair_in_words(pair: Pair, merged: bool = False) -> str:
-    events, (rows, cols) = _recent(pair)[0], canonical([pair])
-    own = (events.rows == rows[0]) & (events.cols == cols[0])
-    across = merged and len(pair.network.layers) > 1
-    found = np.flatnonzero(own if across else own & (events.layers == pair.layer))
-    where = " in any layer" * across
-    if not len(found):
-        return f"have had no event together{where}"
-    later = len(own) - np.searchsorted(events.times, events.times[found[-1]], side="right")
-    when = f"{counted(int(later), 'event')} ago" if later else "at the very end"
-    return f"have had {counted(len(found), 'event')} together{where}, the last {when}"
+def _active_partners(prepared: Prepared, request: Request, merged: bool) -> Iterator[Pairs]:
+    yield request.once(busiest, _activity, 25)
 
 
-def _ends_in_words(pair: Pair, merged: bool) -> str:
-    events, start = _recent(pair)
-    recent = np.append(events.rows[start:], events.cols[start:])
-    return (
-        f"of the last {len(recent) // 2:,} events, {pair.name(pair.u)} took part in "
-        f"{np.sum(recent == pair.u):,} and {pair.name(pair.v)} in {np.sum(recent == pair.v):,}"
-    )
+def _recent_walks(query: Query, prepared: Prepared) -> Walks:
+    timeline = prepared.once(_Timeline, None)
+    return Walks(csr.valued(timeline.adjacency, np.log1p(timeline.counts[1]) + 1e-3))
 
 
-def _paths_in_words(pair: Pair) -> str:
-    events, start = _recent(pair)
-    rows, cols = events.rows[start:], events.cols[start:]
-    met = [np.append(cols[rows == end], rows[cols == end]) for end in (pair.u, pair.v)]
-    if len(common := np.intersect1d(met[0], met[1])):
-        return f"both lately had events with {pair.names(common)}"
-    near = surroundings(pair, False)
-    if np.intersect1d(near.around_u, near.around_v).size:
-        return "have no recent partner in common"
-    how = "often" if pair.favorable else "seldom"
-    return f"nodes like {pair.name(pair.u)} have lately {how} met {pair.name(pair.v)}"
+def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
+    yield request.query.once(_recent_walks, prepared).propose(request, 0.6)
+    yield prepared.once(_regression, request.query.layer).propose(request, 20)
 
 
 def _applies_to(network: Network) -> bool:
-    return network.history is not None
+    """Without backtests to learn from, a pair's past would give away its own link."""
+    return network.history is not None and network.history.has_backtests
 
 
 SIGNALS = (
-    *on_view("pair_events", _of_pair, pair_in_words, applies_to=_applies_to),
-    *on_view("activity", _of_ends, _ends_in_words, applies_to=_applies_to),
-    Signal("recent_paths", _of_paths, _paths_in_words, _applies_to),
+    *on_view("pair_events", _of_pair, applies_to=_applies_to),
+    *on_view("activity", _of_ends, applies_to=_applies_to, propose=_active_partners),
+    Signal("recent_paths", _of_paths, _applies_to, by_layer, _propose),
 )

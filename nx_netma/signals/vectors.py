@@ -11,16 +11,15 @@ import numpy as np
 from ..compiled import kernel
 from ..compiled.lanes import WIDTH, add_totals, load, repeat
 from ..network import Network, csr
-from ..network.guesses import Guess
 from ..network.vectors import AXES, unit_rows
-from ..runtime.arrays import Flags, Floats, Indices, Pairs
-from .signal import Batch, Pair, Prepared, Signal
-from .view import seen
+from ..runtime.arrays import Floats, Indices, Pairs
+from ..search.proposals import Query, Request, largest
+from .graphs.view import view_pairs
+from .signal import Batch, Prepared, Signal
 
 _LEVELS = 4
 _COMPARED = ([0, 1, 2, 3, 0, 1, 0, 3, 1, 3], [0, 1, 2, 3, 1, 0, 3, 0, 3, 1])
 _FEW_NODES = 300
-_MAX_PARTNERS = 30_000
 
 
 class Means:
@@ -74,7 +73,9 @@ class Means:
 
 def ends_of(batch: Batch) -> Pairs:
     """Return the nodes of each pair, in the order that every signal gives them."""
-    pairs = batch.once(seen, False)
+    if not batch.network.separable:
+        return batch.rows, batch.cols
+    pairs = batch.once(view_pairs, False)
     return batch.network.space.nodes(pairs.first, pairs.second)
 
 
@@ -112,31 +113,21 @@ def _multiply(units: Floats, u: Indices, v: Indices, products: Floats) -> None:
             add_totals(products, (k * _LEVELS + level) * _LEVELS, a, b, c, d)
 
 
-def _guesses(prepared: Prepared, slots: Indices, allowed: Flags, layer: int) -> Iterator[Guess]:
-    means, nodes = prepared.once(Means), prepared.network.space.slot_nodes
-    partners = np.flatnonzero(allowed)
-    busiest = np.argsort(-means.sizes[nodes[partners]], kind="stable")
-    partners = partners[np.sort(busiest[:_MAX_PARTNERS])]
-    mine, theirs = (means.units[nodes[own], :2].sum(axis=1) for own in (slots, partners))
-    yield Guess(mine @ theirs.T + 0.1 * np.log(means.sizes[nodes[partners]]), partners, 40)
+def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
+    means = prepared.once(Means)
+    partners, theirs = request.query.once(_pool, means, request.kind, 6 * request.pool_size)
+    mine, popularity = means.units[request.nodes, :2], 0.1 * np.log(means.sizes[partners])
+    yield request.best(lambda: mine.sum(axis=1) @ theirs[1].T + popularity, partners, 40)
+    yield request.best(lambda: mine[:, 0] @ theirs[0].T, partners, 30)
 
 
-def _in_words(pair: Pair) -> str:
-    assert pair.network.vectors is not None
-    axes = pair.network.vectors.axes
-    for node in (pair.u, pair.v):
-        if not axes[node].any():
-            return f"{pair.name(node)} has no features"
-    around = [np.append(csr.row(pair.network.union(), end), end) for end in (pair.u, pair.v)]
-    first, second = (unit_rows(axes[own].mean(axis=0))[0] for own in around)
-    return (
-        f"their features have a similarity of {axes[pair.u] @ axes[pair.v]:.2f}, "
-        f"and those of their surroundings {first @ second:.2f}"
-    )
+def _pool(query: Query, means: Means, kind: int, count: int) -> tuple[Indices, Floats]:
+    partners = largest(means.sizes, query.once(Query.partners_of, kind), count)
+    return partners, np.cumsum(means.units[partners, :2].swapaxes(0, 1), axis=0)
 
 
 def _applies_to(network: Network) -> bool:
     return network.vectors is not None
 
 
-SIGNAL = Signal("vectors", _features, _in_words, _applies_to, guesses=_guesses)
+SIGNAL = Signal("vectors", _features, _applies_to, propose=_propose)

@@ -4,15 +4,19 @@ The features are each end's mean and spread, sums along the paths of two steps, 
 self-regression on the ranks. Where some weights are 0 or less, their signs are a signal too.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..network import Network, csr
-from ..runtime.arrays import Flags, Floats, Indices
+from ..runtime.arrays import Flags, Floats, Indices, Pairs
+from ..search.proposals import Query, Request
+from ..search.walks import Walks
+from .graphs.valued_paths import ValuedGraph
+from .graphs.view import adjacency_of, view_pairs
 from .self_regression import Regression
-from .signal import Batch, Pair, Prepared, Signal
-from .valued_paths import ValuedGraph
-from .view import adjacency_of, seen, surroundings
+from .signal import Batch, Prepared, Signal, by_layer
 
 _ROUNDING = 1e-9
 
@@ -28,8 +32,8 @@ class _Weighed:
         self.cover = csr.valued(cover, _means(cover, network.space.slots(*ends), values))
         self.degrees = csr.degrees(cover)
         self.sums = [csr.valued(cover, self.cover.data**power).sum(axis=1) for power in (1, 2, 4)]
-        skeleton = network.skeleton(layer)
-        self.paths = ValuedGraph(skeleton, _means(skeleton, ends, values) + 1e-9)
+        undirected = network.undirected(layer)
+        self.paths = ValuedGraph(undirected, _means(undirected, ends, values) + 1e-9)
 
     def moments(self, slots: Indices, others: Indices) -> list[Floats]:
         """Return each slot's means of some powers, without its link to the other."""
@@ -62,11 +66,14 @@ def _means(pattern: csr_array, ends: tuple[Indices, Indices], values: Floats) ->
 
 def _regression(prepared: Prepared, layer: int) -> Regression:
     cover = prepared.once(_Weighed, layer, False).cover
-    return Regression(prepared.network.space, csr.valued(cover, 0.25 + 2.25 * cover.data**2))
+    return Regression(prepared, layer, 0.25 + 2.25 * cover.data**2)
 
 
 def _features(batch: Batch) -> Floats:
-    pairs, weighed = batch.once(seen, False), batch.prepared.once(_Weighed, batch.layer, False)
+    pairs, weighed = (
+        batch.once(view_pairs, False),
+        batch.prepared.once(_Weighed, batch.layer, False),
+    )
     columns = [
         *weighed.moments(pairs.first, pairs.second),
         *weighed.moments(pairs.second, pairs.first),
@@ -82,7 +89,7 @@ def _features(batch: Batch) -> Floats:
 
 
 def _signs(batch: Batch) -> Floats:
-    pairs, signed = batch.once(seen, False), batch.prepared.once(_Weighed, batch.layer, True)
+    pairs, signed = batch.once(view_pairs, False), batch.prepared.once(_Weighed, batch.layer, True)
     sums = signed.paths.two_steps(*batch.network.space.nodes(pairs.first, pairs.second))
     ends = (
         signed.moments(pairs.first, pairs.second)[0],
@@ -92,42 +99,35 @@ def _signs(batch: Batch) -> Floats:
     return np.column_stack([*ends, *means, np.arcsinh(sums.product)])
 
 
-def _ties(pair: Pair, nodes: Indices, end: int) -> Floats:
-    """Return the weights between `end` and each of `nodes`, in either direction."""
-    network, ends = pair.network, np.full(len(nodes), end)
-    links = csr.valued(network.layers[pair.layer], network.weights[pair.layer])
-    return csr.values_at(links, ends, nodes) + network.directed * csr.values_at(links, nodes, ends)
+def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
+    yield request.query.once(_strong_ties, prepared).propose(request, 0.5)
+    yield prepared.once(_regression, request.query.layer).propose(request, 15)
 
 
-def _in_words(pair: Pair) -> str:
-    near = surroundings(pair, False)
-    if len(common := np.intersect1d(near.around_u, near.around_v)):
-        first, second = _ties(pair, common, pair.u), _ties(pair, common, pair.v)
-        best = np.argmax(np.minimum(first, second))
-        return (
-            f"their strongest common tie is to {pair.name(common[best])}, "
-            f"with weights {first[best]:.3g} and {second[best]:.3g}"
-        )
-    typical = [
-        f"{np.median(_ties(pair, around, end)):.3g}" if len(around) else "nothing"
-        for end, around in [(pair.u, near.around_u), (pair.v, near.around_v)]
-    ]
-    return (
-        f"a typical link of {pair.name(pair.u)} weighs {typical[0]}, "
-        f"and one of {pair.name(pair.v)} {typical[1]}"
-    )
+def _strong_ties(query: Query, prepared: Prepared) -> Walks:
+    cover = prepared.once(_Weighed, query.layer, False).cover
+    return Walks(csr.valued(cover, cover.data**4 + 1e-6), query.slots)
 
 
-def _signs_in_words(pair: Pair) -> str:
-    near = surroundings(pair, False)
-    first, second = (
-        np.count_nonzero(_ties(pair, around, end) <= 0)
-        for end, around in [(pair.u, near.around_u), (pair.v, near.around_v)]
-    )
-    return (
-        f"{first:,} of the ties of {pair.name(pair.u)} weigh 0 or less, "
-        f"and {second:,} of those of {pair.name(pair.v)}"
-    )
+def _in_any_layer(prepared: Prepared) -> tuple[ValuedGraph, Floats]:
+    network, graph = prepared.network, prepared.network.union()
+    values = np.concatenate([ranks(own) for own in network.weights])
+    means = _means(graph, (network.triples[0], network.triples[1]), values) + 1e-9
+    return ValuedGraph(graph, means), csr.valued(graph, means).sum(axis=1)
+
+
+def _merged(batch: Batch) -> Floats:
+    """Each end's mean, and the means along two steps, over the links of all layers."""
+    (paths, totals), u, v = batch.prepared.once(_in_any_layer), batch.rows, batch.cols
+    own, degrees = csr.values_at(paths.matrix, u, v), csr.degrees(paths.matrix)
+    ends = [(totals[end] - own) / (degrees[end] - (own != 0)).clip(1) for end in (u, v)]
+    sums = paths.two_steps(u, v)
+    means = [total / sums.paths.clip(1) for total in (sums.first, sums.second, sums.mismatch)]
+    return np.column_stack([*ends, *means, sums.best, np.log(sums.strong_allocation + 0.001)])
+
+
+def _not_by_layer(network: Network) -> bool:
+    return not network.separable
 
 
 def _applies_to(network: Network) -> bool:
@@ -135,8 +135,9 @@ def _applies_to(network: Network) -> bool:
 
 
 def _has_signs(network: Network) -> bool:
-    return any(not _is_positive(weights).all() for weights in network.weights)
+    return network.separable and any(not _is_positive(own).all() for own in network.weights)
 
 
-SIGNAL = Signal("weights", _features, _in_words, _applies_to)
-SIGNS = Signal("signs", _signs, _signs_in_words, _applies_to, _has_signs)
+SIGNAL = Signal("weights", _features, _applies_to, by_layer, _propose)
+MERGED = Signal("merged_weights", _merged, _applies_to, _not_by_layer)
+SIGNS = Signal("signs", _signs, _applies_to, _has_signs)

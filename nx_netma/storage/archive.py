@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 FORMAT = "nx-netma"
-VERSION = 2
+VERSION = 3
 
 _DOCUMENT = "model.json"
 
@@ -50,6 +50,8 @@ class Reader:
             sum(member.file_size for member in members) <= os.fstat(file.fileno()).st_size,
             "it declares more data than it holds",
         )
+        self.overrides: Arrays = {}
+        """Arrays that stand in for the file's own. They are checked like those."""
         self.document = json.loads(self._archive.read(_DOCUMENT))
         require(self.document["format"] == FORMAT, "it belongs to another program")
         version = self.version = self.document["version"]
@@ -74,15 +76,40 @@ class Reader:
         return array
 
     def _array(self, name: str, dtype: str, expected: tuple[int | None, ...]) -> NDArray[Any]:
+        array = self.stored(name)
+        require(array.dtype == np.dtype(f"<{dtype}"), f"{name} has the wrong type")
+        require(
+            array.ndim == len(expected)
+            and all(size in (got, None) for size, got in zip(expected, array.shape, strict=True)),
+            f"{name} has the wrong shape",
+        )
+        return array.astype(dtype)
+
+    def has(self, name: str) -> bool:
+        return name in self.overrides or f"{name}.npy" in self._archive.NameToInfo
+
+    def stored(self, name: str) -> NDArray[Any]:
+        """Return an array of plain numbers, of any shape."""
+        if name in self.overrides:
+            return self.overrides[name]
         info = self._archive.getinfo(f"{name}.npy")
         with self._archive.open(info) as member:
             require(np.lib.format.read_magic(member) == (1, 0), f"{name} has an unknown header")
             shape, by_column, stored = np.lib.format.read_array_header_1_0(member)
-            require(stored == np.dtype(f"<{dtype}") and not by_column, f"{name} has the wrong type")
+            require(stored.kind in "if" and not by_column, f"{name} has the wrong type")
             require(
-                len(shape) == len(expected)
-                and all(size in (got, None) for size, got in zip(expected, shape, strict=True))
-                and math.prod(shape) * stored.itemsize == info.file_size - member.tell(),
+                math.prod(shape) * stored.itemsize == info.file_size - member.tell(),
                 f"{name} has the wrong shape",
             )
-            return np.frombuffer(member.read(), stored).reshape(shape).astype(dtype)
+            return np.frombuffer(member.read(), stored).reshape(shape)
+
+
+def texts(stored: Any) -> tuple[str, ...]:
+    require(isinstance(stored, list) and set(map(type, stored)) <= {str}, "a name is not text")
+    return tuple(stored)
+
+
+def number(stored: Any, least: float = -math.inf) -> float:
+    sound = type(stored) in (int, float) and least <= stored and math.isfinite(stored)
+    require(sound, "a number is out of range")
+    return float(stored)

@@ -5,17 +5,23 @@ import struct
 import zipfile
 from tokenize import TokenError
 
+import numpy as np
+
 from ..adapters import Nodes
-from ..averaging import WEIGHTINGS, Average
-from ..averaging.backtests import Forecast
+from ..averaging.average import Average
+from ..averaging.weights import WEIGHTINGS
+from ..inference.coefficients import CONSTANT, Effects
+from ..inference.findings import SCORES, Findings
+from ..network import Network
 from ..prediction import Fitted
-from . import archive, evidence, labels, networks, predictors
-from .archive import Reader, require
+from . import archive, evidence, labels, legacy, networks, predictors
+from .archive import Reader, number, require
 from .atomic import replacing
 
 # What zipfile, json and NumPy raise on malformed bytes, and what a malformed document causes.
 _MALFORMED = (
     ArithmeticError,
+    AttributeError,
     EOFError,
     LookupError,
     OSError,
@@ -32,15 +38,23 @@ _MALFORMED = (
 def save(path: str | os.PathLike[str], model: Fitted) -> None:
     average = model.average
     document, arrays = networks.encode(model.network)
-    more_document, more_arrays = evidence.encode(model.network, model.sources)
+    more_document, more_arrays = evidence.encode(model.network, model.schema)
     document |= more_document | {
         "weighting": model.weighting,
         "candidates": [],
+        "scores": model.findings.scores(),
         "nodes": [labels.encode(label) for label in model.nodes.labels],
     }
     arrays |= more_arrays | {"losses": average.losses, "weights": average.netma_weights}
-    if average.forecast is not None:
-        arrays["forecast"] = average.forecast.lines
+    findings = model.findings
+    # The effects can wait until they are asked for, unless the fitted network is not the one saved.
+    if findings.known_effects is not None or findings.network not in (None, model.network):
+        effects = findings.effects(model.workers)
+        finite = np.nan_to_num(effects.errors, posinf=0)
+        arrays |= {
+            "effects/values": np.array([effects.estimates, finite]),
+            "effects/verdicts": effects.verdicts,
+        }
     for place, (name, fit) in enumerate(zip(average.names, average.predictors, strict=True)):
         entry, own = predictors.encode(name, fit)
         document["candidates"].append({"name": name, **entry})
@@ -59,6 +73,8 @@ def load(path: str | os.PathLike[str]) -> Fitted:
 
 
 def _decode(reader: Reader) -> Fitted:
+    if reader.version < archive.VERSION:
+        legacy.upgrade(reader)
     document = reader.document
     require(isinstance(document["nodes"], list), "its nodes are not a list")
     nodes = Nodes(map(labels.decode, document["nodes"]))
@@ -74,10 +90,25 @@ def _decode(reader: Reader) -> Fitted:
         ((weights >= 0) & (weights <= 1)).all() and abs(weights.sum() - 1) < 1e-9,
         "its weights do not add up to 1",
     )
-    network, sources = evidence.decode(reader, networks.decode(reader, len(nodes)))
+    network, schema = evidence.decode(reader, networks.decode(reader, len(nodes)))
     fits = predictors.decode(reader, document["candidates"], network)
-    forecast = None
-    if network.history is not None:
-        forecast = Forecast(network, reader.floats("forecast", "f8", len(names), 2, 2))
-    average = Average(names, fits, losses, weights, forecast)
-    return Fitted(nodes, network, sources, average, document["weighting"])
+    average, findings = (
+        Average(names, fits, losses, weights),
+        _findings(reader, network),
+    )
+    return Fitted(nodes, network, schema, average, findings, document["weighting"])
+
+
+def _findings(reader: Reader, network: Network) -> Findings:
+    covariates, fitted = len(network.covariates), network if network.covariates else None
+    scores = {
+        weighting: {name: number(own[name], 0) for name in SCORES} if own else {}
+        for weighting, own in reader.document["scores"].items()
+    }
+    if not reader.has("effects/values"):
+        return Findings(fitted, None, scores)
+    estimates, errors = reader.floats("effects/values", "f8", 2, covariates)
+    verdicts = reader.integers("effects/verdicts", "i8", covariates, below=CONSTANT + 1)
+    return Findings(
+        None, scores, Effects(estimates, np.where(errors > 0, errors, np.inf), verdicts)
+    )

@@ -5,46 +5,83 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..network import Covariates, Network, PairSpace
-from ..network.covariates import MATRIX, CovariateTable
+from ..network import Covariates, Network, PairSpace, csr
+from ..network.covariates import MATRIX, RECEIVER, CovariateScale
+from ..network.kinds import Kinds
 from . import labels
-from .archive import Arrays, Reader, require
+from .archive import Arrays, Reader, number, require, texts
 
 
 def encode(network: Network) -> tuple[dict[str, Any], Arrays]:
-    space, covariates = network.space, network.covariates
-    arrays: Arrays = {} if space.side is None else {"side": space.side.astype(np.int8)}
-    for kind, layers in [("links", network.layers), ("missing", network.missing)]:
-        for layer, pairs in enumerate(layers):
-            arrays[f"{kind}/{layer}/indptr"] = pairs.indptr
-            arrays[f"{kind}/{layer}/indices"] = pairs.indices
-    for name in ("kinds", "centers", "attributes", "matrices"):
-        arrays[f"covariates/{name}"] = getattr(covariates.table, name)
-    arrays["covariates/scales"] = covariates.scales
+    kinds, covariates = network.kinds, network.covariates
+    arrays = encode_pairs("links", network.layers) | encode_pairs("missing", network.missing)
+    arrays |= {
+        "kinds/codes": kinds.codes,
+        "kinds/joins": kinds.joins.astype(np.int8),
+        "departed": network.departed,
+        "covariates/attributes": covariates.table.attributes,
+        "covariates/matrices": covariates.table.matrices,
+    }
     document = {
-        "directed": space.directed,
-        "bipartite": space.side is not None,
-        "layers": len(network.layers),
-        "covariates": [labels.encode(name) for name in covariates.names],
+        "directed": list(map(network.is_directed, range(len(network.layers)))),
+        "kinds": list(map(labels.encode, kinds.names)),
+        "covariates": [
+            own._asdict() | {"name": labels.encode(own.name)} for own in covariates.scales
+        ],
     }
     return document, arrays
 
 
+def encode_pairs(folder: str, layers: tuple[csr_array, ...]) -> Arrays:
+    return {
+        f"{folder}/{layer}/{part}": getattr(pairs, part).astype(np.int32, copy=False)
+        for layer, pairs in enumerate(layers)
+        for part in ("indptr", "indices")
+    }
+
+
 def decode(reader: Reader, n: int) -> Network:
-    directed, bipartite, count = (
-        reader.document[key] for key in ("directed", "bipartite", "layers")
+    directed, names = reader.document["directed"], reader.document["kinds"]
+    require(isinstance(directed, list) and set(map(type, directed)) == {bool}, "it has no layers")
+    require(isinstance(names, list), "its kinds are not a list")
+    count, size = len(directed), max(len(names), 1)
+    kinds = Kinds(
+        tuple(map(labels.decode, names)),
+        reader.integers("kinds/codes", "i8", n, below=size),
+        reader.integers("kinds/joins", "i1", count, size, size, below=2).astype(bool),
     )
-    require(type(directed) is type(bipartite) is bool, "its kind of graph is unknown")
-    require(type(count) is int and count > 0, "it has no layers")
-    side = reader.integers("side", "i1", n, below=2).astype(bool) if bipartite else None
-    space = PairSpace(n, directed, side)
-    layers, missing = (
-        tuple(_pairs(reader, f"{kind}/{layer}", space) for layer in range(count))
-        for kind in ("links", "missing")
+    space = PairSpace(n, any(directed), kinds.side)
+    symmetric = tuple(space.directed and not own for own in directed)
+    layers, missing = (decode_pairs(reader, own, directed, n) for own in ("links", "missing"))
+    departed = reader.integers("departed", "i8", 3, None, below=2**31)
+    require(
+        (departed[:2] < 2 * departed.shape[1]).all() and (departed[2] < count).all(),
+        "departed has indices out of range",
     )
-    for links, unknown in zip(layers, missing, strict=True):
-        require(links.multiply(unknown).nnz == 0, "a pair is both linked and missing")
-    return Network(space, layers, missing, ((),) * count, _covariates(reader, n))
+    network = Network(
+        space,
+        layers,
+        missing,
+        ((),) * count,
+        _covariates(reader, n),
+        kinds,
+        symmetric,
+        departed=departed,
+    )
+    for layer, (links, unknown) in enumerate(zip(layers, missing, strict=True)):
+        require(
+            not unknown.nnz or links.multiply(unknown).nnz == 0, "a pair is both linked and missing"
+        )
+        for pairs in (links, unknown) if kinds.names else ():
+            require(network.possible(*csr.entries(pairs), layer).all(), "it has an impossible pair")
+    return network
+
+
+def decode_pairs(
+    reader: Reader, folder: str, directed: list[bool], n: int
+) -> tuple[csr_array, ...]:
+    spaces = {own: PairSpace(n, own) for own in set(directed)}
+    return tuple(_pairs(reader, f"{folder}/{t}", spaces[own]) for t, own in enumerate(directed))
 
 
 def _pairs(reader: Reader, name: str, space: PairSpace) -> csr_array:
@@ -65,17 +102,20 @@ def _pairs(reader: Reader, name: str, space: PairSpace) -> csr_array:
 
 def _covariates(reader: Reader, n: int) -> Covariates:
     require(isinstance(reader.document["covariates"], list), "its covariates are not a list")
-    names = tuple(map(labels.decode, reader.document["covariates"]))
-    require(len(set(names)) == len(names), "two covariates have the same name")
-    kinds = reader.integers("covariates/kinds", "i8", len(names), below=MATRIX + 1)
-    dense = kinds == MATRIX
-    table = CovariateTable(
-        kinds,
-        np.where(dense, np.cumsum(dense), np.cumsum(~dense)) - 1,
-        reader.floats("covariates/centers", "f8", len(names)),
-        reader.floats("covariates/attributes", "f8", np.sum(~dense), n, nan=True),
-        reader.floats("covariates/matrices", "f4", np.sum(dense), n, n),
+    scales = tuple(
+        CovariateScale(
+            labels.decode(own["name"]),
+            int(number(own["kind"], 0)),
+            number(own["unit"], 1e-320),
+            None if own["offset"] is None else number(own["offset"]),
+            number(own["center"]),
+            texts(own["categories"]),
+        )
+        for own in reader.document["covariates"]
     )
-    scales = reader.floats("covariates/scales", "f8", len(names))
-    require((scales > 0).all(), "a covariate has no scale")
-    return Covariates(names, scales, table)
+    require(len({own.name for own in scales}) == len(scales), "two covariates have the same name")
+    require(all(own.kind <= RECEIVER for own in scales), "a covariate is of an unknown kind")
+    dense = [own.kind == MATRIX for own in scales]
+    attributes = iter(reader.floats("covariates/attributes", "f8", dense.count(False), n, nan=True))
+    matrices = iter(reader.floats("covariates/matrices", "f4", sum(dense), n, n))
+    return Covariates.of(scales, [next(matrices if own else attributes) for own in dense], n)

@@ -8,31 +8,43 @@ from ..candidates.block_model import BlockFit
 from ..candidates.latent import LatentFit
 from ..candidates.latent.parameters import FORMS, Parameters
 from ..candidates.neighborhood import NeighborhoodFit
-from ..candidates.neighborhood.fitted import no_shifts
+from ..candidates.neighborhood.neighborhood_fit import no_shifts
 from ..candidates.neighborhood.perceptron import UNITS, Perceptron
 from ..candidates.protocol import Predictor
 from ..candidates.usvt import SpectralFit
+from ..forecasting.calibration import Calibration
+from ..forecasting.forecast import Forecast, Outlook
 from ..network import Network
-from ..signals import FORMAT_1, SIGNALS, Features
-from .archive import Arrays, Reader, require
+from ..signals import SIGNALS, Extractor
+from .archive import Arrays, Reader, number, require
 
 
 def encode(name: str, fit: Any) -> tuple[dict[str, Any], Arrays]:
     """Return a fit's entry in the document, and its arrays."""
+    if type(fit) is Forecast:
+        entry, arrays = encode(name, fit.candidate)
+        return entry | {"level": fit.level}, arrays | {
+            "calibrations": np.array(fit.calibrations, float)
+        }
     if type(fit) is LatentFit:
         at = fit.parameters
         return {"kind": FORMS[fit.form]}, {
             "popularity": at.popularity,
             "intercepts": at.intercepts,
             "coefficients": at.coefficients,
-            "effects": fit.effects,
+            **({} if fit.effects is None else {"effects": fit.effects}),
             "scales": fit.scales,
             **_by_layer("positions", at.positions),
         }
     if type(fit) is NeighborhoodFit:
         ranges, weights = map(np.array, zip(*fit.regressions, strict=True))
         entry = {"kind": "neighborhood", "signals": [each.name for each in fit.features.signals]}
-        return entry, {"ranges": ranges, "weights": weights, "lone_shifts": fit.lone_shifts}
+        return entry | {"choices": fit.features.prepared.choices}, {
+            "ranges": ranges,
+            "weights": weights,
+            "intercepts": fit.intercepts,
+            "corrections": fit.corrections,
+        }
     if type(fit) is BlockFit:
         return {"kind": "blocks"}, {
             "blocks": fit.blocks.astype(np.int64),
@@ -57,6 +69,7 @@ def decode(
     reader: Reader, entries: list[dict[str, Any]], network: Network
 ) -> tuple[Predictor, ...]:
     fits: list[Predictor] = []
+    outlook = Outlook(network)
     for place, entry in enumerate(entries):
         folder, kind = f"candidates/{place}", entry["kind"]
         if kind in FORMS:
@@ -66,6 +79,15 @@ def decode(
         else:
             require(kind in ("blocks", "spectral"), f"it has a candidate of unknown kind {kind!r}")
             fits.append((_blocks if kind == "blocks" else _spectral)(reader, folder, network))
+        if network.history is not None:
+            curves = reader.floats(f"{folder}/calibrations", "f8", 2, len(Calibration._fields))
+            require(
+                ((curves[:, -1] > 1e-3) & (curves[:, -1] < 10)).all(), f"{folder} has no dispersion"
+            )
+            calibrations = tuple(map(Calibration._make, curves.tolist()))
+            fits[-1] = Forecast(
+                entry["name"], fits[-1], outlook, calibrations, number(entry["level"])
+            )
     return tuple(fits)
 
 
@@ -84,36 +106,37 @@ def _latent(reader: Reader, folder: str, network: Network, form: int) -> LatentF
         own[:] = stored
     scales = reader.floats(f"{folder}/scales", "f8", layers)
     require((scales > 0).all(), f"{folder} has a scale that is not positive")
-    effects = reader.floats(f"{folder}/effects", "f4", covariates)
+    reported = reader.has(f"{folder}/effects")
+    effects = reader.floats(f"{folder}/effects", "f4", covariates) if reported else None
     return LatentFit(network.space, network.covariates, at, form, scales, effects)
 
 
 def _neighborhood(
     reader: Reader, folder: str, network: Network, entry: dict[str, Any]
 ) -> NeighborhoodFit:
-    layers, shifts = len(network.layers), no_shifts(network)
-    if reader.version == 1:  # It has fixed signals, one member and no shifts.
-        names = [signal.name for signal in FORMAT_1 if signal.applies_to(network)]
-        weights = reader.floats(f"{folder}/weights", "f4", layers, None, UNITS)[:, None]
-    else:
-        names = entry["signals"]
-        weights = reader.floats(f"{folder}/weights", "f4", layers, None, None, UNITS)
-        shifts = reader.floats(f"{folder}/lone_shifts", "f8", *shifts.shape)
+    layers, names = len(network.layers), entry["signals"]
+    weights = reader.floats(f"{folder}/weights", "f4", None, None, None, UNITS)
+    require(len(weights) in (1, layers), f"{folder}/weights has the wrong shape")
+    intercepts = reader.floats(f"{folder}/intercepts", "f8", layers)
+    corrections = reader.floats(f"{folder}/corrections", "f8", *no_shifts(network).shape)
+    choices = {str(name): number(value) for name, value in dict(entry["choices"]).items()}
     known = {signal.name: signal for signal in SIGNALS}
     for name in names:
         require(
             name in known, f"it has the signal {name!r}, which a newer release of nx-netma may know"
         )
     require(len(set(names)) == len(names) > 0, f"{folder} lacks distinct signals")
-    for name in set(names) - {signal.name for signal in FORMAT_1}:
+    for name in set(names) - {"missing"}:
         require(known[name].applies_to(network), f"its network cannot give the signal {name!r}")
-    features = Features(network, [known[name] for name in names])
+    features = Extractor(network, [known[name] for name in names], choices)
     require(
         weights.shape[1] and weights.shape[2] == features.width + 2,
         f"{folder}/weights has the wrong shape",
     )
-    ranges = reader.floats(f"{folder}/ranges", "f4", layers, 4, features.width)
-    return NeighborhoodFit(features, tuple(map(Perceptron, ranges, weights)), shifts)
+    ranges = reader.floats(f"{folder}/ranges", "f4", len(weights), 4, features.width)
+    return NeighborhoodFit(
+        features, tuple(map(Perceptron, ranges, weights)), intercepts, corrections
+    )
 
 
 def _blocks(reader: Reader, folder: str, network: Network) -> BlockFit:

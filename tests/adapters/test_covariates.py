@@ -5,7 +5,6 @@ from numpy.testing import assert_allclose
 
 import nx_netma as nm
 from nx_netma.adapters import read
-from nx_netma.model import fitted_of
 
 from ..cases import ends
 
@@ -55,7 +54,7 @@ def test_words_equal_their_matrices(planted):
     pairs = ends(np.argwhere(np.triu(np.ones((300, 300)), 1)))
     covariates = read(G, covariates={"team": "same", "age": "difference"})[1].covariates
     for values, scale, X in zip(
-        covariates.of(*pairs),
+        covariates.at(*pairs),
         covariates.scales,
         [team[:, None] == team, abs(age[:, None] - age)],
         strict=True,
@@ -81,7 +80,7 @@ def test_a_node_without_the_attribute_is_neutral_with_one_warning():
     with pytest.warns(UserWarning, match="3 of 34 nodes lack the attribute 'club'") as caught:
         model = nm.fit(G, covariates="club")
     assert [warning.filename for warning in caught] == [__file__]
-    assert not fitted_of(model).network.covariates.of(*ends([(0, 5), (1, 2), (2, 33)])).any()
+    assert not model._fitted.network.covariates.at(*ends([(0, 5), (1, 2), (2, 33)])).any()
 
 
 @pytest.mark.parametrize(

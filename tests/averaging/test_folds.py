@@ -54,16 +54,16 @@ def test_folds_are_shared_when_the_task_is(options, shared):
     job = prepare([nx.path_graph(9), nx.cycle_graph(9)], options)
     for fold in split(
         job.network, 3, 3, shared=job.plan.shared_folds, exhaustive=True, rng=job.rng
-    ):
-        assert len(Counter(fold.cuts)) == (1 if shared else 2)
+    ).folds:
+        assert len(Counter(fold.masks)) == (1 if shared else 2)
 
 
-def test_the_default_set_uses_fewer_folds_where_links_are_ample(monkeypatch):
+def test_the_default_set_uses_fewer_folds_where_links_are_ample(budget):
     G = nx.powerlaw_cluster_graph(1000, 6, 0.5, seed=0)
     few_folds = nm.fit(G).cv_loss
     assert prepare(G, {}).plan.used_folds < 5
     assert prepare(G, {"dimensions": 2}).plan.used_folds == 5
-    monkeypatch.setattr("nx_netma.averaging.folds._AMPLE_LINKS", G.number_of_edges())
+    budget(held_out_links=G.number_of_edges())
     assert prepare(G, {}).plan.used_folds == 5
     every_fold = nm.fit(G).cv_loss
     assert every_fold != few_folds == pytest.approx(every_fold, rel=0.05)
@@ -82,4 +82,4 @@ def test_a_large_network_is_scored_on_a_sample_with_the_same_loss():
     exact = np.mean((P - A)[np.triu_indices(1500, 1)] ** 2)
     assert nm.fit(G, candidates=[Fixed("P", P)]).cv_loss["P"] == pytest.approx(exact, rel=0.02)
     folds = split(read(G)[1], 5, 5, shared=True, exhaustive=False, rng=np.random.default_rng(0))
-    assert sum(len(fold.held_out[0]) for fold in folds) < 12 * G.number_of_edges()
+    assert sum(len(fold.held_out[0]) for fold in folds.folds) < 12 * G.number_of_edges()

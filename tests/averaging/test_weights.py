@@ -53,8 +53,8 @@ def sparse_predictions(draw):
 def test_squared_error_weights_are_optimal_at_any_density(part):
     sample, guesses = part
     weights = simplex_weights(OutOfFold([part]).squared_error())
-    gradient = (guesses / sample.chance) @ (weights @ guesses - sample.linked)
-    assert_optimal(weights, gradient, 1e-6 * np.mean(guesses**2 @ (1 / sample.chance)))
+    gradient = (guesses / sample.inclusion) @ (weights @ guesses - sample.linked)
+    assert_optimal(weights, gradient, 1e-6 * np.mean(guesses**2 @ (1 / sample.inclusion)))
 
 
 @given(sparse_predictions())
@@ -62,7 +62,7 @@ def test_log_loss_weights_are_optimal_at_any_density(part):
     sample, guesses = part
     weights = log_loss_weights(OutOfFold([part]))
     p = weights @ guesses
-    gradient = (guesses / sample.chance) @ ((p - sample.linked) / (p * (1 - p)))
+    gradient = (guesses / sample.inclusion) @ ((p - sample.linked) / (p * (1 - p)))
     assert_optimal(weights, gradient, 1e-3 * sample.linked.sum())
 
 

@@ -12,7 +12,7 @@ from nx_netma.candidates.latent import LatentFit
 from nx_netma.candidates.latent.exact import ExactLikelihood
 from nx_netma.candidates.latent.parameters import Parameters
 from nx_netma.candidates.latent.sampled import SampledLikelihood
-from nx_netma.network.cuts import random_cut
+from nx_netma.network.masks import random_mask
 
 from ..cases import cases, ends
 
@@ -35,7 +35,7 @@ def logits(network, at, form, rows, cols, layer):
         + alpha[j]
         + at.intercepts[layer]
         + closeness
-        + at.coefficients @ network.covariates.of(rows, cols)
+        + at.coefficients @ network.covariates.at(rows, cols)
     )
 
 
@@ -52,7 +52,7 @@ def twin_loss(case, network, at, form, zero_filled=False):
 
 def setting(case, scale, dimension):
     rng = np.random.default_rng(dimension)
-    network = case.network.hide([random_cut(0.2, rng) for _ in case.layers])
+    network = case.network.hide([random_mask(0.2, rng) for _ in case.layers])
     dimensions = [dimension + layer for layer in range(len(case.layers))]
     at, slope = Parameters.zeros(network, dimensions), Parameters.zeros(network, dimensions)
     at.flat[:] = rng.normal(scale=scale, size=len(at.flat))

@@ -93,7 +93,7 @@ def test_a_loaded_model_honors_jobs_and_quiet(run, monkeypatch):
     monkeypatch.setattr(
         nm.Model,
         "top_k",
-        lambda self, *a, **k: seen.append(nm.model.fitted_of(self).workers) or ask(self, *a, **k),
+        lambda self, *a, **k: seen.append(self._fitted.workers) or ask(self, *a, **k),
     )
     run("--load m --jobs 1 -q")
     assert [(workers.n_jobs, workers.progress) for workers in seen] == [(1, False)]

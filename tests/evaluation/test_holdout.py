@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 from sklearn.metrics import average_precision_score
 
 import nx_netma as nm
-from nx_netma.evaluation import metrics
+from nx_netma.inference import metrics
 
 from ..cases import Fixed, Spy, cases
 
@@ -75,7 +75,7 @@ def test_no_hidden_link_gives_nan_and_one_warning():
     assert (report.scores["netma"]["mse"] < 0.01).all()
 
 
-def test_a_sample_of_the_hidden_pairs_gives_the_same_scores(monkeypatch):
+def test_a_sample_of_the_hidden_pairs_gives_the_same_scores(budget):
     G = nx.powerlaw_cluster_graph(1200, 8, 0.5, seed=0)
     A = nx.to_numpy_array(G)
     options = {
@@ -84,7 +84,7 @@ def test_a_sample_of_the_hidden_pairs_gives_the_same_scores(monkeypatch):
         "candidates": [Fixed("walks", np.tanh(A @ A / 30) + 1e-3)],
     }
     exact = nm.evaluate(G, **options).scores["netma"]
-    monkeypatch.setattr("nx_netma.evaluation.trials._MAX_PAIRS", 60_000)
+    budget(tested_pairs=600_000)
     sampled = nm.evaluate(G, **options).scores["netma"]
     for metric in exact:
         assert sampled[metric] == pytest.approx(exact[metric], rel=0.06)

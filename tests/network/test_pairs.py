@@ -21,4 +21,6 @@ def test_the_cover_has_a_link_between_the_slots_of_each_link(case):
     space, links = network.space, [p for p in case.observed(0) if case.layers[0].has_edge(*p)]
     expected = np.zeros((space.n_slots,) * 2)
     expected[space.slots(*ends(links))] = 1
-    np.testing.assert_array_equal(space.cover(network.layers[0]).toarray(), expected + expected.T)
+    np.testing.assert_array_equal(
+        space.double_cover(network.layers[0]).toarray(), expected + expected.T
+    )

@@ -4,6 +4,8 @@ import pytest
 import nx_netma as nm
 from nx_netma.prediction import ranking
 
+from ..cases import with_budget
+
 SOCIAL = nx.powerlaw_cluster_graph(1200, 4, 0.6, seed=0)
 
 
@@ -30,10 +32,8 @@ def two_sided(G):
 def test_the_search_finds_most_of_the_best_pairs_with_their_true_scores(monkeypatch, G, options):
     model, layer = nm.fit(G, folds=2, **options), int(isinstance(G, list))
     exact = {(u, v) for u, v, _ in model.top_k(100, layer=layer)}
-    monkeypatch.setattr(ranking, "MAX_EXACT_PAIRS", 0)
-    monkeypatch.setattr(ranking, "_MIN_SHORTLIST", 20_000)
-    monkeypatch.setattr(ranking, "score_all", lambda *_: pytest.fail("every pair was scored"))
-    found = model.top_k(100, layer=layer)
+    monkeypatch.setattr(ranking.PairSpace, "blocks", lambda *_: pytest.fail("all were scored"))
+    found = with_budget(model, ranked_pairs=120_000, pool=100).top_k(100, layer=layer)
     assert len(exact & {(u, v) for u, v, _ in found}) >= 90
     scores = [p for *_, p in found]
     assert (

@@ -7,7 +7,7 @@ import scipy.io
 
 from nx_netma.display.labels import Labels
 from nx_netma.readers.contents import Hints
-from nx_netma.readers.reading import read_contents
+from nx_netma.readers.dispatch import read_contents
 from nx_netma.readers.side_files import read_node_table, read_pairs
 
 LINKS = [("007", "NA"), ("NA", "1e3"), ("New York", "Zoë"), ("Zoë", "007"), ("1e3", "New York")]

@@ -138,9 +138,8 @@ def test_a_dask_cluster_gives_the_same_model_even_if_a_worker_is_lost(
         assert_array_equal(model.probability_matrix(), expected.probability_matrix())
 
 
-def test_a_dask_cluster_gives_the_same_forecast_and_lists(cluster, monkeypatch):
-    monkeypatch.setattr("nx_netma.prediction.partners.MAX_EXACT_PAIRS", 0)
-    monkeypatch.setattr("nx_netma.prediction.partners.FEW_PARTNERS", 0)
+def test_a_dask_cluster_gives_the_same_forecast_and_lists(cluster, budget):
+    budget(ranked_pairs=0, pool=500)
     G = log(n=120, count=600)
     options = {"time": "t", "weight": "w", "features": np.eye(120), "folds": 2}
     expected = nm.fit(G, **options).recommend(3)

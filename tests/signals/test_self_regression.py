@@ -10,7 +10,8 @@ from scipy.sparse import csr_array
 import nx_netma as nm
 from nx_netma.network import csr
 from nx_netma.signals import self_regression
-from nx_netma.signals.resolvent import Resolvent
+from nx_netma.signals.graphs.resolvent import Resolvent
+from nx_netma.signals.signal import Prepared
 
 from ..cases import cases, ends
 
@@ -25,7 +26,7 @@ def ridge_prediction(A, u, v, ridge):
 def test_the_closed_form_equals_a_refit(case, ridge):
     network = case.network
     cover, (first, second) = (
-        network.space.cover(network.layers[0]),
+        network.space.double_cover(network.layers[0]),
         network.space.slots(*ends(case.possible())),
     )
     damping = np.full(network.space.n_slots, np.sqrt(ridge))
@@ -62,8 +63,8 @@ def test_a_core_is_exact_once_the_links_outside_it_are_dropped(seed, size):
 @given(cases(min_nodes=6, max_nodes=12))
 def test_with_the_mean_degree_fixed_a_link_does_not_show_in_its_own_features(case):
     space = case.network.space
-    cover = space.cover(case.network.layers[0])
-    whole = self_regression.Regression(space, cover)
+    cover = space.double_cover(case.network.layers[0])
+    whole = self_regression.Regression(Prepared(case.network), 0)
     for u, v in list(zip(*csr.entries(cover), strict=True))[:4]:
         A = cover.toarray()
         A[u, v] = A[v, u] = 0
@@ -97,14 +98,12 @@ def test_a_dense_graph_with_little_damping_keeps_its_precision():
     )
 
 
-def test_a_dense_graph_leans_on_it_alone_and_a_lone_node_still_expects_few_links(monkeypatch):
-    monkeypatch.setattr("nx_netma.signals.self_regression._DENSE_ENTRIES", 1000)
-    monkeypatch.setattr("nx_netma.signals.walks._AFFORDABLE_STEPS", 0)
-    monkeypatch.setattr("nx_netma.signals.walks._STEPS_PER_NODE", 0)
+def test_a_dense_graph_leans_on_it_alone_and_a_lone_node_still_expects_few_links(budget):
+    budget(walk_steps=0)
     G = nx.planted_partition_graph(3, 50, 0.8, 0.05, seed=0)
     G.add_node("alone")
     model = nm.fit(G, candidates=[nm.Neighborhood()], folds=2)
-    [fit] = nm.model.fitted_of(model).average.predictors
+    [fit] = model._fitted.average.predictors
     assert [signal.name for signal in fit.features.signals] == ["self_regression"]
     assert all(u // 50 == v // 50 for u, v, _ in model.top_k(100))
     assert model.probabilities(("alone", v) for v in G).sum() < 45

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from nx_netma.adapters import read
-from nx_netma.signals import SIGNALS, Features, signals_for
-from nx_netma.signals.search import HUB, MAX_DISTANCE
+from nx_netma.signals import SIGNALS, Extractor, signals_for
+from nx_netma.signals.graphs.shortest_paths import HUB, MAX_DISTANCE
 
 from ..cases import cases, ends, features_of
 
@@ -151,7 +151,7 @@ def test_directions_echoes_layers_and_missing_agree_with_their_formulas(case):
 def test_signals_have_distinct_names_and_their_columns_follow_their_order(miserables):
     assert len({signal.name for signal in SIGNALS}) == len(SIGNALS)
     network, pairs = read(miserables).network, [(0, 5), (11, 48)]
-    backward = Features(network, signals_for(network)[::-1])
+    backward = Extractor(network, signals_for(network)[::-1])
     found = backward.of(backward.batch(*ends(pairs), 0))
     for signal, columns in zip(backward.signals, backward.columns, strict=True):
         assert_allclose(found[:, columns], features_of(network, [signal.name], pairs))

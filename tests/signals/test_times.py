@@ -140,10 +140,10 @@ def test_the_events_of_a_missing_pair_change_nothing(rich):
 
 def test_counts_and_activity_agree_with_the_twin():
     network = read(SMALL, time="t").network
-    events, pace = network.history.events, network.history.pace
+    events, time_scale = network.history.events, network.history.time_scale
     ages = (
         np.array([np.sum(events.times > t) + np.sum(events.times == t) / 2 for t in events.times])
-        / pace
+        / time_scale
     )
     u, v = events.rows[-1], events.cols[-1]
 

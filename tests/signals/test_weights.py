@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 import nx_netma as nm
 from nx_netma.adapters import read
 from nx_netma.network import csr
-from nx_netma.signals.valued_paths import ValuedGraph
+from nx_netma.signals.graphs.valued_paths import ValuedGraph
 
 from ..cases import features_of, matrices, rich_cases
 

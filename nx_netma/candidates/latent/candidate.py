@@ -1,6 +1,6 @@
 """The latent space model as a candidate."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -8,13 +8,13 @@ import numpy as np
 from ...network import Network
 from ...runtime import checks
 from ..naming import call_name
-from ..protocol import check, family_of, fit_together
-from .fitted import LatentFit
+from ..protocol import check, family_of, fit_together, starts_warm
+from .latent_fit import LatentFit
 from .paper import MAX_NODES, fit_paper
 from .parameters import FORMS, Shape
 from .ridge import fit_ridge
 
-ESTIMATORS = {"ridge": fit_ridge, "paper": fit_paper}
+ESTIMATORS: dict[str, Callable[..., list[LatentFit]]] = {"ridge": fit_ridge, "paper": fit_paper}
 
 
 @dataclass(frozen=True)
@@ -81,13 +81,27 @@ def _family(candidate: LatentSpace) -> Hashable | None:
     return (LatentSpace, candidate.estimator) if type(candidate) is LatentSpace else None
 
 
+@starts_warm.register
+def _starts_warm(candidate: LatentSpace, network: Network) -> bool:
+    # On a small network a fit is cheap, and a fresh start depends less on the seed.
+    worthwhile = network.history is None and network.space.count > network.budget.pairs
+    return type(candidate) is LatentSpace and candidate.estimator == "ridge" and worthwhile
+
+
 @fit_together.register
 def _fit_together(
-    first: LatentSpace, family: Sequence[LatentSpace], network: Network, rng: np.random.Generator
+    first: LatentSpace,
+    family: Sequence[LatentSpace],
+    network: Network,
+    rng: np.random.Generator,
+    starts: Sequence[LatentFit],
 ) -> list[LatentFit]:
-    if len(family) == 1:
+    if type(first) is not LatentSpace:
         return [first.fit(network, rng)]
-    return ESTIMATORS[first.estimator](network, [_shape(each, network) for each in family], rng)
+    shapes = [_shape(each, network) for each in family]
+    if starts:
+        return fit_ridge(network, shapes, rng, starts)
+    return ESTIMATORS[first.estimator](network, shapes, rng)
 
 
 def _shape(candidate: LatentSpace, network: Network) -> Shape:
@@ -117,6 +131,8 @@ def _check(candidate: LatentSpace, network: Network) -> None:
             "the paper's estimator is for undirected graphs; "
             "use estimator='ridge', or pass G.to_undirected()"
         )
+    if network.kinds.restrictive:
+        raise ValueError("the paper's estimator knows no kinds; use estimator='ridge' with kinds=")
     if space.side is not None:
         raise ValueError(
             "the paper's estimator is not for bipartite graphs; "

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...compiled import helper, kernel
 from ...network import Network, csr
-from ...network.cuts import as_table, is_cut
+from ...network.masks import Exclusions, is_excluded
 from ...runtime.arrays import Flags, Floats, Indices
 
 _SPARE_TICKETS = 2
@@ -45,9 +45,9 @@ class LayerSampler:
         space = network.space
         # The slot in which a node would meet itself: its other one, if it has two.
         self._twins = (np.arange(space.n_slots) + space.n_nodes) % space.n_slots
-        self._links = csr.rows_of(network.covers[layer])
-        self._missing = csr.rows_of(space.cover(network.missing[layer]))
-        self._cuts = as_table(network.cuts[layer])
+        self._links = csr.pattern_of(network.double_covers[layer])
+        self._missing = csr.pattern_of(space.double_cover(network.missing[layer]))
+        self._exclusions = network.exclusions(layer)
         tickets = np.diff(self._links.indptr) + np.int32(_SPARE_TICKETS)
         owners = np.repeat(np.arange(space.n_slots, dtype=np.int32), tickets)
         ends = np.concatenate([[0], np.cumsum(tickets)])[space.bounds]
@@ -61,7 +61,7 @@ class LayerSampler:
     def resample(self, rng: np.random.Generator) -> None:
         places = rng.random(len(self._twins))
         self.size = _draw(
-            self._urn, places, self._links, self._missing, self._cuts, self._twins, self.pairs
+            self._urn, places, self._links, self._missing, self._exclusions, self._twins, self.pairs
         )
         self.pairs.outcomes[self.size : self.size + BATCH] = 0  # The rest of the last batch.
 
@@ -70,9 +70,9 @@ class LayerSampler:
 def _draw(
     urn: _Urn,
     places: Floats,
-    links: csr.Rows,
-    missing: csr.Rows,
-    cuts: Indices,
+    links: csr.Pattern,
+    missing: csr.Pattern,
+    exclusions: Exclusions,
     twins: Indices,
     pairs: DrawnPairs,
 ) -> int:
@@ -95,13 +95,15 @@ def _draw(
             j = int(urn.owners[ticket])
             pairs.first[size], pairs.second[size] = i, j
             pairs.outcomes[size] = weight / urn.owner_tickets[ticket]
-            size += not (barred[j] | is_cut(cuts, min(i, j), max(i, j), n_slots))
+            size += not (barred[j] | is_excluded(exclusions, min(i, j), max(i, j)))
         _bar(barred, links, missing, i, twins[i], False)
     return size
 
 
 @helper
-def _bar(barred: Flags, links: csr.Rows, missing: csr.Rows, i: int, twin: int, bar: bool) -> None:
+def _bar(
+    barred: Flags, links: csr.Pattern, missing: csr.Pattern, i: int, twin: int, bar: bool
+) -> None:
     barred[twin] = bar
     for at in range(links.indptr[i], links.indptr[i + 1]):
         barred[links.indices[at]] = bar

@@ -5,19 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...runtime.arrays import Floats
-from .fitted import LatentFit
+from .latent_fit import LatentFit
 
 
 def leading_axes(fits: Sequence[tuple[LatentFit, float]], layer: int, dimension: int) -> Floats:
     """Return the leading eigenvectors of Σ weight·ZZᵀ, each scaled by its eigenvalue's root.
 
     A node's sender and receiver positions count side by side. Axes that the models lack are zero.
+    A fit of a single layer stands for any `layer`.
     """
     space = fits[0][0].space
     roles = [space.senders, space.receivers] if space.directed else [space.senders]
     stacked = np.hstack(
         [
-            np.sqrt(weight) * fit.parameters.positions[layer][slots].astype(np.float64)
+            np.sqrt(weight)
+            * fit.parameters.positions[layer % len(fit.scales)][slots].astype(np.float64)
             for fit, weight in fits
             for slots in roles
         ]

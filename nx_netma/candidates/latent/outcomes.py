@@ -7,7 +7,7 @@ import numpy as np
 from ...compiled import helper, kernel
 from ...compiled.lanes import WIDTH
 from ...network import Network
-from ...network.cuts import as_table, is_cut
+from ...network.masks import Exclusions, is_excluded
 from ...runtime.arrays import Indices
 
 HEIGHT = 4
@@ -41,8 +41,8 @@ def outcomes(network: Network, zero_filled: bool) -> Outcomes:
     offsets = np.cumsum([0, *np.maximum(ends - firsts, 0) * PATCH], dtype=np.int64)
     states = np.zeros((len(network.layers), offsets[-1]), np.int8)
     laid_out = Outcomes(states, offsets, firsts.astype(np.int64), space.slot_nodes)
-    for layer, cuts in enumerate(network.cuts):
-        _fill(laid_out, layer, starts, stops, as_table(cuts), unobserved)
+    for layer in range(len(network.layers)):
+        _fill(laid_out, layer, starts, stops, network.exclusions(layer), unobserved)
         for pairs, state in [(network.missing[layer], unobserved), (network.layers[layer], 1)]:
             i, j = space.slots(*space.marked(pairs))
             within = (j // WIDTH - firsts[i // HEIGHT]) * PATCH + i % HEIGHT * WIDTH + j % WIDTH
@@ -58,12 +58,17 @@ def place(first_tile: int, i: int, j: int) -> int:
 
 @kernel
 def _fill(
-    laid_out: Outcomes, layer: int, starts: Indices, stops: Indices, cuts: Indices, unobserved: int
+    laid_out: Outcomes,
+    layer: int,
+    starts: Indices,
+    stops: Indices,
+    exclusions: Exclusions,
+    unobserved: int,
 ) -> None:
-    """Mark every possible pair as a non-link, or as `unobserved` if it lies in a cut."""
+    """Mark every possible pair as a non-link, or as `unobserved` if it is excluded."""
     nodes = laid_out.nodes
     for i in range(len(nodes)):
         offset, first = laid_out.offsets[i // HEIGHT], laid_out.firsts[i // HEIGHT]
         for j in range(starts[i], stops[i]):
-            state = -1 + (1 + unobserved) * is_cut(cuts, i, j, len(nodes))
+            state = -1 + (1 + unobserved) * is_excluded(exclusions, i, j)
             laid_out.states[layer, offset + place(first, i, j)] = state * (nodes[i] != nodes[j])

@@ -19,7 +19,7 @@ from ...network.covariates import CovariateTable
 from ...runtime.arrays import Floats, Indices
 from ...runtime.parallel import checkpoint
 from .exact import ExactLikelihood, Room, sweep
-from .fitted import LatentFit
+from .latent_fit import LatentFit
 from .outcomes import Outcomes
 from .parameters import PROJECTION, Parameters, Shape, center
 from .projection import Lift, lift, lift_of, pull_back, room_for
@@ -97,7 +97,7 @@ def _covariate_squares(network: Network) -> Floats:
     """Return ‖X‖²_F of each covariate."""
     squares = np.zeros(len(network.covariates))
     for rows, cols in network.space.blocks() if network.covariates else ():
-        squares += 2 * np.square(network.covariates.of(rows, cols)).sum(axis=1, dtype=np.float64)
+        squares += 2 * np.square(network.covariates.at(rows, cols)).sum(axis=1, dtype=np.float64)
     return squares
 
 

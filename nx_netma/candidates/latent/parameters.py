@@ -61,6 +61,10 @@ class Parameters:
         )
         return cls(flat, popularity, intercepts, coefficients, tuple(positions), layers)
 
+    def copy(self) -> "Parameters":
+        sizes = len(self.popularity), len(self.coefficients)
+        return self.over(self.flat.copy(), *sizes, self.dimensions)
+
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickled one by one, the views would come back as copies.
         return self.over, (

@@ -18,16 +18,15 @@ from ...network import Network
 from ...runtime.arrays import Floats
 from ...runtime.parallel import checkpoint
 from .exact import ExactLikelihood
-from .fitted import LatentFit
+from .latent_fit import LatentFit
 from .lbfgs import minimize
 from .parameters import DISTANCE, INNER, PROJECTION, Parameters, Shape
 from .sampled import SampledLikelihood
-from .start import SpectralStart, converges
+from .start import Start, thoroughness
 
 _FAINT_RIDGE = 0.1
 """Keeps the intercepts and β finite on empty, complete and perfectly separated graphs."""
 
-_REPORTING_RIDGE = 0.2
 _FORM_FACTORS = {INNER: 1, DISTANCE: 0.1, PROJECTION: 0.1}
 """Distances and projections must spread further than inner products to move a logit as much."""
 
@@ -36,37 +35,34 @@ _TOLERANCE = 2e-3
 
 _MOST_STEPS, _FEWEST_STEPS = 80, 28
 _ADAM_RATE = 0.2
+_WARM_EFFORT = 0.6
+"""The share of the steps, and of their length, that a start from a fold's fit needs."""
+
 _CHEAP_STEP = 5000
 """Past so many links and slots, Adam takes fewer and longer steps. That hardly moves an average."""
 
 
 def fit_ridge(
-    network: Network, shapes: Sequence[Shape], rng: np.random.Generator
+    network: Network,
+    shapes: Sequence[Shape],
+    rng: np.random.Generator,
+    starts: Sequence[LatentFit] = (),
 ) -> list[LatentFit]:
-    """Fit a model of each shape. All share the start, and the layout or the samples of pairs."""
-    start = SpectralStart(network, shapes, rng)
-    # Shrinking the positions flattens every logit, and β with them. That predicts best but
-    # understates the effect, so β is reported from a lighter fit. Nobody reads the β of a fold.
-    reports = bool(network.covariates) and not network.in_fold
-    lighter = [s._replace(ridge=min(s.ridge, _REPORTING_RIDGE)) if reports else s for s in shapes]
-    problems = {s: _Problem.of(network, s, start) for s in dict.fromkeys([*shapes, *lighter])}
+    """Fit a model of each shape, from the spectrum or from `starts`.
+
+    All share the layout or the samples of pairs.
+    """
+    start = Start(network)
+    points = [fit.parameters.copy() for fit in starts] or start.spectral(shapes, rng)
+    problems = [_Problem.of(network, *own, start) for own in zip(shapes, points, strict=True)]
     if sampling_is_cheaper(network):
-        _fit_on_samples(network, list(problems.values()), rng)
+        _fit_on_samples(network, problems, _WARM_EFFORT if starts else 1, rng)
     else:
         likelihood = ExactLikelihood(network)
-        for problem in problems.values():
+        for problem in problems:
             _fit_exactly(network, problem, likelihood, start)
-    return [
-        LatentFit(
-            network.space,
-            network.covariates,
-            problems[shape].at,
-            shape.form,
-            scales=np.ones(len(network.layers)),
-            effects=problems[light].at.coefficients.copy(),
-        )
-        for shape, light in zip(shapes, lighter, strict=True)
-    ]
+    scales = np.ones(len(network.layers))
+    return [LatentFit(network.space, network.covariates, p.at, p.form, scales) for p in problems]
 
 
 def sampling_is_cheaper(network: Network) -> bool:
@@ -75,11 +71,16 @@ def sampling_is_cheaper(network: Network) -> bool:
     Across two sides there are no triangles, so latent models weigh more and are worth more time.
     """
     pairs_per_link = 30 if network.space.side is None else 80
-    return bool(network.space.count > max(pairs_per_link * _size(network), 200_000))
+    return bool(network.space.count > max(pairs_per_link * _size(network), network.budget.pairs))
 
 
 def _size(network: Network) -> float:
     return float(np.mean(network.link_counts) + network.space.n_slots)
+
+
+def _size_of_loss(network: Network) -> float:
+    """A slot with many links has a large loss, of which a nat is a smaller part."""
+    return network.space.n_slots + sum(network.link_counts) / 20
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ class _Problem:
     form: int
 
     @classmethod
-    def of(cls, network: Network, shape: Shape, start: SpectralStart) -> "_Problem":
+    def of(cls, network: Network, shape: Shape, at: Parameters, start: Start) -> "_Problem":
         slope, strength, anchor = (Parameters.zeros(network, shape.dimensions) for _ in range(3))
         ridge = shape.ridge * _FORM_FACTORS[shape.form]
         strength.flat[:] = _FAINT_RIDGE
@@ -101,7 +102,7 @@ class _Problem:
         for positions, degrees in zip(strength.positions, start.degrees, strict=True):
             positions[:] = ridge * np.sqrt(max(degrees.sum() / max(len(degrees), 1), 1))
         anchor.intercepts[:] = start.intercepts
-        return cls(start.parameters(shape), slope, strength, anchor.flat, shape.form)
+        return cls(at, slope, strength, anchor.flat, shape.form)
 
     def penalize(self) -> float:
         """Take the penalty's gradient from `slope`, and return the penalty."""
@@ -112,7 +113,7 @@ class _Problem:
 
 
 def _fit_exactly(
-    network: Network, problem: _Problem, likelihood: ExactLikelihood, start: SpectralStart
+    network: Network, problem: _Problem, likelihood: ExactLikelihood, start: Start
 ) -> None:
     at, slope, bounds = problem.at, problem.slope, network.space.bounds
 
@@ -129,20 +130,23 @@ def _fit_exactly(
     curvature.coefficients[:] = 0.5 * sum(network.link_counts)
     for positions, degrees in zip(curvature.positions, start.degrees, strict=True):
         positions[:] = 0.2 * degrees[:, None]
-    tolerance = _TOLERANCE * network.space.n_slots / (30 if converges(network) else 1)
+    tolerance = _TOLERANCE * _size_of_loss(network) / 30 ** thoroughness(network)
     at.flat[:] = minimize(objective, at.flat, curvature.flat + problem.strength.flat, tolerance)
     at.center(bounds)
 
 
-def _fit_on_samples(network: Network, problems: list[_Problem], rng: np.random.Generator) -> None:
+def _fit_on_samples(
+    network: Network, problems: list[_Problem], effort: float, rng: np.random.Generator
+) -> None:
     """Run Adam with a fresh sample at every step, since the positions would overfit a fixed one."""
     likelihood = SampledLikelihood(network, rng)
     moments = [np.zeros((2, len(problem.at.flat)), np.float32) for problem in problems]
     steps = int(_MOST_STEPS * (_CHEAP_STEP / _size(network)) ** (1 / 3))
     steps = min(max(steps, _FEWEST_STEPS), _MOST_STEPS)
+    first_rate, steps = effort * _ADAM_RATE * (_MOST_STEPS / steps) ** 0.6, round(effort * steps)
     for step in range(steps):
         likelihood.resample(rng)
-        rate = _ADAM_RATE * (_MOST_STEPS / steps) ** 0.6 * (1 - step / steps)
+        rate = first_rate * (1 - step / steps)
         for problem, own_moments in zip(problems, moments, strict=True):
             checkpoint()
             likelihood.gradient(problem.at, problem.form, problem.slope)

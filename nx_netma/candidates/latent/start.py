@@ -5,26 +5,24 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
+from ...budget import tapering
 from ...network import Network, csr
 from ...runtime.arrays import Floats
 from ..spectrum import leading_eigenpairs, normalized
 from .parameters import Parameters, Shape
 
 _PASSES = 6
-_CHEAP_PAIRS = 100_000
 
 
-def converges(network: Network) -> bool:
-    """Whether it is cheap, and worthwhile, to run on until chance no longer shows in a fit."""
-    return not network.in_fold and network.space.count <= _CHEAP_PAIRS
+def thoroughness(network: Network) -> float:
+    """From 1 where it is cheap to run on until chance no longer shows in a fit, down to 0."""
+    return 0 if network.in_fold else tapering(network.space.count, network.budget.pairs / 2)
 
 
-class SpectralStart:
-    """The start for any of `shapes`, which share one eigendecomposition a layer."""
-
-    def __init__(self, network: Network, shapes: Sequence[Shape], rng: np.random.Generator) -> None:
+class Start:
+    def __init__(self, network: Network) -> None:
         self._network = network
-        space, covers = network.space, network.covers
+        space, covers = network.space, network.double_covers
         self.degrees = [csr.degrees(cover) for cover in covers]
         self.popularity = np.log(sum(self.degrees) + 0.5)
         for group in space.groups():
@@ -32,24 +30,32 @@ class SpectralStart:
                 group.stop - group.start, 1
             )
         self.spread = self.popularity @ self.popularity / max(space.n_slots, 1)
-        masses = np.array([np.exp(self.popularity[group]).sum() for group in space.groups()])
-        exposure = np.multiply(network.observed_share, masses @ masses[::-1] / 2)
+        kinds, mass = network.kinds, np.exp(self.popularity)
+        sent, received = (
+            np.bincount(kinds.codes, mass[own], len(kinds.sizes))
+            for own in (space.senders, space.receivers)
+        )
+        exposure = kinds.joins @ received @ sent * network.observed_share / (2 - space.directed)
         self.intercepts = np.log((np.array(network.link_counts) + 0.5) / (exposure + 1))
-        widest = np.max([shape.dimensions for shape in shapes], axis=0)
-        self._positions = [
-            self._axes(cover, width, rng) for cover, width in zip(covers, widest, strict=True)
-        ]
 
-    def parameters(self, shape: Shape) -> Parameters:
+    def spectral(self, shapes: Sequence[Shape], rng: np.random.Generator) -> list[Parameters]:
+        """Return a start for each of `shapes`, which share one eigendecomposition a layer."""
+        widest = np.max([shape.dimensions for shape in shapes], axis=0)
+        axes = [
+            self._axes(*own, rng) for own in zip(self._network.double_covers, widest, strict=True)
+        ]
+        return [self._parameters(shape, axes) for shape in shapes]
+
+    def _parameters(self, shape: Shape, layers: list[Floats]) -> Parameters:
         at = Parameters.zeros(self._network, shape.dimensions)
         at.popularity[:], at.intercepts[:] = self.popularity, self.intercepts
-        for positions, axes in zip(at.positions, self._positions, strict=True):
+        for positions, axes in zip(at.positions, layers, strict=True):
             positions[:] = axes[:, : positions.shape[1]]
         at.center(self._network.space.bounds)
         return at
 
     def _axes(self, cover: csr_array, dimension: int, rng: np.random.Generator) -> Floats:
-        n, passes = cover.shape[0], _PASSES * (12 if converges(self._network) else 1)
+        n, passes = cover.shape[0], round(_PASSES * 12 ** thoroughness(self._network))
         # The noise keeps a column that the spectrum leaves empty from staying zero for ever.
         axes = rng.standard_normal((n, dimension), np.float32) * np.float32(0.01)
         if not cover.nnz:

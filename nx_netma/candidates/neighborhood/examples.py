@@ -1,26 +1,26 @@
 """The pairs that the regression learns from, with their features."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...network import csr
-from ...network.sampling import Sample, Sampler, census
+from ...network.sampling import Sample, Sampler, all_pairs
 from ...runtime.arrays import Flags, Floats, Pairs
 from ...runtime.parallel import checkpoint
-from ...signals import Batch, Features, three_steps
-from ...signals.echoes import states
-from ...signals.search import HUB
-from ...signals.structure import apart
-from ...signals.view import View, seen
-from ...signals.walks import walks
-from .lessons import Lesson
+from ...signals import Batch, Extractor, three_steps
+from ...signals.graphs.shortest_paths import HUB
+from ...signals.graphs.structure import apart
+from ...signals.graphs.view import View, view_pairs
+from ...signals.graphs.walks import walks
+from ...signals.other_layers import states
+from .training_sets import TrainingSet
 
 _DRAWS_PER_LINK = 5
 _LONGER_PER_LINK = 8
 _MIN_DRAWS = 6000
-_CENSUS_PAIRS = 20_000
-"""Up to this many pairs, all are examples."""
 
 
 class Examples(NamedTuple):
@@ -37,53 +37,84 @@ class Examples(NamedTuple):
 
 
 def examples(
-    lesson: Lesson, features: Features, layer: int, links: int, rng: np.random.Generator
+    source: TrainingSet, features: Extractor, layer: int, links: int, rng: np.random.Generator
 ) -> Examples:
     """Take about `links` links at most, and the non-links that look most like them."""
     checkpoint()
-    if lesson.truth.space.count > _CENSUS_PAIRS:
-        return _sampled(lesson, features, layer, int(links / lesson.share), rng)
-    sample = census(lesson.truth, layer)
-    sample = sample.where(lesson.about(sample.rows, sample.cols, layer))
-    batch = features.batch(sample.rows, sample.cols, layer, rng.random(len(sample)) < lesson.blind)
+    truth = source.truth
+    if (
+        truth.space.count * max(len(truth.layers) / truth.budget.layers, 1)
+        > truth.budget.pairs / 10
+    ):
+        found = _sampled(source, features, layer, int(links / source.share), rng)
+    else:
+        found = _enumerated(source, features, layer, rng)
+    return _in_part(found, source.occupancy[layer]) if source.occupancy else found
+
+
+def _in_part(found: Examples, occupancy: csr_array) -> Examples:
+    """A pair with an event in only some of the horizons is in part a link, and in part none."""
+    shares = csr.values_at(occupancy, found.sample.rows, found.sample.cols)
+    partial, count = np.flatnonzero((shares > 0) & (shares < 0.999)), len(shares)
+    places = np.append(np.arange(count), partial)
+    parts = np.append(np.where(found.sample.linked, shares, 1), 1 - shares[partial])
+    sample, outcomes = found.sample.where(places), found.outcomes[places] * parts
+    outcomes[count:] *= -np.exp(-found.offsets[partial])  # These were included as links are.
+    sample = replace(sample, linked=outcomes > 0, inclusion=sample.inclusion / parts)
+    return Examples(
+        found.features[places],
+        outcomes,
+        found.offsets[places],
+        sample,
+        found.joined[places],
+        found.nearness[places],
+    )
+
+
+def _enumerated(
+    source: TrainingSet, features: Extractor, layer: int, rng: np.random.Generator
+) -> Examples:
+    sample = all_pairs(source.truth, layer)
+    sample = sample.where(source.about(sample.rows, sample.cols, layer))
+    batch = features.batch(sample.rows, sample.cols, layer, rng.random(len(sample)) < source.blind)
     return _described(features, batch, sample, 2.0 * sample.linked - 1, np.zeros(len(sample)))
 
 
 def _sampled(
-    lesson: Lesson, features: Features, layer: int, links: int, rng: np.random.Generator
+    source: TrainingSet, features: Extractor, layer: int, links: int, rng: np.random.Generator
 ) -> Examples:
-    truth, view = lesson.truth, features.prepared.once(View, layer)
-    count, own = min(links, truth.link_counts[layer]), truth is lesson.seen
+    truth, view = source.truth, features.prepared.once(View, layer)
+    count, own = min(links, truth.link_counts[layer]), truth is source.seen
     longer = (
         _LONGER_PER_LINK * count * (three_steps.OWN in features.signals and view.adjacency.nnz > 0)
     )
     draws = max(_DRAWS_PER_LINK * count, _MIN_DRAWS)
-    sampler = Sampler(truth, layer, links, draws, None if own else lesson.seen)
+    sampler = Sampler(truth, layer, links, draws, None if own else source.seen)
     drawn = sampler.pairs(rng, truth.space.nodes(*_three_steps(view, rng.poisson(longer), rng)))
-    wanted = lesson.about(*drawn[:2], layer)
+    wanted = source.about(*drawn[:2], layer)
     rows, cols, linked = drawn[0][wanted], drawn[1][wanted], drawn[2][wanted]
-    batch = features.batch(rows, cols, layer, rng.random(len(rows)) < lesson.blind)
+    batch = features.batch(rows, cols, layer, rng.random(len(rows)) < source.blind)
 
-    def chance(echo: Flags) -> Floats:
-        rates = sampler.rates(rows, cols, linked, echo)
+    def inclusion(elsewhere: Flags) -> Floats:
+        rates = sampler.rates(rows, cols, linked, elsewhere)
         if longer:
-            flow = batch.once(walks, False).flow * (own | ~batch.once(seen, False).linked)
+            flow = batch.once(walks, False).flow * (own | ~batch.once(view_pairs, False).linked)
             rates += 2 * longer / view.adjacency.nnz * flow
         return -np.expm1(-rates)
 
-    apparent = true = chance((batch.once(states) == 1).any(axis=1))
-    if lesson.blind:  # Weights undo the part of the sampling that the features cannot see.
-        true = chance(csr.contains(truth.union(), rows, cols))
-    sample = Sample(rows, cols, linked, np.where(linked, sampler.link_chance, true))
+    apparent = true = inclusion((batch.once(states) == 1).any(axis=1))
+    if source.blind:  # Weights undo the part of the sampling that the features cannot see.
+        true = inclusion(csr.contains(truth.union(), rows, cols))
+    sample = Sample(rows, cols, linked, np.where(linked, sampler.link_inclusion, true))
     outcomes = np.where(linked, 1, -apparent / true)
-    offsets = np.log(sampler.link_chance / apparent)
+    offsets = np.log(sampler.link_inclusion / apparent)
     return _described(features, batch, sample, outcomes, offsets)
 
 
 def _described(
-    features: Features, batch: Batch, sample: Sample, outcomes: Floats, offsets: Floats
+    features: Extractor, batch: Batch, sample: Sample, outcomes: Floats, offsets: Floats
 ) -> Examples:
-    pairs, nearness = batch.once(seen, False), np.zeros(len(sample), np.float32)
+    pairs, nearness = batch.once(view_pairs, False), np.zeros(len(sample), np.float32)
     if three_steps.OWN in features.signals:
         paths = batch.once(walks, False)
         nearness = paths.flow if len(batch.network.space.groups()) > 1 else paths.common[:, 1]

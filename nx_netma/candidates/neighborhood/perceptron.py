@@ -52,23 +52,20 @@ class Perceptron(NamedTuple):
         return logits[: len(features)].astype(np.float64) / len(self.weights)
 
     def shares(self, features: Floats, reference: Floats) -> Floats:
-        """Split the logit's change from `reference` among the features.
+        """Split each row's change of the logit from `reference` among the features.
 
         These are integrated gradients (Sundararajan et al., 2017). Along a straight line a unit is
         active for one stretch, so the integral is exact.
         """
         least, greatest, mean, scale = self.ranges.astype(np.float64)
-        start, stop = ((x.clip(least, greatest) - mean) * scale for x in (reference, features))
-        inner, outer = self.weights[:, :-2].astype(np.float64), self.weights[:, -1].copy()
-        low, high = (x @ inner + self.weights[:, -2] for x in (start, stop))
+        start, stop = (
+            (x.clip(least, greatest) - mean) * scale for x in (reference[None], features)
+        )
+        inner, outer = self.weights[:, :-2].astype(np.float64), self.weights[:, -1:].copy()
+        low, high = (x @ inner + self.weights[:, -2:-1] for x in (start, stop))
         active = (low.clip(0) + high.clip(0)) / (np.abs(low) + np.abs(high) + 1e-30)
-        active[:, 0] = outer[:, 0] = 1
-        return (stop - start) * np.einsum("mfu,mu->f", inner, active * outer) / len(inner)
-
-    def shifted(self, by: float) -> "Perceptron":
-        weights = self.weights.copy()
-        weights[:, -2, 0] += by
-        return Perceptron(self.ranges, weights)
+        active[..., 0] = outer[..., 0] = 1
+        return (stop - start) * (active * outer @ inner.swapaxes(1, 2)).mean(axis=0)
 
 
 class Training(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit
 
+from ...network import Network
 from ...network.sampling import Sample
 from ...runtime.arrays import Floats
 from .examples import Examples
@@ -20,35 +21,35 @@ _FLOOR = 0.8
 """The weight of an unlikely pair; a likely one has 1 more. Less would cost AUC and gain nothing."""
 
 
-def regressions(
-    lessons: Sequence[Sequence[Examples]],
+def regression(
+    network: Network,
+    training_sets: Sequence[Sequence[Examples]],
     weights: Sequence[float],
     members: int,
     steps: int,
     rng: np.random.Generator,
-) -> tuple[Perceptron, ...]:
-    """Return a regression for each layer, from each lesson's examples of each layer.
+) -> tuple[Perceptron, Floats]:
+    """Return one regression and an intercept for each layer, from each set's examples by layer.
 
-    Layers share one regression, and differ in its intercept and through the signal `layers`.
     A single member is a quick fit, which spends nothing on the order of the best pairs.
     """
-    # Lessons repeat one another and add little evidence, and so do layers.
-    ridge = _RIDGE * sum(weights) * len(lessons[0])
+    # Training sets repeat one another and add little evidence, and so do a few layers.
+    ridge = _RIDGE * sum(weights) * (len(network.layers) if network.separable else 1)
     parts = [
-        (_with_prior(each), weight)
-        for own, weight in zip(lessons, weights, strict=True)
+        (_with_prior(each) if network.separable else Training(*each[:3]), weight)
+        for own, weight in zip(training_sets, weights, strict=True)
         for each in own
     ]
     training = Training.of(
         [part._replace(outcomes=part.outcomes * weight) for part, weight in parts]
     )
     schedule = Schedule(
-        members, steps * min(len(lessons[0]), 3), _RATE if members > 1 else 2 * _RATE
+        members, steps * min(len(training_sets[0]), 3), _RATE if members > 1 else 2 * _RATE
     )
     shared = train(
         _focused(training, ridge, rng) if members > 1 else training, ridge, schedule, rng
     )
-    return tuple(_calibrated(shared, first) for first in lessons[0])
+    return shared, np.array([_intercept(shared, first) for first in training_sets[0]])
 
 
 def _doubt(examples: Examples) -> float:
@@ -64,7 +65,7 @@ def _with_prior(examples: Examples) -> Training:
     if (doubt := _doubt(examples) ** 3) < 0.02 or not len(near):
         return found
     links = doubt * (1 + 0.05 * np.count_nonzero(examples.sample.linked))
-    shares = examples.nearness[near] / examples.sample.chance[near]
+    shares = examples.nearness[near] / examples.sample.inclusion[near]
     far = examples.joined & ~examples.sample.linked & (examples.nearness == 0)
     found = found._replace(outcomes=found.outcomes * (1 + _AGAINST_FAR * doubt * far))
     return Training.of([found, found.at(near)._replace(outcomes=links * shares / shares.sum())])
@@ -82,24 +83,24 @@ def _focused(training: Training, ridge: float, rng: np.random.Generator) -> Trai
     pilot = expit(logits)
     weights = pilot / (pilot + np.median(pilot[links]) + 1e-30) + _FLOOR
     least = max(_FEW_EXAMPLES / len(logits), 0.05)
-    chance = np.where(links, 1, np.minimum(10 * expit(logits + training.offsets) + least, 1))
+    inclusion = np.where(links, 1, np.minimum(10 * expit(logits + training.offsets) + least, 1))
     weights /= np.average(weights[links], weights=training.outcomes[links])
-    outcomes = training.outcomes * weights / chance
-    return training._replace(outcomes=outcomes).at(np.flatnonzero(rng.random(len(chance)) < chance))
+    outcomes = training.outcomes * weights / inclusion
+    return training._replace(outcomes=outcomes).at(
+        np.flatnonzero(rng.random(len(inclusion)) < inclusion)
+    )
 
 
-def _calibrated(regression: Perceptron, whole: Examples) -> Perceptron:
-    """Fit the intercept again, on the lesson that is most like the user's question."""
+def _intercept(regression: Perceptron, whole: Examples) -> float:
+    """Fit the intercept again, on the training set that is most like the user's question."""
     # The links that thinning taught the model not to expect must not be made up for elsewhere.
     logits = regression.logits(whole.features)[whole.joined]
-    return regression.shifted(
-        _calibrating_shift(logits, whole.sample.where(whole.joined)) * (1 - _doubt(whole))
-    )
+    return _calibrating_shift(logits, whole.sample.where(whole.joined)) * (1 - _doubt(whole))
 
 
 def _calibrating_shift(logits: Floats, sample: Sample) -> float:
     """Return the shift with which the probabilities add up to about the number of links."""
-    weights, shift = 1 / sample.chance, 0.0
+    weights, shift = 1 / sample.inclusion, 0.0
     stiffness = _SHIFT_RIDGE * weights[sample.linked].max(initial=1)
     for _ in range(50):
         probabilities = expit(logits + shift)

@@ -1,0 +1,53 @@
+"""Fitting the regression, with effort that falls smoothly as the network grows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...budget import tapering
+from ...network import Network
+from ...network.sampling import apportioned
+from ...runtime.arrays import Floats
+from ...signals import Extractor, signals_for
+from .examples import examples
+from .perceptron import Perceptron
+from .training import regression
+from .training_sets import training_sets
+
+_IN_FOLD = 0.4
+_MIN_LINKS = 1000
+"""The links to learn from in each of a few layers, however many training sets there are."""
+
+
+class _Effort(NamedTuple):
+    links: float
+    """The links to learn from, over all layers and training sets."""
+    copies: int
+    members: int
+    steps: int
+
+
+def _effort(network: Network) -> _Effort:
+    links, steps = network.budget.training_links, network.budget.training_steps
+    if network.in_fold:
+        return _Effort(_IN_FOLD * links, 0, 1, round(_IN_FOLD * steps))
+    # On a small network chance would show in the order of the best pairs, and effort is cheap.
+    extra, repeats = tapering(sum(network.link_counts), links / 5), network.budget.repeats
+    links, copies = round(links * (1 + extra / 2)), round(repeats * (1 + 2.33 * extra))
+    copies = min(max(links // max(sum(network.link_counts), 1) - 1, 1), copies)
+    return _Effort(links, copies, round(repeats * (1 + extra)), steps)
+
+
+def learn(network: Network, rng: np.random.Generator) -> tuple[Extractor, Perceptron, Floats]:
+    """Return the network's features, the regression on them, and each layer's intercept."""
+    effort, layers = _effort(network), range(len(network.layers))
+    planned = training_sets(network, effort.copies, rng)
+    total = max(effort.links / len(planned), _MIN_LINKS * min(len(layers), network.budget.layers))
+    whole, found = Extractor(network, signals_for(network)), []
+    for own in planned:
+        features = whole.on(own.seen)
+        found.append(
+            [examples(own, features, t, apportioned(network, t, total), rng) for t in layers]
+        )
+    weights = [own.weight for own in planned]
+    return whole, *regression(network, found, weights, effort.members, effort.steps, rng)

@@ -1,0 +1,1 @@
+"""What is learned from the values of attributes: fitted once, saved, and only applied after."""

@@ -1,0 +1,1 @@
+"""Opening a source: archives, encodings, formats, and the cells of text, workbooks and frames."""

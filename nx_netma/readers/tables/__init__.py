@@ -1,0 +1,1 @@
+"""Finding the roles of a table's rows and columns."""

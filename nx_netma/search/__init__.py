@@ -1,0 +1,1 @@
+"""The approximate search: signals and candidates propose pairs, and only those are scored."""

@@ -1,0 +1,1 @@
+"""The graph algorithms that signals share."""
