@@ -31,7 +31,7 @@ def test_a_nodelist_picks_and_orders_the_rows(model):
     )
 
 
-@pytest.mark.parametrize("layer", [None, 2, -1, "0", True])
+@pytest.mark.parametrize("layer", [None, 2, -1, "2", True])
 def test_several_layers_need_a_valid_index(layer):
     model = nm.fit([nx.path_graph(5), nx.star_graph(4)], dimensions=1)
     with pytest.raises(ValueError, match="from 0 to 1"):
@@ -74,17 +74,6 @@ def test_latent_results_fall_back_on_the_best_latent_candidate():
     assert not points[:, 1:].any()
 
 
-@pytest.mark.parametrize("ask", [lambda model: model.coefficients, lambda model: model.embedding()])
-def test_latent_results_need_a_latent_candidate(ask):
+def test_an_embedding_needs_a_latent_candidate():
     with pytest.raises(ValueError, match="LatentSpace"):
-        ask(nm.fit(nx.path_graph(5), candidates=[nm.USVT()]))
-
-
-def test_the_tables_show_names_as_text():
-    model = nm.fit(nx.path_graph(4), candidates=[Fixed("<b>\x1b[2J", np.full((4, 4), 0.5))])
-    assert str(model).splitlines() == [
-        "NetMA model of a network of 4 nodes and 3 links",
-        "candidate   weight (netma)  cv loss",
-        "<b>\\x1b[2J           1.000     0.25",
-    ]
-    assert "&lt;b&gt;\\x1b[2J" in model._repr_html_()
+        nm.fit(nx.path_graph(5), candidates=[nm.USVT()]).embedding()

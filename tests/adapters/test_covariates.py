@@ -55,7 +55,7 @@ def test_words_equal_their_matrices(planted):
     covariates = read(G, covariates={"team": "same", "age": "difference"})[1].covariates
     for values, scale, X in zip(
         covariates.at(*pairs),
-        covariates.scales,
+        covariates.units,
         [team[:, None] == team, abs(age[:, None] - age)],
         strict=True,
     ):
@@ -89,7 +89,7 @@ def test_a_node_without_the_attribute_is_neutral_with_one_warning():
         (np.triu(np.ones((34, 34))), "symmetric"),
         (np.full((34, 34), np.inf), "not finite"),
         (np.ones((3, 3)), r"shape \(34, 34\)"),
-        ("ratio", "'same', 'difference' or a matrix"),
+        ("ratio", "'same', 'difference', 'sum', 'sender', 'receiver' or a matrix"),
         ("difference", "needs numbers"),
     ],
 )

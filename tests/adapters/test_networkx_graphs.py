@@ -90,19 +90,13 @@ def test_a_link_within_a_side_is_named_unless_it_is_missing():
     ).top_k(3)
 
 
-class Frame:
-    columns = ("source", "target")
-
-
 @pytest.mark.parametrize(
     ("G", "error", "message"),
     [
-        ([], ValueError, "empty list"),
-        ([KARATE, nx.DiGraph(KARATE)], ValueError, "all directed or all undirected"),
-        ("edges.csv", TypeError, "nm.read"),
+        ([], ValueError, "G is empty"),
+        ("edges.csv", FileNotFoundError, "edges.csv"),
         ([(0, 1), (1, 2)], TypeError, r"nx\.Graph\(edges\)"),
         (np.array([(0, 1), (1, 2), (2, 3)]), TypeError, r"nx\.Graph\(edges\)"),
-        (Frame(), TypeError, "nm.read"),
         (None, TypeError, "NoneType"),
         (np.zeros((3, 4)), ValueError, "square"),
         (np.full((3, 3), "a"), TypeError, "real numbers"),

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nx_netma as nm
-from nx_netma.averaging.criterion import OutOfFold
+from nx_netma.averaging.criterion import HeldOut, OutOfFold
 from nx_netma.averaging.weights import log_loss_weights, simplex_weights
 from nx_netma.network.sampling import Sample
 
@@ -52,7 +52,7 @@ def sparse_predictions(draw):
 @given(sparse_predictions())
 def test_squared_error_weights_are_optimal_at_any_density(part):
     sample, guesses = part
-    weights = simplex_weights(OutOfFold([part]).squared_error())
+    weights = simplex_weights(OutOfFold(HeldOut(guesses, sample.linked, 1 / sample.inclusion)).squared_error())
     gradient = (guesses / sample.inclusion) @ (weights @ guesses - sample.linked)
     assert_optimal(weights, gradient, 1e-6 * np.mean(guesses**2 @ (1 / sample.inclusion)))
 
@@ -60,7 +60,7 @@ def test_squared_error_weights_are_optimal_at_any_density(part):
 @given(sparse_predictions())
 def test_log_loss_weights_are_optimal_at_any_density(part):
     sample, guesses = part
-    weights = log_loss_weights(OutOfFold([part]))
+    weights = log_loss_weights(OutOfFold(HeldOut(guesses, sample.linked, 1 / sample.inclusion)))
     p = weights @ guesses
     gradient = (guesses / sample.inclusion) @ ((p - sample.linked) / (p * (1 - p)))
     assert_optimal(weights, gradient, 1e-3 * sample.linked.sum())

@@ -161,4 +161,4 @@ def test_a_written_graph_has_each_pair_once_and_only_its_weight(run):
 @pytest.mark.parametrize("twin", ["JOSÉ", "Jose\u0301", "José."])
 def test_labels_that_look_alike_get_a_note(twin):
     table = io.StringIO(f"source,target\nJosé,Ben\nBen,{twin}\n")
-    assert "look alike, but are kept as two" in load_network([table], Hints(), None, None).notes[0]
+    assert "look alike, but are kept as two" in load_network([table], Hints(), None, None).doubts[0]

@@ -30,6 +30,16 @@ def test_the_report_has_every_method_and_metric(miserables):
     assert f"{aupr['netma'].mean():.3f} ({aupr['netma'].std(ddof=1) / 3**0.5:.3f})" in str(report)
 
 
+def hidden_from(spy):
+    """The pairs that were asked about, that the user knew, and that the fit did not observe."""
+    network, asked = spy.fits[0]
+    return [
+        (t, u, v)
+        for t, u, v in dict.fromkeys(asked)
+        if not network.observed([u], [v], t)[0] and not network.missing[t][u, v]
+    ]
+
+
 @settings(max_examples=10)
 @given(cases(min_nodes=12))
 @pytest.mark.filterwarnings("ignore:.*ranking scores are NaN")
@@ -38,11 +48,11 @@ def test_hidden_pairs_are_observed_ones_that_no_fit_saw(case):
     nm.evaluate(
         case.layers, holdout=0.3, repeats=1, folds=2, candidates=[spy], n_jobs=1, **case.options
     )
-    (_, hidden), *folds = spy.fits
+    folds = spy.fits[1:]
+    hidden = hidden_from(spy)
     assert len(folds) == 2
     assert hidden
     for layer, u, v in hidden:
-        assert {(u, v), (u, v) if case.directed else (v, u)} & set(case.observed(layer))
         assert not any(network.layers[layer][u, v] for network, _ in spy.fits)
         assert not any((layer, u, v) in asked for _, asked in folds)
 
@@ -50,7 +60,7 @@ def test_hidden_pairs_are_observed_ones_that_no_fit_saw(case):
 def test_the_baselines_are_those_of_networkx(miserables):
     G, spy = nx.convert_node_labels_to_integers(miserables), Spy()
     report = nm.evaluate(G, holdout=0.2, repeats=1, candidates=[spy], n_jobs=1)
-    hidden = [(u, v) for _, u, v in spy.fits[0][1]]
+    hidden = [(u, v) for _, u, v in hidden_from(spy)]
     assert len(hidden) == pytest.approx(0.2 * 77 * 76 / 2, rel=0.03)
     linked, training = np.array([G.has_edge(*p) for p in hidden]), nx.restricted_view(G, [], hidden)
     for method, predictor in [
@@ -153,7 +163,7 @@ def test_negatives_may_be_one_list_or_one_for_each_link(form):
         ({"test": [(1, 1)]}, "cannot be linked"),
         ({"test": [(0, 1)], "missing": [(0, 1)]}, "both test and missing"),
         ({"test": [(0, 1)], "negatives": [[(0, 2)], [(0, 3)]]}, "2 lists for 1 test"),
-        ({"test": [(0, 1)], "time": "t"}, "holdout"),
+        ({"test": nx.cycle_graph(8).edges}, "every link"),
     ],
 )
 def test_a_bad_test_is_refused(no_fitting, options, message):

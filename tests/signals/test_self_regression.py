@@ -98,12 +98,12 @@ def test_a_dense_graph_with_little_damping_keeps_its_precision():
     )
 
 
-def test_a_dense_graph_leans_on_it_alone_and_a_lone_node_still_expects_few_links(budget):
+def test_a_dense_graph_does_without_walks_and_a_lone_node_still_expects_few_links(budget):
     budget(walk_steps=0)
     G = nx.planted_partition_graph(3, 50, 0.8, 0.05, seed=0)
     G.add_node("alone")
     model = nm.fit(G, candidates=[nm.Neighborhood()], folds=2)
     [fit] = model._fitted.average.predictors
-    assert [signal.name for signal in fit.features.signals] == ["self_regression"]
+    assert [signal.name for signal in fit.features.signals] == ["ends", "self_regression"]
     assert all(u // 50 == v // 50 for u, v, _ in model.top_k(100))
     assert model.probabilities(("alone", v) for v in G).sum() < 45

@@ -118,7 +118,7 @@ def test_long_paths_avoid_a_hub_but_common_neighbors_count_it():
 
 
 @given(cases(min_nodes=4))
-def test_directions_echoes_layers_and_missing_agree_with_their_formulas(case):
+def test_directions_layers_and_missing_agree_with_their_formulas(case):
     network, pairs = case.network, case.possible()[::3]
     layers, (u, v) = (
         [links.toarray() for links in network.layers],
@@ -134,7 +134,7 @@ def test_directions_echoes_layers_and_missing_agree_with_their_formulas(case):
         )
     others = [own[u, v] for own in layers[1:]] + [own[v, u] for own in layers if case.directed]
     if others:
-        assert_allclose(features_of(network, ["echoes"], pairs).T[: len(others)], others)
+        assert_allclose(features_of(network, ["other_layers"], pairs).T[: len(others)], others)
     if len(layers) > 1:
         found = features_of(network, ["layers"], pairs).T
         assert_allclose(found[len(layers) + 1 :], others[: len(layers) - 1])
@@ -153,5 +153,6 @@ def test_signals_have_distinct_names_and_their_columns_follow_their_order(misera
     network, pairs = read(miserables).network, [(0, 5), (11, 48)]
     backward = Extractor(network, signals_for(network)[::-1])
     found = backward.of(backward.batch(*ends(pairs), 0))
-    for signal, columns in zip(backward.signals, backward.columns, strict=True):
+    for signal in backward.signals:
+        columns = [topic == signal.name for topic in backward.topics]
         assert_allclose(found[:, columns], features_of(network, [signal.name], pairs))

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import nx_netma as nm
 from nx_netma.adapters import read
+from nx_netma.forecasting.history import windows
 from nx_netma.signals import signals_for
 
 from ..cases import Spy, features_of, log, matrices, rich_cases
@@ -83,7 +84,7 @@ def test_a_backtest_sees_only_the_events_before_its_cut_and_splits_no_tie(rich):
                 kept = [
                     (t, w)
                     for t, w in zip(data["t"], data["w"], strict=True)
-                    if t - first_time(case) <= cut
+                    if t - first_time(case) <= cut - times[0]
                 ]
                 data.update(t=[t for t, _ in kept], w=[w for _, w in kept])
                 G.remove_edges_from([] if kept else [(u, v)])
@@ -110,7 +111,7 @@ def first_time(case):
 
 def test_later_events_change_no_feature_of_the_past():
     network = read(SMALL, time="t", weight="w").network
-    [window] = network.history.backtests(1)
+    [window] = windows(network.history, 1)
     events = network.history.events
     rows, cols, weights = events.rows.copy(), events.cols.copy(), events.weights.copy()
     rows[window.start :], cols[window.start :], weights[window.start :] = 0, 1, 50
@@ -186,7 +187,9 @@ def test_the_future_is_ranked_and_counted_well():
 
 
 def test_a_horizon_longer_than_the_history_is_scaled_up(expected):
-    assert (nm.fit(SMALL, time="t", horizon=5000, folds=2).probability_matrix() >= expected).all()
+    with pytest.warns(UserWarning, match="long for a history"):
+        model = nm.fit(SMALL, time="t", horizon=5000, folds=2)
+    assert (model.probability_matrix() >= expected).all()
 
 
 @pytest.mark.parametrize(
