@@ -74,7 +74,7 @@ class Model:
 
     @property
     def coefficients(self) -> dict[Hashable, float]:
-        """Each covariate's β, in log-odds per unit, as in `summary`. It is computed on first use."""
+        """Each covariate's β, in log-odds per unit, as in `summary`; computed on first use."""
         return coefficients_of(self._fitted)
 
     def summary(self) -> Summary:

@@ -1,7 +1,7 @@
 """Measure how well nx-netma and some simple rules predict hidden links of real networks."""
 
 from .. import sections
-from . import choices, evidence, reasons, samples, tops
+from . import choices, evidence, reasons, relations, samples, tops
 from .methods import METHODS
 from .run import Run
 
@@ -11,6 +11,7 @@ SECTIONS = (
     *choices.SECTIONS,
     *evidence.SECTIONS,
     *reasons.SECTIONS,
+    *relations.SECTIONS,
 )
 
 if __name__ == "__main__":

@@ -51,6 +51,8 @@ class Contents:
     """The file's own ids, where nodes go by other names."""
     doubts: list[str] = field(default_factory=list)
     """Other readings that are nearly as likely, each with the flag that settles it."""
+    layers: str | None = None
+    """The edge attribute that names the layers, where the format has them."""
     headers: tuple[str, ...] = ()
     """Those of the two columns with the nodes."""
     settled: dict[str, Any] = field(default_factory=dict)

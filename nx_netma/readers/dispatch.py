@@ -11,6 +11,8 @@ from .contents import Contents, FileError, Hints
 from .graph_formats.json_graphs import read_json
 from .graph_formats.matrix_market import read_matrix_market
 from .graph_formats.pajek import read_pajek
+from .graph_formats.rdf import read_rdf
+from .graph_formats.ucinet import read_dl
 from .graph_formats.text_graphs import read_gdf, read_gml
 from .graph_formats.xml_graphs import read_gexf, read_graphml
 from .sources.archives import OF_LINKS, Source, name_of, unpacked
@@ -21,7 +23,7 @@ from .sources.rows import Rows, split_rows
 from .sources.workbooks import sheet_rows
 from .tables.adjacency_tables import read_adjacency_table
 from .tables.edge_lists import read_edge_rows, read_edge_table
-from .tables.lists import read_lists, shape_of
+from .tables.lists import are_nominations, read_baskets, read_lists, shape_of
 from .tables.table import Table
 
 _GRAPH_READERS: dict[str, Callable[[Any, Hints, list[str]], Contents]] = {
@@ -32,6 +34,8 @@ _GRAPH_READERS: dict[str, Callable[[Any, Hints, list[str]], Contents]] = {
     "pajek": read_pajek,
     "json": read_json,
     "mtx": read_matrix_market,
+    "dl": read_dl,
+    "rdf": read_rdf,
 }
 _MAX_MATRIX_ROWS = 100_000
 
@@ -51,6 +55,9 @@ def read_contents(given: Any, hints: Hints) -> Contents:
             return _of_typed(parquet_table(source.data), hints, notes)
         if kind == "sif" and not hints.delimiter:
             hints = replace(hints, delimiter="\t" if b"\t" in source.data else " ")
+        if kind == "baskets" and not hints.delimiter:  # Many rows hold one item, and no separator.
+            marks = [mark for mark in "\t;," if mark.encode() in source.data]
+            hints = replace(hints, delimiter=max(marks or " ", key=lambda m: source.data.count(m.encode())))
         rows = rows_of(source, kind, hints, OF_LINKS, notes)
         return _of_rows(rows, hints.format or kind, source.name, hints, notes)
 
@@ -72,10 +79,14 @@ def rows_of(
 
 
 def _of_rows(rows: Rows, kind: str | None, name: str, hints: Hints, notes: list[str]) -> Contents:
+    if kind in (None, "workbook") and not hints.columns and are_nominations(rows):
+        kind = "adjlist"
     if kind in (None, "workbook", "matrix") and not hints.columns and not hints.layers:
         if found := read_adjacency_table(rows, hints, notes):
             return found
         kind = shape_of(rows)
+    if kind == "baskets":
+        return read_baskets(rows, hints, notes)
     if kind in ("adjlist", "sif") and not hints.columns:
         return read_lists(rows, hints, notes, related=kind == "sif")
     layered = (
@@ -130,7 +141,7 @@ def _of_graph(kind: str, source: Source, hints: Hints, notes: list[str]) -> Cont
     data = source.data if declares_encoding else decode(source.data, hints.encoding, notes)
     try:
         return _GRAPH_READERS[kind](data, hints, notes)
-    except (FileError, MemoryError):
+    except (FileError, MemoryError, ImportError):
         raise
     except Exception as error:  # A malformed file can cause anything.
         reason = (

@@ -41,10 +41,6 @@ def load_network(sources: Sequence[Any], hints: Hints, nodes: Any, missing: Any)
 
 
 def assemble(files: list[tuple[str, Contents]], hints: Hints, nodes: Any, missing: Any) -> Loaded:
-    if len({file.directed for _, file in files}) > 1:
-        raise ValueError(
-            "some layers are directed and some are not; pass --directed or --undirected"
-        )
     attributes: dict[Hashable, dict[str, Any]] = {}
     for _, file in files[::-1]:
         for node, own in file.nodes.items():
@@ -90,7 +86,7 @@ def assemble(files: list[tuple[str, Contents]], hints: Hints, nodes: Any, missin
             )
         layers, origins = layers + graphs, origins + [file] * len(graphs)
         summaries.append(_summary(name, file, graphs))
-    short = titles if hints.layers else [Path(title).name for title in titles]
+    short = titles if hints.layers or files[0][1].layers else [Path(title).name for title in titles]
     return Loaded(
         layers,
         origins,
@@ -163,9 +159,10 @@ def _side(
 
 
 def _layers(file: Contents, hints: Hints) -> dict[str | None, Contents]:
-    if hints.layers is None:
+    if (wanted := hints.layers or file.layers) is None:
         return {None: file}
-    name, links = attribute_named(file, hints.layers, "--layers"), defaultdict(list)
+    wanted = file.layers if file.layers and wanted in ("relation", "layer") else wanted
+    name, links = attribute_named(file, wanted, "--layers"), defaultdict(list)
     for link in file.links:
         if name not in link[2]:
             raise FileError(f"the link {link[:2]!r} has no {name!r}, so it is in no layer")

@@ -68,7 +68,8 @@ def read(source: Any, *, nodes: Any = None, missing: Any = None, **hints: Any) -
     with in_python() as doubts:
         loaded = load_network(sources, checked, nodes, missing)
         doubts += loaded.doubts
-    return loaded.layers if several or checked.layers is not None else loaded.layers[0]
+    layered = several or checked.layers is not None or loaded.files[0].layers is not None
+    return loaded.layers if layered else loaded.layers[0]
 
 
 @contextmanager

@@ -10,9 +10,10 @@ from ..adapters import Nodes, Schema
 from ..display.labels import Labels, is_sided
 from .contents import Contents, Hints
 from .dispatch import naming, read_contents
-from .graphs import assemble, attribute_named
+from .graphs import Loaded, assemble, attribute_named
 from .read import checked_hints, in_python
 from .sources.archives import name_of
+from .tables.doubts import TO_KEEP_RELATIONS
 
 _ATTRIBUTES = ("weight", "time", "layers")
 _KEPT = ("columns", "dates", "encoding", "linked", "format", "layers")
@@ -32,7 +33,7 @@ def first_table(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         files = _files(G, hints)
         loaded = assemble(files, hints, None, None)
         doubts += [
-            own for own in loaded.doubts if not ("layers" in named and own.endswith(_LAYERS_CURE))
+            own for own in loaded.doubts if not ("layers" in named and own.endswith(TO_KEEP_RELATIONS))
         ]
         for option, name in named.items():
             with naming(files[0][0]):
@@ -40,12 +41,14 @@ def first_table(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
                 options[option] = (
                     name if optional else attribute_named(files[0][1], name, f"--{option}")
                 )
-    return loaded.layers if isinstance(G, list | tuple) else loaded.layers[0], kept_hints(
-        files[0][1], hints
-    )
+    return _as_given(G, loaded, loaded.layers), kept_hints(files[0][1], hints)
 
 
-_LAYERS_CURE = "to keep the relations apart"
+def _as_given(G: Any, loaded: Loaded, graphs: list[nx.Graph]) -> Any:
+    """Return a list for a list of tables, and layers by name for a file that has its own."""
+    if isinstance(G, list | tuple):
+        return graphs
+    return dict(zip(loaded.titles, graphs, strict=True)) if loaded.files[0].layers else graphs[0]
 
 
 def kept_hints(file: Contents, hints: Hints) -> dict[str, Any]:
@@ -59,8 +62,8 @@ def later_table(G: Any, nodes: Nodes, schema: Schema, directed: bool, sided: boo
     reserved = tuple(str(name) for name in used if not isinstance(name, bool | None))
     hints = later_hints(Hints(reserved=reserved), schema, directed, sided)
     with in_python():
-        graphs = as_in_model(assemble(_files(G, hints), hints, None, None).layers, nodes, schema)
-    return graphs if isinstance(G, list | tuple) else graphs[0]
+        loaded = assemble(_files(G, hints), hints, None, None)
+    return _as_given(G, loaded, as_in_model(loaded.layers, nodes, schema))
 
 
 def later_hints(given: Hints, schema: Schema, directed: bool, sided: bool) -> Hints:

@@ -1,6 +1,7 @@
 """Files about a network's nodes: pairs of them, a list of them, and a table of their attributes."""
 
 from collections.abc import Hashable
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -14,12 +15,11 @@ from .sources.archives import OF_LINKS, OF_NODES, name_of, unpacked
 from .sources.formats import recognize
 from .sources.frames import frame_table, parquet_table
 from .sources.rows import Rows
-from .tables.edge_lists import checked_ends
+from .tables import vocabulary
+from .tables.ends import checked_ends
 from .tables.headers import table_of
-from .tables.node_columns import find_ends
+from .tables.roles import find_ends
 from .tables.table import Table, is_total
-
-_NODE_COLUMNS = ("id", "node", "name", "label")
 
 
 def read_pairs(given: Any, hints: Hints, labels: Labels) -> list[tuple[Hashable, Hashable]]:
@@ -56,8 +56,8 @@ def read_node_list(
         nodes = [labels.find(str(cell), side) for cell in found.columns[key]]
         if strict and None in nodes:
             warn(
-                f"{name_of(given)} has {counted(nodes.count(None), 'node')} that the network lacks, "
-                f"such as {found.columns[key][nodes.index(None)]!r}; these are ignored"
+                f"{name_of(given)} has {counted(nodes.count(None), 'node')} that the network "
+                f"lacks, such as {found.columns[key][nodes.index(None)]!r}; these are ignored"
             )
         return [node for node in nodes if node is not None]
 
@@ -69,10 +69,7 @@ def read_node_table(
     with naming(given):
         table = _opened(given, hints, OF_NODES)
         if isinstance(table, Rows):
-            titles = next(
-                (at for at, row in enumerate(table.head(20)) if sum(map(bool, row)) > 1), 0
-            )
-            table = _with_header(table.after(titles), True)
+            table = _with_header(table.after(_header_row(table, labels)), True)
         key, side = _key_column(table, labels, usual_side=0)
         if table.name(key) in labels:
             raise FileError("a node table needs a header that names its columns", 1)
@@ -96,6 +93,12 @@ def read_node_table(
                     f"the node {label!r} has a second, different row", int(table.lines[row])
                 )
         return found
+
+
+def _header_row(rows: Rows, labels: Labels) -> int:
+    """Of the rows above the first node, take the fullest: others are titles, or group columns."""
+    above = list(takewhile(lambda row: not any(cell in labels for cell in row), rows.head(20)))
+    return int(np.argmax([sum(map(bool, row)) for row in above] or [0]))
 
 
 def _opened(given: Any, hints: Hints, usual: Any, *, lines: bool = False) -> Rows | Table:
@@ -134,7 +137,7 @@ def _key_column(table: Table, labels: Labels, usual_side: int) -> tuple[int, int
     def merit(column: int) -> tuple[int, bool]:
         cells, name = set(map(str, table.columns[column])), table.name(column)
         found = sum(labels.find(cell, side_of(column)) is not None for cell in cells)
-        return found, name.casefold() in _NODE_COLUMNS or name in labels.titles
+        return found, vocabulary.is_identifier(name) or name in labels.titles
 
     key = max(range(len(table.columns)), key=merit, default=None)
     if key is None or not merit(key)[0]:

@@ -10,6 +10,7 @@ FORMATS = (
     "edges",
     "matrix",
     "adjlist",
+    "baskets",
     "sif",
     "graphml",
     "gexf",
@@ -18,6 +19,8 @@ FORMATS = (
     "pajek",
     "json",
     "mtx",
+    "dl",
+    "rdf",
 )
 DATE_ORDERS = ("day-first", "month-first")
 

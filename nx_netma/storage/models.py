@@ -110,5 +110,5 @@ def _findings(reader: Reader, network: Network) -> Findings:
     estimates, errors = reader.floats("effects/values", "f8", 2, covariates)
     verdicts = reader.integers("effects/verdicts", "i8", covariates, below=CONSTANT + 1)
     return Findings(
-        None, scores, Effects(estimates, np.where(errors > 0, errors, np.inf), verdicts)
+        fitted, None, scores, Effects(estimates, np.where(errors > 0, errors, np.inf), verdicts)
     )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...network import csr
-from ...network.sampling import Sample, Sampler, all_pairs
+from ...network.sampling import Sample, Sampler, all_pairs, apportioned
 from ...runtime.arrays import Flags, Floats, Pairs
 from ...runtime.parallel import checkpoint
 from ...signals import Batch, Extractor, three_steps
@@ -16,10 +16,10 @@ from ...signals.graphs.structure import apart
 from ...signals.graphs.view import View, view_pairs
 from ...signals.graphs.walks import walks
 from ...signals.other_layers import states
+from .hard_negatives import hard_negatives
 from .training_sets import TrainingSet
 
 _DRAWS_PER_LINK = 5
-_LONGER_PER_LINK = 8
 _MIN_DRAWS = 6000
 
 
@@ -83,26 +83,20 @@ def _enumerated(
 def _sampled(
     source: TrainingSet, features: Extractor, layer: int, links: int, rng: np.random.Generator
 ) -> Examples:
-    truth, view = source.truth, features.prepared.once(View, layer)
+    truth = source.truth
     count, own = min(links, truth.link_counts[layer]), truth is source.seen
-    longer = (
-        _LONGER_PER_LINK * count * (three_steps.OWN in features.signals and view.adjacency.nnz > 0)
-    )
-    draws = max(_DRAWS_PER_LINK * count, _MIN_DRAWS)
+    draws = max(_DRAWS_PER_LINK * count, apportioned(truth, layer, _MIN_DRAWS * min(len(truth.layers), 4)))
     sampler = Sampler(truth, layer, links, draws, None if own else source.seen)
-    drawn = sampler.pairs(rng, truth.space.nodes(*_three_steps(view, rng.poisson(longer), rng)))
+    hard = hard_negatives(features, layer, count)
+    drawn = sampler.pairs(rng, hard.draw(rng))
     wanted = source.about(*drawn[:2], layer)
     rows, cols, linked = drawn[0][wanted], drawn[1][wanted], drawn[2][wanted]
     batch = features.batch(rows, cols, layer, rng.random(len(rows)) < source.blind)
 
     def inclusion(elsewhere: Flags) -> Floats:
-        rates = sampler.rates(rows, cols, linked, elsewhere)
-        if longer:
-            flow = batch.once(walks, False).flow * (own | ~batch.once(view_pairs, False).linked)
-            rates += 2 * longer / view.adjacency.nnz * flow
-        return -np.expm1(-rates)
+        return -np.expm1(-sampler.rates(rows, cols, linked, elsewhere) - hard.rates(batch, own))
 
-    apparent = true = inclusion((batch.once(states) == 1).any(axis=1))
+    apparent = true = inclusion(hard.elsewhere(batch))
     if source.blind:  # Weights undo the part of the sampling that the features cannot see.
         true = inclusion(csr.contains(truth.union(), rows, cols))
     sample = Sample(rows, cols, linked, np.where(linked, sampler.link_inclusion, true))
@@ -114,20 +108,10 @@ def _sampled(
 def _described(
     features: Extractor, batch: Batch, sample: Sample, outcomes: Floats, offsets: Floats
 ) -> Examples:
-    pairs, nearness = batch.once(view_pairs, False), np.zeros(len(sample), np.float32)
+    pairs = batch.once(view_pairs, not batch.network.separable)
+    nearness = np.zeros(len(sample), np.float32)
     if three_steps.OWN in features.signals:
         paths = batch.once(walks, False)
         nearness = paths.flow if len(batch.network.space.groups()) > 1 else paths.common[:, 1]
     joined = ~apart(pairs.view.forest, pairs.first, pairs.second)
     return Examples(features.of(batch), outcomes, offsets, sample, joined, nearness)
-
-
-def _three_steps(view: View, count: int, rng: np.random.Generator) -> Pairs:
-    """Draw a link that touches no hub, and step outward from both ends. Return unlinked slots."""
-    (indptr, indices), degrees = view.graph, csr.degrees(view.adjacency)
-    picks = np.sort(rng.integers(max(len(indices), 1), size=count))
-    inner = np.array([np.searchsorted(indptr, picks, side="right") - 1, indices[picks]])
-    inner = inner[:, (degrees[inner] <= HUB).all(axis=0)]
-    first, second = np.sort(indices[rng.integers(indptr[inner], indptr[inner + 1])], axis=0)
-    unlinked = ~csr.contains(view.adjacency, first, second)
-    return first[unlinked], second[unlinked]

@@ -45,7 +45,8 @@ def training_sets(network: Network, copies: int, rng: np.random.Generator) -> li
     if found:
         return found
     layers = range(len(network.layers))
-    blind = (len(layers) > 1 and network.observed_alike and network.observed_share[0] < 1) / 3
+    hidden_alike = network.observed_alike and network.observed_share[0] < 1
+    blind = (len(layers) > 1 and network.separable and hidden_alike) / 3
     # In a connected graph a part looks cut off only when its one link is asked about, so the
     # model would learn that a small component has every link. Thinning really cuts some off.
     # As parts of one split, the copies lack different links, which leaves less to chance.

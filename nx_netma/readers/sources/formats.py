@@ -35,13 +35,16 @@ _TEXT = {
     "gdf": r"(?i)nodedef>",
     "an XGMML file": _XML_START + r"graph\b",
     "an HTML page": r"(?i)<!doctype html|<html\b|<table\b",
-    "an RDF file": r"@(prefix|base)\s|<\w+:[^>\s]*>\s+<\w+:[^>\s]*>\s[^\n]*\.\s*(\n|$)",
+    "rdf": (
+        r"(#[^\n]*+\s++)*(@(prefix|base)\s|(?i:prefix)\s+\w*:\s*<"
+        r"|(<\w+:[^>\s]*>|_:\w+)\s+<\w+:[^>\s]*>\s[^\n]*[.;,]\s*(\n|$))"
+    ),
     "an XML file of another kind": r"<\?xml\b|<\w+ [^>]*xmlns",
     "a Graphviz DOT file": (
         r"(?i)((//|#)[^\n]*+\s++|/\*[^*]*\*+/\s*)*"
         r'(strict\s+)?(di)?graph\s*("[^"]*"|[\w.]+)?\s*\{(?![\'}])'
     ),
-    "a UCINET DL file": r"(?i)dl[\s,]+(n[rcm]?\s*=|n\s+\d|format\s*=)",
+    "dl": r"(?i)dl[\s,]+(n[rcm]?\s*=|n\s+\d|format\s*=)",
     "a NetDraw VNA file": r"(?i)\*(node|tie) (data|properties)",
     "a Network Workbench file": r"(?i)(#[^\n]*+\s++)*\*nodes\b",
     "a Tulip file": r"\(tlp\b",
@@ -55,14 +58,15 @@ _TEXT = {
 _EXTENSIONS = {
     **{
         f".{name}": name
-        for name in ("graphml", "gexf", "gml", "json", "mtx", "gdf", "sif", "adjlist")
+        for name in ("graphml", "gexf", "gml", "json", "mtx", "gdf", "sif", "adjlist", "dl")
     },
     **dict.fromkeys((".net", ".paj", ".pajek"), "pajek"),
     **dict.fromkeys((".cyjs", ".jsonl", ".ndjson"), "json"),
     **dict.fromkeys((".dot", ".gv"), "a Graphviz DOT file"),
     **dict.fromkeys((".g6", ".s6"), "a graph6 file"),
     **dict.fromkeys((".metis", ".chaco"), "a METIS file"),
-    ".dl": "a UCINET DL file",
+    **dict.fromkeys((".nt", ".ttl"), "rdf"),
+    **dict.fromkeys((".basket", ".baskets"), "baskets"),
     ".xgmml": "an XGMML file",
     ".tgf": "a Trivial Graph Format file",
     ".lgl": "an LGL file",

@@ -22,6 +22,9 @@ _NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spa
 _SAMPLE = 200
 _NETWORKX_DATA = re.compile(r"[ \t,;](\{(?:'.*)?\})$")
 
+_MARKDOWN = re.compile(r"```\w*\s*|\|?(\s*:?---+:?\s*\|)+(\s*:?---+:?)?\s*")
+"""A fence around a table, or the rule under its header."""
+
 Row = tuple[str, ...]
 
 
@@ -94,8 +97,11 @@ def split_rows(text: str, hints: Hints, notes: list[str]) -> Rows:
     if declared := re.fullmatch(r'"?sep=([^"])"?', lines[0].rstrip(" "), re.IGNORECASE):  # Excel's.
         lines[0], delimiter = "", delimiter or declared[1]
     comments, data = {}, {}
-    for at, line in enumerate(lines if any(mark in text for mark in "#%}") else ()):
-        if hints.comments is not False and line.lstrip().startswith(("#", "%")):
+    commented = not _labels_look_like_comments(lines) if hints.comments is None else hints.comments
+    for at, line in enumerate(lines if any(mark in text for mark in ("#", "%", "}", "```", "---")) else ()):
+        if _MARKDOWN.fullmatch(line):
+            lines[at] = ""
+        elif commented and line.lstrip().startswith(("#", "%")):
             comments[at + 1], lines[at] = line.strip(), ""
         elif line.endswith("}") and (found := _NETWORKX_DATA.search(line)):
             data[at + 1], lines[at] = found[1], line[: found.start()]
@@ -108,6 +114,15 @@ def split_rows(text: str, hints: Hints, notes: list[str]) -> Rows:
         raise FileError(f"the file has no rows{cure}", 1)
     notes.append(f"split by {_NAMES.get(delimiter, repr(delimiter))}")
     return rows
+
+
+def _labels_look_like_comments(lines: list[str]) -> bool:
+    """Whether a header is followed only by rows of its own width that begin as #14 does."""
+    header, *body = list(islice(filter(str.strip, lines), _SAMPLE)) or [""]
+    if not body or header.startswith(("#", "%")) or not all(re.match(r"[#%]\w", own) for own in body):
+        return False
+    widths = set(_widths([header, *body], _detect_delimiter([header, *body])))
+    return len(widths) == 1 and widths != {1}
 
 
 def cells_of(line: str, delimiter: str) -> Row:

@@ -12,12 +12,15 @@ from ..contents import Contents, FileError, Hints, Link, with_directions
 from ..sources.rows import Rows
 from . import vocabulary
 from .headers import table_of
-from .node_columns import Column, find_ends
-from .sides import told_apart
+from .columns import Column
+from .doubts import doubts_about
+from .ends import checked_ends, complete_rows, one_link_a_row, with_ends_apart
+from .numbers import is_number
+from .roles import find_ends
+from .sides import are_two_sides, told_apart
 from .table import Table
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b")
-_CYTOSCAPE = re.compile(r"(.+?) \(([^()]+)\) (.+)")
 _STATES = {
     **dict.fromkeys(("1", "1.0", "1,0", "true", "t", "yes", "y", "wahr", "vrai"), True),
     **dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux"), False),
@@ -50,23 +53,25 @@ def read_edge_table(
     """`dicts` holds for each row any attributes that NetworkX wrote after it."""
     if not len(table.lines):
         raise FileError("the file has a header but no links")
-    table = _with_ends_apart(table, hints)
+    table, doubts = with_ends_apart(table, hints), []
     asked = [name for name in (*hints.reserved, hints.layers, hints.linked) if name is not None]
-    ends = find_ends(
-        table, hints, {column for column in map(table.find, asked) if column is not None}
-    )
+    taken = {column for column in map(table.find, asked) if column is not None}
+    ends = find_ends(table, hints, taken, doubts)
+    if dicts is None:  # These go by the rows as they are.
+        table = one_link_a_row(complete_rows(table, ends, doubts), ends, notes)
     first, second = checked_ends(table, ends)
     notes.append(
         f"columns {table.title(ends[0])} and {table.title(ends[1])}"
         + ", no header" * (not table.names)
     )
-    sided = hints.bipartite
-    if sided or (sided is None and vocabulary.are_two_kinds(*map(table.name, ends))):
+    columns = Column(table, ends[0]), Column(table, ends[1])
+    sided = are_two_sides(*columns) if hints.bipartite is None else hints.bipartite
+    doubts += doubts_about(table, columns, hints, taken, sided)
+    if sided:
         titles = [
             table.names[end] if table.names and end < len(table.names) else "" for end in ends
         ]
         first, second = told_apart(first, second, (titles[0], titles[1]), notes)
-        sided = True
     states = _states(table, ends, hints)
     attributes = _attribute_names(
         table, [c for c in range(len(table.columns)) if c not in ends], ends, hints
@@ -96,6 +101,8 @@ def read_edge_table(
         notes.append(f"ignored column {listed(unnamed[:8])}")
     nodes: dict[Hashable, dict[str, Any]] = {label: {} for label in set(chain(first, second))}
     weights = [name for c, name in attributes.items() if table.name(c).casefold() == "weight"]
+    headers = table.name(ends[0]), table.name(ends[1])
+    named = all(headers) and tuple(map(table.find, headers)) == ends
     return Contents(
         nodes,
         links,
@@ -105,51 +112,11 @@ def read_edge_table(
         missing=missing,
         attributes={column + 1: name for column, name in attributes.items()},
         written=dict.fromkeys(weights[:1], "weight"),
+        doubts=doubts,
+        headers=headers if named else (),
+        settled={"columns": headers if named else [end + 1 for end in ends]}
+        | {"header": None if named else bool(table.names)},
     )
-
-
-def checked_ends(
-    table: Table, ends: tuple[int, int]
-) -> tuple[Sequence[Hashable], Sequence[Hashable]]:
-    first, second = (table.columns[end] for end in ends)
-    blank = None if table.typed else ""
-    try:
-        empty = [
-            cells.index(mark)
-            for cells in (first, second)
-            for mark in {blank, ""}
-            if mark in set(cells)
-        ]
-    except TypeError:
-        raise FileError("a node's column holds lists; give each link its own row") from None
-    if empty:
-        cure = "; drop such rows first" if table.typed else ""
-        raise FileError(
-            f"a link needs two nodes, but one end is empty{cure}", int(table.lines[min(empty)])
-        )
-    return first, second
-
-
-def _with_ends_apart(table: Table, hints: Hints) -> Table:
-    """Cytoscape's table of edges has both nodes in one cell: "Ana (knows) Ben"."""
-    header = [table.name(column) for column in range(len(table.columns))]
-    if hints.columns or vocabulary.usual_ends(header):
-        return table
-    for name, cells in zip(header, table.columns, strict=True):
-        if vocabulary.words(name)[-1:] == ["name"] and _CYTOSCAPE.fullmatch(str(cells[0])):
-            relations = {found[2] for cell in cells if (found := _CYTOSCAPE.fullmatch(str(cell)))}
-            if (stated := table.find("interaction")) is not None:
-                relations = set(map(str, table.columns[stated]))
-            splitter = re.compile("|".join(re.escape(f" ({each}) ") for each in relations))
-            parts = [splitter.split(str(cell)) for cell in cells]
-            if (stated is not None or len(header) == 1 or "SUID" in header) and set(
-                map(len, parts)
-            ) == {2}:
-                ends = [[own[end].strip() for own in parts] for end in (0, 1)]
-                return replace(
-                    table, names=[*header, "source", "target"], columns=table.columns + ends
-                )
-    return table
 
 
 def _attribute_names(
@@ -207,11 +174,12 @@ def _states(table: Table, ends: tuple[int, int], hints: Hints) -> list[bool | No
     for column in marking:
         cells = [str(cell).casefold() for cell in table.columns[column]]
         found, title = set(cells), table.title(column)
-        meanings = _STATES | ({"-1": False} if hints.linked else {})
+        numbers = {cell: float(cell.replace(",", ".")) > 0 for cell in found if is_number(cell)}
+        meanings = _STATES | (numbers if hints.linked else {})
         if found <= meanings.keys() and (hints.linked or any(map(meanings.get, found))):
             return list(map(meanings.__getitem__, cells))
         if hints.linked:
-            raise FileError(f"--linked needs 0 and 1, or true and false, in the column {title}")
+            raise FileError(f"--linked needs numbers, or true and false, in the column {title}")
         if found == {"1", "-1"} or (found <= meanings.keys() and False in map(meanings.get, found)):
             raise FileError(
                 f"the column {title} may mark pairs that are not linked; pass --linked "

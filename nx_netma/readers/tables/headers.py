@@ -14,12 +14,17 @@ from ..contents import FileError, Hints
 from ..sources.rows import Row, Rows, cells_of
 from . import vocabulary
 from .dates import is_date
-from .node_columns import Column, find_ends
+from .columns import Column
+from .roles import find_ends
 from .numbers import is_number
 from .table import Table, is_total
 
 _MAX_TITLES = 20
 _MAX_COLUMNS = 1000
+_TYPED = re.compile(r":(token|float)(_seq)?$")
+"""How RecBole's headers state their types."""
+
+_UNIT = re.compile(r"\(.*\)|\[.*\]|-*")
 
 
 def table_of(rows: Rows, hints: Hints, known: Container[str] | None, notes: list[str]) -> Table:
@@ -30,6 +35,9 @@ def table_of(rows: Rows, hints: Hints, known: Container[str] | None, notes: list
     def is_node(cell: str) -> bool:
         return bool(cell) and (counts[cell] > 1 if known is None else cell in known)
 
+    if counted_lines := _count_sizes(rows) * (not hints.header):
+        notes.append("skipped the numbers of nodes and links at the top")
+        rows = rows.after(counted_lines)
     named = _named_header(rows, hints) if hints.header is not False else None
     titles = named if named is not None else _count_titles(rows, is_node)
     for at, row in enumerate(rows.head(titles)):
@@ -56,6 +64,11 @@ def table_of(rows: Rows, hints: Hints, known: Container[str] | None, notes: list
 
 
 def _table(header: Row | None, body: Rows, hints: Hints, notes: list[str]) -> Table:
+    if header and all(map(_TYPED.search, header)):
+        header = tuple(_TYPED.sub("", name) for name in header)
+    if header and len(body) > 1 and _holds_units(body):
+        notes.append("dropped the row of units")
+        body = body.after(1)
     if header and len(body):
         repeats = body.column(len(header) - 1) == header[-1]  # Files joined end to end.
         repeats[repeats] = [body[row] == header for row in np.flatnonzero(repeats).tolist()]
@@ -79,6 +92,33 @@ def _table(header: Row | None, body: Rows, hints: Hints, notes: list[str]) -> Ta
     count = min(max(width, len(header or ()), int(body.widths[:100].max(initial=0))), _MAX_COLUMNS)
     columns = [body.column(place).tolist() for place in range(count)]
     return Table(header, columns, body.lines, delimiter=body.delimiter)
+
+
+def _count_sizes(rows: Rows) -> int:
+    """Count the leading rows that only state how many nodes and links follow."""
+    for count in (1, 2) if len(rows) > 4 and rows.usual_width() > 1 else ():
+        cells, body = [cell for row in rows.head(count) for cell in row if cell], rows.after(count)
+        if not all(map(str.isdecimal, cells)) or len(cells) > 2 or body.filled()[:50].min() < 2:
+            continue
+        labels = {*body.column(0), *body.column(1)}
+        last = max((int(own) for own in labels if own.isdecimal() and len(own) < 19), default=0)
+        nodes, links = cells[0] in map(str, (len(labels), last, last + 1)), cells[-1] == str(len(body))
+        single = len(cells) == count
+        if (single and (nodes or links)) or (nodes and links and cells[-1] not in labels):
+            return count
+    return 0
+
+
+def _holds_units(body: Rows) -> bool:
+    """Such a row has words above numbers, and elsewhere only blanks, dashes or brackets."""
+    below = _sample(body.after(1))
+    cells = list(zip(body[0], range(len(below.columns)), strict=False))
+    marks = [bool(_UNIT.fullmatch(cell)) for cell, _ in cells]
+    measured = [
+        not is_number(cell) and not is_date(cell) and (own.numeric or own.dated)
+        for cell, own in ((cell, Column(below, place)) for cell, place in cells)
+    ]
+    return sum(marks) > 1 and any(measured) and all(map(max, marks, measured))
 
 
 def _ends_in_totals(body: Rows) -> bool:
@@ -186,6 +226,8 @@ def _looks_like_header(
     shapes = {re.sub(r"\d+", "0", cell) for column in below.columns for cell in column}
     if any(re.sub(r"\d+", "0", label) in shapes for label in labels):
         return False  # Such as n17, among n1 and n2.
+    if len(coded := {re.sub(r"\d+", "0", c) for end in ends for c in below.columns[end]}) == 1 and "0" in coded.pop() and len(below.lines) > 4:
+        return True  # All labels below are codes of one form, and these are not.
     numbered = (
         len(labels) == 2 and labels[0][:-1] == labels[1][:-1] != "" and labels[1][-1:] in "2bB"
     )

@@ -4,6 +4,11 @@ import re
 from collections.abc import Sequence
 from itertools import combinations
 
+
+def _set_of(text: str) -> set[str]:
+    return set(text.split())
+
+
 _ENDS = [
     pair.split("/")
     for pair in [
@@ -69,99 +74,32 @@ _KINDS = {
         "topics": "tag hashtag keyword topic genre skill ingredient",
         "drugs": "drug compound chemical ligand",
         "genes": "gene protein",
-        "diseases": "disease disorder diagnosis phenotype",
+        "diseases": "disease disorder diagnosis phenotype doid",
         "plants": "plant flower",
         "animals": "pollinator insect",
     }.items()
     for word in words.split()
 }
-_FILLERS = {
-    "id",
-    "ids",
-    "name",
-    "label",
-    "node",
-    "no",
-    "nr",
-    "number",
-    "code",
-    "key",
-    "title",
-    "idx",
-    "index",
-}
-_WEIGHTS = {
-    *[
-        "weight",
-        "weights",
-        "rating",
-        "score",
-        "count",
-        "amount",
-        "value",
-        "strength",
-        "frequency",
-        "freq",
-        "quantity",
-        "qty",
-        "plays",
-    ],
-    *[
-        "duration",
-        "distance",
-        "cost",
-        "price",
-        "capacity",
-        "confidence",
-        "stars",
-        "gewicht",
-        "poids",
-        "peso",
-    ],
-}
-_TIMES = {
-    *[
-        "time",
-        "timestamp",
-        "date",
-        "datetime",
-        "year",
-        "month",
-        "day",
-        "when",
-        "created",
-        "ts",
-        "datum",
-        "zeit",
-        "fecha",
-    ]
-}
-_OTHER_MEASURES = {
-    *["age", "lat", "lon", "latitude", "longitude", "layer", "relation", "sign", "unnamed"]
-}
+_FILLERS = _set_of(
+    "id ids name label node no nr number code key title idx index description symbol"
+)
+_WEIGHTS = _set_of(
+    "weight weights rating score count amount value strength frequency freq quantity qty "
+    "plays duration distance cost price capacity confidence stars gewicht poids peso"
+)
+_TIMES = _set_of(
+    "time timestamp date datetime year month day when created ts datum zeit fecha"
+)
+_OTHER_MEASURES = _set_of(
+    "age lat lon latitude longitude layer relation sign unnamed"
+)
 _LINKED = re.compile(
     r"(is|has|are)?(label|link|linked|edge|exists?|connected|interacts?|present|truth|groundtruth)"
     r"|(link|edge)(label|exists?|present)|y|class"
 )
-_HEADER_WORDS = {
-    *[
-        "character",
-        "city",
-        "col",
-        "column",
-        "follower",
-        "friend",
-        "from",
-        "id",
-        "name",
-        "node",
-        "source",
-        "target",
-        "to",
-        "vertex",
-    ],
-    *_KINDS,
-}
+_HEADER_WORDS = _set_of(
+    "character city col column follower friend from id name node source target to vertex"
+) | set(_KINDS)
 
 
 def words(name: str) -> list[str]:
@@ -242,6 +180,14 @@ def is_measure(name: str) -> bool:
     return bool(meant) and (
         meant[-1] in _WEIGHTS | _TIMES | _OTHER_MEASURES or _key(name) == "layer"
     )
+
+
+def is_relation(name: str) -> bool:
+    return _key(name) in ("relation", "predicate", "rel", "relationtype", "layer")
+
+
+def is_identifier(name: str) -> bool:
+    return name.casefold() in ("id", "node", "name", "label")
 
 
 def says_linked(name: str) -> bool:

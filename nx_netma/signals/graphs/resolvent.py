@@ -20,13 +20,12 @@ from ...compiled import kernel
 from ...network import csr
 from ...runtime.arrays import Flags, Floats, Indices
 from ...runtime.parallel import checkpoint
+from .inverse import inverted
 
 Complexes = NDArray[np.complexfloating[Any, Any]]
 
 _DENSE = 0.03
 """Above this share of entries, a dense product is quicker than a sparse one."""
-
-_PANEL = 256
 
 
 class Block(NamedTuple):
@@ -136,15 +135,15 @@ def _core_block(within: csr_array, outer: csr_array) -> tuple[Floats, Floats]:
     damped = _gram(outer)
     damped.flat[:: len(damped) + 1] += 1
     if not within.nnz:
-        return np.empty((0, 0), np.float32), _inverse(damped)
+        return np.empty((0, 0), np.float32), inverted(damped)
     if (csr.degrees(outer) <= 1).all():  # Then D is diagonal.
         inverse = 1 / damped.diagonal()
         rows = csr.entries(within)[0]
         damped += _gram(csr.valued(within, within.data * np.sqrt(inverse)[rows]))
-        imaginary = _inverse(damped)
+        imaginary = inverted(damped)
         return inverse[:, None] * _product(within, imaginary), imaginary
-    eased = _product(within, _inverse(damped)).T
-    imaginary = _inverse(damped + _product(within, eased))
+    eased = _product(within, inverted(damped.copy())).T
+    imaginary = inverted(damped + _product(within, eased))
     return eased @ imaginary, imaginary
 
 
@@ -166,47 +165,3 @@ def _gram(matrix: csr_array) -> Floats:
 def _product(sparse: csr_array, dense: Floats) -> Floats:
     checkpoint()
     return (sparse.toarray() if _is_dense(sparse) else sparse) @ dense
-
-
-def _inverse(matrix: Floats) -> Floats:
-    """Invert a positive definite matrix in products, which unlike LAPACK free the GIL."""
-    root = np.zeros_like(matrix)
-    _invert_factor(matrix, root)
-    inverse = np.empty_like(matrix)
-    for start in range(0, len(root), _PANEL):
-        checkpoint()
-        stop = start + _PANEL
-        panel = _flushed(root[start:, start:stop].T @ root[start:, :stop])
-        inverse[start:stop, :stop], inverse[:start, start:stop] = panel, panel[:, :start].T
-    return inverse
-
-
-def _invert_factor(matrix: Floats, root: Floats) -> None:
-    """Write the inverse of the Cholesky factor to `root`, by halves.
-
-    Inverting the halves themselves would square the condition, which float32 cannot bear.
-    """
-    if len(matrix) <= 64:
-        root[:] = _flushed(np.tril(np.linalg.inv(np.linalg.cholesky(matrix))))
-        return
-    checkpoint()
-    half = len(matrix) // 2
-    upper, lower = root[:half, :half], root[half:, half:]
-    _invert_factor(matrix[:half, :half], upper)
-    side = _lower_times(upper, matrix[:half, half:])
-    _invert_factor(matrix[half:, half:] - side.T @ side, lower)
-    root[half:, :half] = _flushed(-_lower_times(lower, side.T) @ upper)
-
-
-def _lower_times(lower: Floats, matrix: Floats) -> Floats:
-    """Multiply by a lower triangular matrix, and skip most of its zeros."""
-    stops = range(_PANEL, len(lower) + _PANEL, _PANEL)
-    return _flushed(
-        np.vstack([lower[stop - _PANEL : stop, :stop] @ matrix[:stop] for stop in stops])
-    )
-
-
-def _flushed(matrix: Floats) -> Floats:
-    """Far entries decay into subnormal numbers, which would slow every later product."""
-    matrix *= np.abs(matrix) > 1e-12
-    return matrix
