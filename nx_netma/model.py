@@ -163,6 +163,36 @@ class Model:
         filters = read_filters(self._nodes, among, exclude, incoming, known)
         return questions.many_lists(self._fitted, k, layer, nodes, filters)
 
+    def recommend_for(
+        self,
+        nodes: Iterable[Hashable],
+        k: int = 10,
+        *,
+        among: Iterable[Hashable] | None = None,
+        exclude: Iterable[Hashable] | None = None,
+        layer: LayerKey = None,
+    ) -> list[tuple[Hashable, float]]:
+        """Return the `k` likeliest ``(v, p)`` for a new node that is linked to `nodes`.
+
+        It changes no model, and several threads may call it at once. It uses the links of one layer
+        alone, through a small regression that the first call trains. `among` and `exclude` are as
+        in `top_k`. Nodes that the graph lacks are ignored, with a warning.
+        """
+        k, layer = checks.integer("k", k, 0), self._layer(layer)
+        return questions.for_basket(self._fitted, k, layer, nodes, among, exclude)
+
+    def similar(
+        self, node: Hashable, k: int = 10, *, layer: LayerKey = None
+    ) -> list[tuple[Hashable, float]]:
+        """Return the `k` nodes of the same kind that are most like `node`, as ``(v, similarity)``.
+
+        The similarity is at most 1. It is a mean of the cosines between the two nodes' links and
+        between their latent positions. Without `layer`, the links of all layers count.
+        """
+        across = layer is None and len(self.layers) > 1
+        k, layer = checks.integer("k", k, 0), None if across else self._layer(layer)
+        return questions.most_similar(self._fitted, k, layer, node)
+
     def explain(self, u: Hashable, v: Hashable, *, layer: LayerKey = None) -> Explanation:
         """Return the reasons for a pair's probability, and the paths between its nodes."""
         [found] = explain(self._fitted, self._nodes.pairs([(u, v)], "the pair"), self._layer(layer))

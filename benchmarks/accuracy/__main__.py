@@ -1,7 +1,7 @@
 """Measure how well nx-netma and some simple rules predict hidden links of real networks."""
 
 from .. import sections
-from . import choices, evidence, reasons, relations, samples, tops
+from . import choices, evidence, forecasts, reasons, relations, samples, tops
 from .methods import METHODS
 from .run import Run
 
@@ -9,6 +9,7 @@ SECTIONS = (
     *samples.SECTIONS,
     *tops.SECTIONS,
     *choices.SECTIONS,
+    *forecasts.SECTIONS,
     *evidence.SECTIONS,
     *reasons.SECTIONS,
     *relations.SECTIONS,

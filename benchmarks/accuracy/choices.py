@@ -1,6 +1,9 @@
 """A list for each node."""
 
+import networkx as nx
 import numpy as np
+from scipy.sparse import load_npz
+from sklearn.preprocessing import normalize
 
 import nx_netma as nm
 
@@ -36,4 +39,52 @@ def agreement(run: Run) -> str:
     )
 
 
-SECTIONS = (choices, agreement)
+def visitors(run: Run) -> str:
+    """A fifth of the users is left out of the fit, and each brings five of their items."""
+    rows, rng = [], np.random.default_rng(int(run.validate))
+    for name in CHOICES[:2]:
+        whole = Shop.read(run.data, name)
+        links = rng.permutation(
+            whole.train if run.validate else np.vstack([whole.train, whole.test])
+        )
+        (users, items), owned = whole.shape, np.bincount(links[:, 0])
+        left_out = np.flatnonzero((rng.random(len(owned)) < 0.2) & (owned > 5))
+        shop = Shop(links[~np.isin(links[:, 0], left_out)], links)
+        own = [links[links[:, 0] == user, 1] for user in left_out]
+        model, G = nm.fit(shop.graph(), bipartite=shop.users), shop.graph()
+        G.add_edges_from(
+            (u, users + v) for u, had in zip(left_out, own, strict=True) for v in had[:5]
+        )
+        asked = [[v - users for v, _ in model.recommend_for(users + had[:5], 20)] for had in own]
+        found = [asked, shop.items_of(model.updated(G).recommend(20, left_out))]
+        X = shop.matrix().toarray()
+        for ridge in (10, 30, 100, 300, 1000):
+            P = np.linalg.inv(X.T @ X + ridge * np.eye(items, dtype=np.float32))
+            scores = [-P[had[:5]].sum(axis=0) / P.diagonal() for had in own]
+            found.append([np.argsort(-row)[:20] for row in scores])
+        recalls = [
+            np.mean([np.isin(had[5:], best).mean() for had, best in zip(own, lists, strict=True)])
+            for lists in found
+        ]
+        rows.append([name, *recalls[:2], max(recalls[2:])])
+    header = ["data", "`recommend_for`", "`updated`", "EASE at its best penalty"]
+    return table("Visitors with five items: recall at 20", header, rows)
+
+
+def likeness(run: Run) -> str:
+    [G] = read_layers(run.data / "features" / "cora.edges")
+    vectors = normalize(load_npz(run.data / "features" / "cora.features.npz"))
+    neighbors, model = normalize(nx.to_numpy_array(G)), nm.fit(G)
+    cosines = neighbors @ neighbors.T - 2 * np.eye(len(G))
+    lists = {
+        "`similar`": [[v for v, _ in model.similar(u)] for u in G],
+        "cosine of neighbors": np.argsort(-cosines)[:, :10],
+    }
+    truth = (vectors @ vectors.T).toarray()
+    rows = [
+        [name, np.take_along_axis(truth, np.array(own), 1).mean()] for name, own in lists.items()
+    ]
+    return table("Cora's ten most similar", ["method", "mean cosine of their words"], rows)
+
+
+SECTIONS = (choices, agreement, visitors, likeness)

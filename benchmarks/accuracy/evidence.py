@@ -1,61 +1,19 @@
-"""What times, weights and node vectors add, and how new nodes fare."""
+"""What weights and node vectors add, and how new nodes fare."""
 
 from functools import partial
 
 import networkx as nx
 import numpy as np
 from scipy.sparse import load_npz
-from scipy.stats import gmean
-from sklearn.metrics import average_precision_score, roc_auc_score
+from sklearn.metrics import roc_auc_score
 
 import nx_netma as nm
-from nx_netma.runtime.arrays import Floats, Indices
 
-from ..datasets import STREAMS, counted, hidden_links, read_events, read_weighted, timed
+from ..datasets import counted, hidden_links, read_events, read_weighted
 from ..markdown import table
-from ..rules import RULES
 from .methods import netma
 from .run import Run
 from .tops import SPLITS, dense, precision_of_fit
-
-
-def future(run: Run) -> str:
-    rows = [[name, *_forecast(read_events(run.data, name), run.validate)] for name in STREAMS]
-    rows.append(["geometric mean", *gmean([row[1:] for row in rows])])
-    columns = [
-        f"{pairs}: {column}"
-        for pairs in ("new", "all")
-        for column in ("best rule", "default", "ratio")
-    ]
-    return table("Future: AP", ["stream", *columns, "predicted over found"], rows)
-
-
-def _forecast(events: Indices, validate: bool) -> list[float]:
-    for _ in range(1 + validate):
-        cut = events[int(0.8 * len(events)), 2]
-        events, coming = events[events[:, 2] < cut], events[events[:, 2] >= cut]
-    horizon, seen = int(coming[-1, 2] - events[-1, 2]), np.unique(events[:, :2])
-    coming = coming[np.isin(coming[:, :2], seen).all(axis=1)]
-    for part in (events, coming):
-        part[:, :2] = np.searchsorted(seen, part[:, :2])
-
-    def totals(part: Indices, weights: Floats | float) -> Floats:
-        matrix = np.zeros((len(seen),) * 2, np.float32)
-        np.add.at(matrix, (part[:, 0], part[:, 1]), weights)
-        return matrix + matrix.T
-
-    G = timed(len(seen), events)
-    A, recent = dense(nx.Graph(G)), totals(events, np.exp(np.linspace(-1, 0, len(events)) / 0.15))
-    activity = recent.sum(axis=0)
-    rules = [recent, np.outer(activity, activity), *(rule(A) for rule in RULES.values())]
-    ours, met = nm.fit(G, time="time", horizon=horizon).probability_matrix(), totals(coming, 1) > 0
-    every, row = np.triu(np.ones_like(met), 1), []
-    for pairs in (every & (A == 0), every):
-        *others, own = (
-            average_precision_score(met[pairs], scores[pairs]) for scores in (*rules, ours)
-        )
-        row += [max(others), own, own / max(others)]
-    return [*row, ours[every].sum() / met[every].sum()]
 
 
 def weights(run: Run) -> str:
@@ -119,4 +77,4 @@ def newcomers(run: Run) -> str:
     return table("A tenth of the nodes arrive with vectors and no links", ["network", "AUC"], rows)
 
 
-SECTIONS = (future, weights, vectors, newcomers)
+SECTIONS = (weights, vectors, newcomers)

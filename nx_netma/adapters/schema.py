@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, NamedTuple
 
+import numpy as np
 from scipy.sparse import csr_array
 
 from ..display.text import listed
 from ..encoders.features import FeatureEncoder
 from ..network import Network
 from ..network.vectors import Field
+from ..runtime.arrays import Flags
 from .nodes import Nodes
 from .times import Clock
 
@@ -60,3 +62,12 @@ def layer_index(layer: object, names: tuple[str, ...], what: str = "layer") -> i
             f"got {layer!r}"
         )
     return int(layer)
+
+
+def first_side(network: Network, schema: Schema) -> Flags:
+    """Mark a table's first column, the side with ``bipartite`` 0, or the first node's side."""
+    kinds = network.kinds
+    if kinds.side is None or network.directed:
+        return np.ones(len(kinds.codes), bool)
+    first = next(name for name in (*schema.headers, 0, *kinds.names) if name in kinds.names)
+    return kinds.codes == kinds.names.index(first)

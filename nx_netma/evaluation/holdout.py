@@ -7,14 +7,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..adapters.schema import layer_index
+from ..adapters.schema import first_side, layer_index
 from ..averaging.average import average
 from ..averaging.plan import plan_for
 from ..display.tables import TextTable, describe
 from ..inference import metrics
 from ..options import Job, Options, prepare
 from ..runtime import checks
-from ..runtime.arrays import Flags, Floats
+from ..runtime.arrays import Floats
 from ..runtime.notices import warn
 from .given import given_links
 from .scoring import SplitScorer
@@ -139,15 +139,6 @@ def evaluate(
     return _run(job, split, 1 if once else repeats)
 
 
-def _first_side(job: Job) -> Flags:
-    """That is a table's first column, the side with ``bipartite`` 0, or the first node's."""
-    kinds = job.network.kinds
-    if kinds.side is None or job.network.directed:
-        return np.ones(len(job.nodes), bool)
-    first = next(name for name in (*job.schema.headers, 0, *kinds.names) if name in kinds.names)
-    return kinds.codes == kinds.names.index(first)
-
-
 def _run(job: Job, split_for: Callable[[int], Split], repeats: int) -> Evaluation:
     results, calibration = [], metrics.Calibration.empty()
     with job.workers.bar("Evaluating", repeats) as advance:
@@ -157,7 +148,7 @@ def _run(job: Job, split_for: Callable[[int], Split], repeats: int) -> Evaluatio
             if any(split.training.masks):
                 plan = replace(plan, shared_folds=split.training.observed_alike)
             fitted = average(split.training, plan, job.rng, job.workers)[0]
-            scorer = SplitScorer(split, fitted, _first_side(job), job.workers)
+            scorer = SplitScorer(split, fitted, first_side(job.network, job.schema), job.workers)
             results.append(scorer.results(np.random.default_rng(repeat)))
             calibration = calibration.adding(scorer.linked, scorer.scores["netma"], scorer.weights)
             advance(1)

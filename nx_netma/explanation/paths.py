@@ -5,8 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..candidates.fit import base
-from ..candidates.neighborhood import NeighborhoodFit
 from ..network import csr
 from ..prediction import Fitted
 from ..runtime.arrays import Floats, Indices
@@ -19,9 +17,8 @@ _COUNT = 5
 
 
 def context_of(fitted: Fitted, layer: int, labels: Sequence[object]) -> Context:
-    fits = [fit for fit in map(base, fitted.average.predictors) if isinstance(fit, NeighborhoodFit)]
-    prepared = fits[0].features.prepared if fits else Prepared(fitted.network)
-    regressed = bool(fits) and self_regression.SIGNAL in fits[0].features.signals
+    prepared = fitted.neighborhood.features.prepared if fitted.neighborhood else fitted.regressed
+    regressed = fitted.neighborhood is not None and prepared is fitted.regressed
     likeness = _likeness(prepared, layer) if regressed else lambda nodes, end: np.zeros(len(nodes))
     return Context(prepared, layer, labels, fitted.schema.layers, likeness)
 

@@ -5,7 +5,7 @@ A sentence states a fact about the pair, and never depends on the sign of its co
 
 from collections.abc import Callable, Hashable
 
-from . import attributes, structure
+from . import attributes, relations, structure
 from .pair import Pair
 
 _ON_VIEWS: dict[str, Callable[[Pair, bool], str]] = {
@@ -24,6 +24,9 @@ _OTHERS: dict[str, Callable[[Pair], str]] = {
     "directions": structure.directions,
     "other_layers": structure.other_layers,
     "layers": structure.other_layers,
+    "rules": relations.best_rule,
+    "roles": relations.roles,
+    "joint_regression": relations.peers,
     "missing": structure.missing,
     "signs": attributes.signs,
     "recent_paths": attributes.recent_paths,

@@ -12,8 +12,8 @@ from ..network import Network, csr
 from ..network.history import Window
 from ..network.sampling import Sample
 from ..runtime.arrays import Floats
-from .calibration import Calibration, Observations, fit_calibration, level_for, probabilities
-from .forecast import Forecast, Outlook, log_hazards
+from .calibration import Calibration, Observations, fit_calibration, probabilities
+from .forecast import Forecast, Outlook, leveled, log_hazards
 from .history import occupancy, window_from, windows
 
 _LENGTHS = {1: 1.0, 4: 0.5, 0.25: 0.25}
@@ -120,9 +120,10 @@ def _forecasts(fold: Backtest, own: Floats, curves: list[tuple[Calibration, ...]
     """Return the forecasts for the horizon's own length, each leveled as a served one is."""
     found, weights, outcomes = np.empty(own.shape, np.float32), fold.weights, fold.outcomes[0]
     for row, calibrations in enumerate(curves):
-        hazards, dispersions = log_hazards(calibrations, own[row], fold.shares, fold.lengths[0])
-        level = level_for(weights @ outcomes, hazards, dispersions, weights)
-        found[row] = probabilities(hazards + level, dispersions)
+        totals = np.bincount(fold.shares > 0, weights * outcomes, 2) + 0.1
+        pairs = np.array([own[row], fold.shares, weights])
+        served = leveled(calibrations, pairs, fold.lengths[0], totals.tolist())
+        found[row] = probabilities(*log_hazards(served, own[row], fold.shares, fold.lengths[0]))
     # A pair that occurs in some blocks counts in part as a link, and in part as none.
     places = np.append(np.flatnonzero(outcomes > 0), np.flatnonzero(outcomes < 1))
     linked = np.arange(len(places)) < np.count_nonzero(outcomes)

@@ -62,8 +62,8 @@ class Outlook:
         return found
 
     @cached_property
-    def known_length(self) -> tuple[float, float]:
-        """A number of events as near the horizon's as history can tell of, and its pairs."""
+    def known_length(self) -> tuple[float, tuple[float, float]]:
+        """The most events, up to the horizon's, that history tells of; their new and old pairs."""
         history = self.network.history
         assert history is not None
         length = max(min(history.expected, _LONGEST * len(history)), 1)
@@ -81,6 +81,21 @@ def log_hazards(
     return found, np.where(met, calibrations[1].dispersion, calibrations[0].dispersion)
 
 
+def leveled(
+    calibrations: Sequence[Calibration], pairs: Floats, length: float, totals: Sequence[float]
+) -> tuple[Calibration, ...]:
+    """Shift each curve so that its pairs add up to its total.
+
+    `pairs` has rows with the candidate's probabilities, the recent shares and the weights.
+    """
+    (own, shares, weights), found = pairs, []
+    hazards, dispersions = log_hazards(calibrations, own, shares, length)
+    for curve, which, total in zip(calibrations, (shares == 0, shares > 0), totals, strict=True):
+        level = level_for(total, hazards[which], dispersions[which], weights[which])
+        found.append(curve._replace(intercept=curve.intercept + level))
+    return tuple(found)
+
+
 @dataclass(frozen=True, eq=False)
 class Forecast(Fit):
     name: str
@@ -88,8 +103,6 @@ class Forecast(Fit):
     outlook: Outlook
     calibrations: tuple[Calibration, ...]
     """For pairs without an event so far, and for those with one."""
-    level: float = 0
-    """Added to every log hazard, so that the pairs expected are those that history suggests."""
 
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
         own = checked_predictions(self.name, self.candidate, rows, cols, layer)
@@ -99,13 +112,12 @@ class Forecast(Fit):
         history = self.outlook.network.history
         assert history is not None
         found, dispersions = log_hazards(self.calibrations, own, shares, history.expected)
-        return probabilities(found + self.level, dispersions)
+        return probabilities(found, dispersions)
 
     def leveled(self) -> "Forecast":
-        length, total = self.outlook.known_length
-        own, shares, weights = self._sampled()
-        hazards, dispersions = log_hazards(self.calibrations, own, shares, length)
-        return replace(self, level=level_for(total, hazards, dispersions, weights))
+        """Return the forecast whose pairs expected are those that history suggests."""
+        curves = leveled(self.calibrations, self._sampled(), *self.outlook.known_length)
+        return replace(self, calibrations=curves)
 
     @cached_property
     def pairs_expected(self) -> float:

@@ -92,7 +92,7 @@ def occurrences(network: Network, bounds: Indices) -> tuple[Events, Indices, Ind
     """Return one event for each pair in each block, its block, and how many it stands for."""
     assert network.history is not None
     events, n = network.history.events.at(slice(bounds[0], bounds[-1])), network.space.n_nodes
-    pairs = np.unique((events.layers * n + events.rows) * n + events.cols, return_inverse=True)[1]
+    pairs = np.unique(_keys(events, n), return_inverse=True)[1]
     block = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     _, firsts, counts = np.unique(
         pairs * len(bounds) + block, return_index=True, return_counts=True
@@ -112,10 +112,11 @@ def occupancy(network: Network, window: Window, length: float) -> tuple[list[csr
     return list(map(csr.valued, met.layers, met.weights)), window.size / count
 
 
-def expected_pairs(network: Network, length: float) -> float:
-    """Return how many pairs of known nodes the next `length` events will fall on.
+def expected_pairs(network: Network, length: float) -> tuple[float, float]:
+    """Return how many new pairs, and how many old ones, the next `length` events will fall on.
 
-    It goes by the latest blocks of that many events: a rarefaction curve.
+    Only pairs of known nodes count. It goes by the latest blocks of that many events, which give a
+    rarefaction curve. New pairs get rarer as a history grows, which their estimate allows for.
     """
     history = network.history
     assert history is not None
@@ -132,4 +133,32 @@ def expected_pairs(network: Network, length: float) -> float:
     pairs = weights[block] @ known + 0.25 * weights.max()
     # Blocks are seldom of just that length. The share of single events is the curve's elasticity.
     elasticity = (weights[block] @ (known & (counts == 1)) + 0.25 * weights.max()) / pairs
-    return float(pairs / (weights @ (np.diff(bounds) / length) ** elasticity))
+    total = float(pairs / (weights @ (np.diff(bounds) / length) ** elasticity))
+    keys = _keys(history.events, network.space.n_nodes)
+    distinct, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    new = known & (
+        firsts[np.searchsorted(distinct, _keys(events, network.space.n_nodes))] >= bounds[block]
+    )
+    then = np.average(
+        [_undiscovered(places[:bound], length) for bound in bounds[_few(bounds)]],
+        weights=weights[_few(bounds)],
+    )
+    share = (weights[block] @ new + 0.1 * weights.max()) / pairs
+    share *= min(_undiscovered(places, length) / then, 1)
+    return total * share, total * (1 - share)
+
+
+def _keys(events: Events, n: int) -> Indices:
+    return (events.layers * n + events.rows) * n + events.cols
+
+
+def _few(bounds: Indices) -> Indices:
+    """Return the places of a few blocks, spread evenly."""
+    return np.unique(np.linspace(0, len(bounds) - 2, 4).round().astype(np.int64))
+
+
+def _undiscovered(pairs: Indices, length: float) -> float:
+    """Return how many new pairs more events would bring (Shen, Chao and Lin, 2003)."""
+    once, twice = np.bincount(np.bincount(pairs), minlength=3)[1:3] + 1
+    unseen = once * once / (2 * twice)
+    return float(-unseen * np.expm1(-length * once / (len(pairs) * unseen)))

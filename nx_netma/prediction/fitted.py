@@ -13,19 +13,23 @@ from ..averaging.average import Average
 from ..candidates.extension import Extension
 from ..candidates.fit import base
 from ..candidates.latent import LatentFit, LatentSpace
+from ..candidates.neighborhood import NeighborhoodFit
 from ..display.frames import Layout, Triple
 from ..display.labels import Labels
 from ..inference.findings import Findings
 from ..network import Network
 from ..runtime.arrays import Floats, Indices, Pairs
 from ..runtime.parallel import Workers
+from ..runtime.sharing import Sharing
+from ..signals import self_regression
+from ..signals.signal import Prepared
 from .filters import Filters
 from .lists import best_partners
 from .scorer import Scorer
 
 
-@dataclass(frozen=True, eq=False)
-class Fitted:
+@dataclass(eq=False)
+class Fitted(Sharing):
     nodes: Nodes
     network: Network
     schema: Schema
@@ -51,6 +55,18 @@ class Fitted:
             return Layout(headers)
         second = compress(self.nodes.labels, kinds.codes == kinds.names.index(headers[1]))
         return Layout(headers, bool(Labels(self.nodes.labels).titles), frozenset(second))
+
+    @cached_property
+    def neighborhood(self) -> NeighborhoodFit | None:
+        fits = map(base, self.average.predictors)
+        return next((fit for fit in fits if isinstance(fit, NeighborhoodFit)), None)
+
+    @cached_property
+    def regressed(self) -> Prepared:
+        """What the self-regression was prepared in, or else a place to prepare it."""
+        fit = self.neighborhood
+        known = fit is not None and self_regression.SIGNAL in fit.features.signals
+        return fit.features.prepared if fit is not None and known else Prepared(self.network)
 
     def scorer(self, layer: int) -> Scorer:
         return Scorer(self.network, self.average, self.weights, layer, self.workers)

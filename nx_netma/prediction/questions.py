@@ -7,11 +7,22 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from ..adapters.schema import first_side
+from ..candidates.fit import base
+from ..candidates.latent import LatentFit
+from ..candidates.latent.embedding import leading_axes
 from ..display.frames import Lists, Ranking
+from ..runtime.arrays import Flags, Floats
 from ..runtime.notices import warn
-from .filters import Filters, is_by_node, read_filters
+from .baskets import BasketModel
+from .filters import Filters, is_by_node, known_places, read_filters
 from .fitted import Fitted
+from .lists import best_of_each
 from .ranking import best_pairs
+from .scorer import Scored
+from .similarity import Similarity
+
+_AXES = 16
 
 
 def top_pairs(fitted: Fitted, k: int, layer: int, among: Any, exclude: Any, known: bool) -> Ranking:
@@ -63,3 +74,56 @@ def many_lists(fitted: Fitted, k: int, layer: int, nodes: Any, filters: Filters)
     if nodes is None and filters.limited is not None:
         places = places[filters.limited]
     return Lists(fitted.lists(places, filters, k, layer), fitted.layout)
+
+
+def for_basket(
+    fitted: Fitted, k: int, layer: int, items: Any, among: Any, exclude: Any
+) -> list[tuple[Hashable, float]]:
+    if is_by_node(among) or is_by_node(exclude):
+        raise TypeError(
+            "recommend_for serves one visitor; give among and exclude as lists of nodes"
+        )
+    nodes, space, kinds = fitted.nodes.after_fit(), fitted.network.space, fitted.network.kinds
+    allowed = read_filters(nodes, among, exclude, False, False).allowed
+    basket = np.unique(known_places(nodes, [items], "nodes")[0])
+    joins = kinds.joins[layer]
+    visitors = joins[:, kinds.codes[basket]].all(axis=1)
+    if not len(basket) and space.side is not None:  # Then the visitor is of the first side.
+        visitors = np.arange(2) == kinds.codes[np.argmax(first_side(fitted.network, fitted.schema))]
+    if not visitors.any():
+        raise ValueError(
+            "no node can be linked to all of nodes, which are of different sides or kinds; "
+            "give only the visitor's own partners, such as the items in a basket"
+        )
+    possible = joins[visitors].any(axis=0)[kinds.codes]
+    group = int(space.slot_groups[space.receivers[np.argmax(possible)]])
+    scores, allowed[basket] = np.zeros(len(nodes)), False
+    model = fitted.once(_basket_model, layer, group)
+    scores[space.slot_nodes[space.groups()[group]]] = model(space.receivers[basket])
+    return _best(fitted, scores, allowed & possible, k)
+
+
+def _basket_model(fitted: Fitted, layer: int, group: int) -> BasketModel:
+    task = fitted.regressed, layer, group
+    return fitted.workers.run(BasketModel, [task], "Learning from baskets", local=True)[0]
+
+
+def most_similar(
+    fitted: Fitted, k: int, layer: int | None, node: Hashable
+) -> list[tuple[Hashable, float]]:
+    [place], codes = fitted.nodes.after_fit().places([node], "node"), fitted.network.kinds.codes
+    allowed = (codes == codes[place]) & (np.arange(len(codes)) != place)
+    return _best(fitted, fitted.once(_similarity, layer)(place), allowed, k)
+
+
+def _similarity(fitted: Fitted, layer: int | None) -> Similarity:
+    latent = any(isinstance(base(fit), LatentFit) for fit in fitted.average.predictors)
+    if layer is None or not latent:
+        return Similarity(fitted.network, layer, None)
+    return Similarity(fitted.network, layer, leading_axes(fitted.latent_fits(layer), layer, _AXES))
+
+
+def _best(fitted: Fitted, scores: Floats, allowed: Flags, k: int) -> list[tuple[Hashable, float]]:
+    places = np.flatnonzero(allowed)
+    best = best_of_each(Scored(places * 0, places, scores[places]), k) if k else Scored.empty()
+    return [(v, score) for _, v, score in fitted.nodes.triples(*best)]

@@ -12,8 +12,8 @@ from .graph_formats.json_graphs import read_json
 from .graph_formats.matrix_market import read_matrix_market
 from .graph_formats.pajek import read_pajek
 from .graph_formats.rdf import read_rdf
-from .graph_formats.ucinet import read_dl
 from .graph_formats.text_graphs import read_gdf, read_gml
+from .graph_formats.ucinet import read_dl
 from .graph_formats.xml_graphs import read_gexf, read_graphml
 from .sources.archives import OF_LINKS, Source, name_of, unpacked
 from .sources.decoding import decode
@@ -57,7 +57,9 @@ def read_contents(given: Any, hints: Hints) -> Contents:
             hints = replace(hints, delimiter="\t" if b"\t" in source.data else " ")
         if kind == "baskets" and not hints.delimiter:  # Many rows hold one item, and no separator.
             marks = [mark for mark in "\t;," if mark.encode() in source.data]
-            hints = replace(hints, delimiter=max(marks or " ", key=lambda m: source.data.count(m.encode())))
+            hints = replace(
+                hints, delimiter=max(marks or " ", key=lambda m: source.data.count(m.encode()))
+            )
         rows = rows_of(source, kind, hints, OF_LINKS, notes)
         return _of_rows(rows, hints.format or kind, source.name, hints, notes)
 

@@ -33,7 +33,9 @@ def first_table(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
         files = _files(G, hints)
         loaded = assemble(files, hints, None, None)
         doubts += [
-            own for own in loaded.doubts if not ("layers" in named and own.endswith(TO_KEEP_RELATIONS))
+            own
+            for own in loaded.doubts
+            if not ("layers" in named and own.endswith(TO_KEEP_RELATIONS))
         ]
         for option, name in named.items():
             with naming(files[0][0]):

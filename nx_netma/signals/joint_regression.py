@@ -21,12 +21,11 @@ from .graphs.view import view_pairs
 from .rules import has_layers
 from .signal import Batch, Prepared, Signal
 
-import os
-_RIDGE = float(os.environ.get("JR", 1.0))
+_RIDGE = 1.5
 """λ, in means of the diagonal of XXᵀ."""
 
-_HUB_POWER = float(os.environ.get("JP", 0.15))
-_CORES = float(os.environ.get("JC", 4))
+_HUB_POWER = 0.15
+_CORES = 6
 """The rows, in budgets for the core of one layer."""
 
 
@@ -58,10 +57,14 @@ class JointRegression:
         """Return 0 for a row outside the core, and for an empty column."""
         keys, found = kind * self._n + partners, np.zeros(len(nodes))
         places = np.searchsorted(self._keys, keys)
-        some = np.flatnonzero((np.append(self._keys, -1)[places] == keys) & (self.ranks[nodes] >= 0))
+        some = np.flatnonzero(
+            (np.append(self._keys, -1)[places] == keys) & (self.ranks[nodes] >= 0)
+        )
         rows, places = self.ranks[nodes[some]], places[some]
         sums = self._sums(rows, places)
-        spread = self._slack[places] * self._inverse[rows, rows] + (self._scales[places] * sums) ** 2
+        spread = (
+            self._slack[places] * self._inverse[rows, rows] + (self._scales[places] * sums) ** 2
+        )
         # A column that holds nothing but the pair's own link gives 0, up to rounding.
         others = csr.degrees(self._columns)[places] > linked[some]
         found[some] = (linked[some] - sums / spread) * others

@@ -25,14 +25,14 @@ class Roles:
     def __init__(self, prepared: Prepared) -> None:
         graph = prepared.once(TypedGraph)
         shape = len(graph.degrees), len(graph.reverses)
-        self.reverses, self.active = graph.reverses, max(np.count_nonzero(graph.degrees), 1)
+        self.reverses, self.active = graph.reverses, max(int(np.count_nonzero(graph.degrees)), 1)
         ones = np.ones(len(graph.starts))
         self.degrees = csr_array((ones, (graph.starts, graph.arcs.types)), shape=shape)
         self._by_type = self.degrees.T.tocsr()
         self._takes_part = csr.pattern(self.degrees)
         gram = (self._takes_part.T @ self._takes_part).toarray()
         inverse = np.linalg.inv(gram + _RIDGE * np.eye(len(gram)))
-        # Each type's regression on all the others, and the share of each other's nodes that have it.
+        # Each type's regression on the others, and the share of each other's nodes that have it.
         self._weights = np.eye(len(gram)) - inverse / inverse.diagonal()[:, None]
         self._shares = (gram - np.diag(gram.diagonal())) / (gram.diagonal() + 2)
 
@@ -49,9 +49,9 @@ class Roles:
 
     def features(self, nodes: Indices, kind: int, linked: Flags) -> Floats:
         distinct, places = np.unique(nodes, return_inverse=True)
-        degrees = csr.values_at(self.degrees, distinct, np.full(len(distinct), kind))[places]
+        stored = csr.values_at(self.degrees, distinct, np.full(len(distinct), kind))[places]
         fitness, own = self.fitness(distinct, kind)[places], self.of_type(kind)
-        degrees = (degrees - linked).astype(np.int64)
+        degrees = (stored - linked).astype(np.int64)
         # A node with d links stands for d ways to have had one fewer.
         counts = np.bincount(own.astype(np.int64), minlength=degrees.max(initial=0) + 2)
         counts[0] = self.active - len(own)

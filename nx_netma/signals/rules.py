@@ -49,12 +49,18 @@ def evidence(batch: Batch) -> Evidence:
     rows, cols, count = batch.rows, batch.cols, len(batch.rows)
     # One search serves all the pairs of a source, and a path's reverse has the same counts.
     n = len(graph.degrees)
-    shares = [np.bincount(end, minlength=n)[end] / (graph.degrees[end] + 30) for end in (rows, cols)]
-    turned, linked = shares[1] > shares[0], csr.contains(batch.network.layers[batch.layer], rows, cols)
-    found = Evidence(
-        *(np.zeros((count, width)) for width in (_BY_LENGTH + STEPS, STEPS, STEPS)),
-        np.zeros((count, 4), np.int64),
+    shares = [
+        np.bincount(end, minlength=n)[end] / (graph.degrees[end] + 30) for end in (rows, cols)
+    ]
+    turned, linked = (
+        shares[1] > shares[0],
+        csr.contains(batch.network.layers[batch.layer], rows, cols),
     )
+    confidences, (bodies, flows) = (
+        np.zeros((count, _BY_LENGTH + STEPS)),
+        np.zeros((2, count, STEPS)),
+    )
+    found = Evidence(confidences, bodies, flows, np.zeros((count, 4), np.int64))
     for backward, (sources, targets) in enumerate([(rows, cols), (cols, rows)]):
         own = np.flatnonzero(turned == backward)
         head = int(graph.reverses[2 * batch.layer]) if backward else 2 * batch.layer
@@ -76,7 +82,13 @@ class _Asked(NamedTuple):
 
 @kernel
 def _weigh(
-    arcs: Arcs, bound: float, table: Indices, head: int, asked: _Asked, paths: Paths, found: Evidence
+    arcs: Arcs,
+    bound: float,
+    table: Indices,
+    head: int,
+    asked: _Asked,
+    paths: Paths,
+    found: Evidence,
 ) -> None:
     n, start = len(arcs.indptr) - 1, 0
     wanted, places = np.zeros(n, np.bool_), np.zeros(n, np.int64)

@@ -106,10 +106,10 @@ def _time(reader: Reader) -> None:
         "has_backtests": True,
     }
     lines = reader.floats("forecast", "f8", len(document["candidates"]), 2, 2)
-    for place, (entry, own) in enumerate(zip(document["candidates"], lines, strict=True)):
+    for place, own in enumerate(lines):
         # A line on the scale of log-odds is a calibration with a dispersion of 1.
         curves = [[slope, 0, 0, intercept, 1] for slope, intercept in own]
-        entry["level"], reader.overrides[f"candidates/{place}/calibrations"] = 0, np.array(curves)
+        reader.overrides[f"candidates/{place}/calibrations"] = np.array(curves)
 
 
 def _features(reader: Reader, n: int) -> None:

@@ -23,9 +23,7 @@ def encode(name: str, fit: Any) -> tuple[dict[str, Any], Arrays]:
     """Return a fit's entry in the document, and its arrays."""
     if type(fit) is Forecast:
         entry, arrays = encode(name, fit.candidate)
-        return entry | {"level": fit.level}, arrays | {
-            "calibrations": np.array(fit.calibrations, float)
-        }
+        return entry, arrays | {"calibrations": np.array(fit.calibrations, float)}
     if type(fit) is LatentFit:
         at = fit.parameters
         return {"kind": FORMS[fit.form]}, {
@@ -85,9 +83,7 @@ def decode(
                 ((curves[:, -1] > 1e-3) & (curves[:, -1] < 10)).all(), f"{folder} has no dispersion"
             )
             calibrations = tuple(map(Calibration._make, curves.tolist()))
-            fits[-1] = Forecast(
-                entry["name"], fits[-1], outlook, calibrations, number(entry["level"])
-            )
+            fits[-1] = Forecast(entry["name"], fits[-1], outlook, calibrations)
     return tuple(fits)
 
 

@@ -52,7 +52,9 @@ def sparse_predictions(draw):
 @given(sparse_predictions())
 def test_squared_error_weights_are_optimal_at_any_density(part):
     sample, guesses = part
-    weights = simplex_weights(OutOfFold(HeldOut(guesses, sample.linked, 1 / sample.inclusion)).squared_error())
+    weights = simplex_weights(
+        OutOfFold(HeldOut(guesses, sample.linked, 1 / sample.inclusion)).squared_error()
+    )
     gradient = (guesses / sample.inclusion) @ (weights @ guesses - sample.linked)
     assert_optimal(weights, gradient, 1e-6 * np.mean(guesses**2 @ (1 / sample.inclusion)))
 

@@ -31,7 +31,10 @@ def test_logits_agree_with_the_twin(learned):
 
 def test_shares_add_up_to_the_change_and_follow_the_formula(learned):
     start, stop = np.float32([-1, 1, 0]), np.float32([1, 1, -1])
-    shares, logits = learned[2].shares(stop[None], start)[0], learned[2].logits(np.array([start, stop]))
+    shares, logits = (
+        learned[2].shares(stop[None], start)[0],
+        learned[2].logits(np.array([start, stop])),
+    )
     assert shares.sum() == pytest.approx(logits[1] - logits[0], abs=1e-4)
     # The twin: a staircase along the line, which moves one feature at a time.
     steps = np.tile(np.diag(stop - start) / 500, (500, 1))

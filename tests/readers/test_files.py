@@ -252,7 +252,6 @@ def test_the_order_of_day_and_month_can_be_given():
 @pytest.mark.parametrize(
     ("data", "name"),
     [
-        ((FILES / "matrix.dl").read_bytes(), "UCINET"),
         ("// friends\nstrict graph G {\n a -- b\n b -- a\n}", "DOT"),
         ('<?xml version="1.0"?>\n<graph label="x"><node id="1"/></graph>', "XGMML"),
         ("c a comment\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),

@@ -119,7 +119,11 @@ def document(**changes):
         ("model.json", document(version=4), "version 4.*newer release"),
         ("model.json", document(format="other"), "another program"),
         ("model.json", document(layers=10**12), "no layers"),
-        ("model.json", lambda data: document(nodes=[1] * len(json.loads(data)["nodes"]))(data), "same label"),
+        (
+            "model.json",
+            lambda data: document(nodes=[1] * len(json.loads(data)["nodes"]))(data),
+            "same label",
+        ),
         ("model.json", document(nodes=[1, 2]), "out of range"),
         ("model.json", document(directed=False), "not a set of possible pairs"),
         ("model.json", lambda data: "[" * 10**5, "recursion"),

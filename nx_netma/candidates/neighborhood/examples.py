@@ -8,14 +8,12 @@ from scipy.sparse import csr_array
 
 from ...network import csr
 from ...network.sampling import Sample, Sampler, all_pairs, apportioned
-from ...runtime.arrays import Flags, Floats, Pairs
+from ...runtime.arrays import Flags, Floats
 from ...runtime.parallel import checkpoint
 from ...signals import Batch, Extractor, three_steps
-from ...signals.graphs.shortest_paths import HUB
 from ...signals.graphs.structure import apart
-from ...signals.graphs.view import View, view_pairs
+from ...signals.graphs.view import view_pairs
 from ...signals.graphs.walks import walks
-from ...signals.other_layers import states
 from .hard_negatives import hard_negatives
 from .training_sets import TrainingSet
 
@@ -85,7 +83,9 @@ def _sampled(
 ) -> Examples:
     truth = source.truth
     count, own = min(links, truth.link_counts[layer]), truth is source.seen
-    draws = max(_DRAWS_PER_LINK * count, apportioned(truth, layer, _MIN_DRAWS * min(len(truth.layers), 4)))
+    draws = max(
+        _DRAWS_PER_LINK * count, apportioned(truth, layer, _MIN_DRAWS * min(len(truth.layers), 4))
+    )
     sampler = Sampler(truth, layer, links, draws, None if own else source.seen)
     hard = hard_negatives(features, layer, count)
     drawn = sampler.pairs(rng, hard.draw(rng))

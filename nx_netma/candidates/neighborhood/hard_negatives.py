@@ -76,7 +76,9 @@ class _TypedWalks:
             starts = starts[graph.degrees[starts] > 0]
             firsts = graph.arcs.indptr[starts] + rng.integers(graph.degrees[starts])
             ends, products = graph.walks(firsts, rng)
-            pairs = np.array([np.broadcast_to(starts, ends.shape), ends])[:, products <= graph.bound]
+            pairs = np.array([np.broadcast_to(starts, ends.shape), ends])[
+                :, products <= graph.bound
+            ]
             found.append(pairs[:: 1 - 2 * role])
         rows, cols = np.hstack(found)
         return rows, cols

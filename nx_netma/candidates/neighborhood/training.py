@@ -44,7 +44,9 @@ def regression(
         [part._replace(outcomes=part.outcomes * weight) for part, weight in parts]
     )
     schedule = Schedule(
-        members, steps * min(len(training_sets[0]), 3), _RATE if members > 1 else 2 * _RATE
+        members,
+        steps * min(len(training_sets[0]), 3 if network.separable else 10),
+        _RATE if members > 1 else 2 * _RATE,
     )
     shared = train(
         _focused(training, ridge, rng) if members > 1 else training, ridge, schedule, rng

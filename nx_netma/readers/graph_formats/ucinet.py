@@ -67,7 +67,9 @@ def read_dl(text: str, hints: Hints, notes: list[str]) -> Contents:
     return Contents(nodes, links, directed, notes, parts[0].side, layers="relation")
 
 
-def _from_matrices(header: _Header, data: str, hints: Hints, notes: list[str]) -> Iterator[Contents]:
+def _from_matrices(
+    header: _Header, data: str, hints: Hints, notes: list[str]
+) -> Iterator[Contents]:
     if header.shape[0] * header.shape[1] * header.matrices > MAX_CELLS:
         raise too_large()
     words, (rows, cols) = iter(_words(data)), header.shape

@@ -98,7 +98,9 @@ def split_rows(text: str, hints: Hints, notes: list[str]) -> Rows:
         lines[0], delimiter = "", delimiter or declared[1]
     comments, data = {}, {}
     commented = not _labels_look_like_comments(lines) if hints.comments is None else hints.comments
-    for at, line in enumerate(lines if any(mark in text for mark in ("#", "%", "}", "```", "---")) else ()):
+    for at, line in enumerate(
+        lines if any(mark in text for mark in ("#", "%", "}", "```", "---")) else ()
+    ):
         if _MARKDOWN.fullmatch(line):
             lines[at] = ""
         elif commented and line.lstrip().startswith(("#", "%")):
@@ -119,7 +121,11 @@ def split_rows(text: str, hints: Hints, notes: list[str]) -> Rows:
 def _labels_look_like_comments(lines: list[str]) -> bool:
     """Whether a header is followed only by rows of its own width that begin as #14 does."""
     header, *body = list(islice(filter(str.strip, lines), _SAMPLE)) or [""]
-    if not body or header.startswith(("#", "%")) or not all(re.match(r"[#%]\w", own) for own in body):
+    if (
+        not body
+        or header.startswith(("#", "%"))
+        or not all(re.match(r"[#%]\w", own) for own in body)
+    ):
         return False
     widths = set(_widths([header, *body], _detect_delimiter([header, *body])))
     return len(widths) == 1 and widths != {1}

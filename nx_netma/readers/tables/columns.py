@@ -1,12 +1,9 @@
 """What the cells of a column look like."""
 
 import re
-from collections.abc import Collection
 from functools import cached_property
-from itertools import combinations
 from operator import eq
 
-from ..contents import FileError, Hints
 from . import vocabulary
 from .dates import is_date
 from .numbers import is_number
@@ -55,12 +52,16 @@ class Column:
     def fractional(self) -> bool:
         return self.numeric and any(re.search(r"[.,]\d*[1-9]", cell) for cell in self._some)
 
+    @property
+    def measured(self) -> bool:
+        return self.timed or self.fractional or vocabulary.is_measure(self.name)
+
     def overlap(self, other: "Column") -> float:
         shared = len(self.labels & other.labels)
         return shared / max(len(self.labels) + len(other.labels) - shared, 1)
 
-    def loops(self, other: "Column") -> bool:
-        return any(map(eq, self.cells, other.cells))
+    def loops(self, other: "Column") -> int:
+        return sum(map(eq, self.cells, other.cells))
 
     @property
     def distinct(self) -> bool:

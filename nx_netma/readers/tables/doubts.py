@@ -38,7 +38,7 @@ def doubts_about(
 def _are_of_single_nodes(ends: tuple[Column, Column], others: list[Column]) -> bool:
     key, second = ends
     alone = not any(key.overlap(other) for other in [second, *others] if not other.small_numbers)
-    keyed = second.distinct or vocabulary.is_identifier(key.name)
+    keyed = vocabulary.is_identifier(key.name) or (second.distinct and len(others) > 2)
     apart = alone and not (second.numeric and key.overlap(second))
     return bool(key.name) and key.distinct and len(key.cells) > 3 and apart and keyed
 

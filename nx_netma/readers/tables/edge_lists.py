@@ -11,10 +11,10 @@ from ...display.text import counted, listed
 from ..contents import Contents, FileError, Hints, Link, with_directions
 from ..sources.rows import Rows
 from . import vocabulary
-from .headers import table_of
 from .columns import Column
 from .doubts import doubts_about
 from .ends import checked_ends, complete_rows, one_link_a_row, with_ends_apart
+from .headers import table_of
 from .numbers import is_number
 from .roles import find_ends
 from .sides import are_two_sides, told_apart
@@ -53,7 +53,8 @@ def read_edge_table(
     """`dicts` holds for each row any attributes that NetworkX wrote after it."""
     if not len(table.lines):
         raise FileError("the file has a header but no links")
-    table, doubts = with_ends_apart(table, hints), []
+    table = with_ends_apart(table, hints)
+    doubts: list[str] = []
     asked = [name for name in (*hints.reserved, hints.layers, hints.linked) if name is not None]
     taken = {column for column in map(table.find, asked) if column is not None}
     ends = find_ends(table, hints, taken, doubts)

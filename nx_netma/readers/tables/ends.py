@@ -62,7 +62,9 @@ def one_link_a_row(table: Table, ends: tuple[int, int], notes: list[str]) -> Tab
         known = {cell for own in ends for cell in table.columns[own]} if lists else set()
         parts = [part for own in lists for part in own if part]
         addresses = all(map(_ADDRESS.fullmatch, parts))
-        if not parts or not (addresses or (len(lists) > 2 and np.mean([p in known for p in parts]) > 0.75)):
+        if not parts or not (
+            addresses or (len(lists) > 2 and np.mean([p in known for p in parts]) > 0.75)
+        ):
             continue
         split: list[list[Any]] = [[p for p in _SEPARATOR.split(str(c)) if p] or [c] for c in cells]
         rows = np.repeat(np.arange(len(split)), list(map(len, split)))

@@ -13,10 +13,10 @@ from ...display.text import counted
 from ..contents import FileError, Hints
 from ..sources.rows import Row, Rows, cells_of
 from . import vocabulary
-from .dates import is_date
 from .columns import Column
-from .roles import find_ends
+from .dates import is_date
 from .numbers import is_number
+from .roles import find_ends
 from .table import Table, is_total
 
 _MAX_TITLES = 20
@@ -102,7 +102,10 @@ def _count_sizes(rows: Rows) -> int:
             continue
         labels = {*body.column(0), *body.column(1)}
         last = max((int(own) for own in labels if own.isdecimal() and len(own) < 19), default=0)
-        nodes, links = cells[0] in map(str, (len(labels), last, last + 1)), cells[-1] == str(len(body))
+        nodes, links = (
+            cells[0] in map(str, (len(labels), last, last + 1)),
+            cells[-1] == str(len(body)),
+        )
         single = len(cells) == count
         if (single and (nodes or links)) or (nodes and links and cells[-1] not in labels):
             return count
@@ -226,7 +229,13 @@ def _looks_like_header(
     shapes = {re.sub(r"\d+", "0", cell) for column in below.columns for cell in column}
     if any(re.sub(r"\d+", "0", label) in shapes for label in labels):
         return False  # Such as n17, among n1 and n2.
-    if len(coded := {re.sub(r"\d+", "0", c) for end in ends for c in below.columns[end]}) == 1 and "0" in coded.pop() and len(below.lines) > 4:
+    codes = {
+        re.sub(r"\d+", "0", cell)
+        for end in ends
+        for own in below.columns[end : end + 1]
+        for cell in own
+    }
+    if len(codes) == 1 and "0" in codes.pop() and len(below.lines) > 4:
         return True  # All labels below are codes of one form, and these are not.
     numbered = (
         len(labels) == 2 and labels[0][:-1] == labels[1][:-1] != "" and labels[1][-1:] in "2bB"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..contents import Contents, FileError, Hints, Link
+from ..contents import Contents, FileError, Hints
 from ..sources.rows import Rows
 from . import vocabulary
 from .sides import seem_numbered_apart, told_apart
@@ -50,7 +50,9 @@ def read_baskets(rows: Rows, hints: Hints, notes: list[str]) -> Contents:
     owners = [str(number) for number in range(1, len(lists) + 1)]
     notes.append("a basket in each row")
     headers, hints = ("basket", "item"), replace(hints, bipartite=True)
-    return replace(_contents(owners, lists, [{}] * len(lists), headers, hints, notes), headers=headers)
+    return replace(
+        _contents(owners, lists, [{}] * len(lists), headers, hints, notes), headers=headers
+    )
 
 
 def _contents(
@@ -73,14 +75,20 @@ def _contents(
 
 def _has_header(rows: Rows) -> bool:
     names = rows[0][:40]
-    named = vocabulary.usual_ends(names) or [own for own in vocabulary.likely_ends(names) if own == (0, 2)]
+    named = vocabulary.usual_ends(names) or [
+        own for own in vocabulary.likely_ends(names) if own == (0, 2)
+    ]
     return bool(named or _is_numbered(names[1:])) and not set(names) & set(rows.after(1).column(0))
 
 
 def _is_numbered(names: Sequence[str]) -> bool:
     """Whether these are such headers as Friend1, Friend2 and Friend3."""
     stem = re.sub(r"1$", "", names[0]) if names else ""
-    return len(stem) > 2 and len(names) > 2 and all(own == f"{stem}{at}" for at, own in enumerate(names, 1))
+    return (
+        len(stem) > 2
+        and len(names) > 2
+        and all(own == f"{stem}{at}" for at, own in enumerate(names, 1))
+    )
 
 
 def are_nominations(rows: Rows) -> bool:

@@ -71,7 +71,9 @@ def find_ends(
 
 
 def _may_be_layers(column: Column) -> bool:
-    return not column.name and column.small_numbers and 1 < len(column.labels) < len(column.cells) / 2
+    return (
+        not column.name and column.small_numbers and 1 < len(column.labels) < len(column.cells) / 2
+    )
 
 
 def _columns(table: Table, taken: Collection[int], line: int) -> list[Column]:
@@ -88,30 +90,49 @@ def _columns(table: Table, taken: Collection[int], line: int) -> list[Column]:
 def _readings(table: Table, columns: list[Column]) -> list[Reading]:
     """Return every reading, the best first."""
     header, found = [table.name(place) for place in range(len(table.columns))], []
-    names = {ends: 12.0 for ends in vocabulary.likely_ends(header[:_MAX_COLUMNS])}
+    names = dict.fromkeys(vocabulary.likely_ends(header[:_MAX_COLUMNS]), 12.0)
     names |= {ends: 28.0 - 3 * at for at, ends in enumerate(vocabulary.usual_ends(header))}
     own = {column: _as_nodes(column, columns, any(header)) for column in columns}
-    # A second name for a node does not stand in the way of the next column.
-    fit = [
-        column
-        for at, column in enumerate(columns)
-        if own[column] > _UNFIT and not (at and len(columns) > 3 and column.renames(columns[at - 1]))
-    ]
+    claims = {column: _claim(column, columns) * (own[column] > _UNFIT) for column in columns}
     for first, second in combinations(columns, 2):
-        passed = sum(other.place < second.place and other is not first for other in fit)
-        score = own[first] + own[second] + _as_ends(first, second) - 3 * min(passed, 3)
-        score -= 3 * sum(own[end] > _UNFIT and end not in fit for end in (first, second))
+        passed = sum(claims[c] for c in columns if c.place < second.place and c is not first)
+        score = own[first] + own[second] + _as_ends(first, second) - min(passed, 9)
         if (second.place, first.place) in names:
             first, second = second, first
         found.append(Reading(score + names.get((first.place, second.place), 0), first, second))
     return sorted(found, key=lambda reading: -reading.score)
 
 
+def _numbers_rows(column: Column, columns: list[Column]) -> bool:
+    """The leaves of a tree may count up too, but they share labels with the next column."""
+    if column is not columns[0] or len(columns) < 3 or not column.counts_rows:
+        return False
+    second, third = columns[1:3]
+    ample = len(column.cells) > 4 and second.overlap(third) > column.overlap(second)
+    return not second.numeric or ample
+
+
+def _claim(column: Column, columns: list[Column]) -> float:
+    """The ends usually come first, so passing over a column costs, unless it has another role."""
+    at = columns.index(column)
+    before, after = columns[at - 1] if at else None, columns[at + 1 :]
+    if _numbers_rows(column, columns):
+        return 0
+    if before is None or not after or column.overlap(before):
+        return 3
+    fewest = min(max(len(before.labels), len(after[0].labels)) - 1, _FEW_VALUES)
+    fewest = min(fewest, len(after[0].labels) - 1) if not after[0].measured else 0
+    between = not column.numeric and before.numeric == after[0].numeric and not before.timed
+    return 0 if between and len(column.labels) <= fewest else 3
+
+
 def _as_nodes(column: Column, columns: list[Column], headed: bool) -> float:
     """Score a column by itself."""
     others = [other for other in columns if other is not column]
     alone = not any(column.overlap(other) > 0.02 for other in others)
-    most, ample = max(len(other.labels) for other in others), len(column.cells) >= _ENOUGH_ROWS
+    most = max(len(other.labels) for other in others)
+    earlier = columns[: columns.index(column)]
+    follows_nodes = len(columns) > 2 and any(not (c.timed or c.counts_rows) for c in earlier)
     evidence = [
         (column.dated, -40),
         (vocabulary.is_measure(column.name), -14),
@@ -119,9 +140,9 @@ def _as_nodes(column: Column, columns: list[Column], headed: bool) -> float:
         (column.fractional and (alone or column.place > 1), -9),
         (column.timed and alone, -8),
         (column.binary and most > 3 and (headed or column.place > 1), -8),
-        (column.counts_rows and len(column.cells) > 4, -3 if alone or ample else -1.5),
-        (column.constant and not column.numeric and alone, -1.5),
-        (not column.numeric and alone and len(column.labels) <= min(_FEW_VALUES, most / 1.5), -1),
+        (_numbers_rows(column, columns), -2.5),
+        (column.constant and alone and not column.numeric and follows_nodes, -8),
+        (len(columns) > 3 and earlier != [] and column.renames(earlier[-1]), -8),  # A second name.
     ]
     return sum(score for holds, score in evidence if holds)
 
@@ -135,4 +156,4 @@ def _as_ends(first: Column, second: Column) -> float:
         return 9 * min(overlap / 0.1, 1) * (1 if fewest > 2 else 0.6)
     if len(first.cells) >= _ENOUGH_ROWS and fewest > _FEW_VALUES:
         return 5 * overlap
-    return 2 * overlap - 0.7 * first.loops(second)
+    return overlap - 2.0 * (first.loops(second) > max(0.15 * len(first.cells), 1))

@@ -18,7 +18,11 @@ def are_two_sides(first: Column, second: Column) -> bool:
     if vocabulary.are_two_kinds(first.name, second.name):
         return True
     names = [first.name, second.name]
-    if vocabulary.usual_ends(names) or vocabulary.likely_ends(names) or not are_apart(first, second):
+    if (
+        vocabulary.usual_ends(names)
+        or vocabulary.likely_ends(names)
+        or not are_apart(first, second)
+    ):
         return False
     if first.numeric != second.numeric:
         return len(first.cells) > 6
@@ -37,7 +41,9 @@ def seem_numbered_apart(first: Sequence[Hashable], second: Sequence[Hashable], r
     Then loops and answered links come only by chance, and the two numberings end apart.
     """
     texts = [list(map(str, own[:: len(own) // _SAMPLE + 1])) for own in (first, second)]
-    if len(first) < _FEWEST_ROWS or not all(own.isdecimal() and len(own) < 10 for own in {*texts[0], *texts[1]}):
+    if len(first) < _FEWEST_ROWS or not all(
+        own.isdecimal() and len(own) < 10 for own in {*texts[0], *texts[1]}
+    ):
         return False
     rows, cols = np.array(texts).astype(np.int64)
     if min(np.mean(rows < cols), np.mean(rows > cols)) < 0.01 or max(rows.min(), cols.min()) > 50:

@@ -87,12 +87,8 @@ _WEIGHTS = _set_of(
     "weight weights rating score count amount value strength frequency freq quantity qty "
     "plays duration distance cost price capacity confidence stars gewicht poids peso"
 )
-_TIMES = _set_of(
-    "time timestamp date datetime year month day when created ts datum zeit fecha"
-)
-_OTHER_MEASURES = _set_of(
-    "age lat lon latitude longitude layer relation sign unnamed"
-)
+_TIMES = _set_of("time timestamp date datetime year month day when created ts datum zeit fecha")
+_OTHER_MEASURES = _set_of("age lat lon latitude longitude layer relation sign unnamed")
 _LINKED = re.compile(
     r"(is|has|are)?(label|link|linked|edge|exists?|connected|interacts?|present|truth|groundtruth)"
     r"|(link|edge)(label|exists?|present)|y|class"

@@ -82,6 +82,17 @@ class Resolvent:
         columns = np.ascontiguousarray(self._imaginary[np.cumsum(self.core)[v] - 1].T)
         return (self._ties[u] @ columns) * np.abs(self._factors[u, None]) * self._factors[v].real
 
+    def column_sums(self, nodes: Indices) -> Complexes:
+        """Return Σ R_uv over the u of `nodes`, for every v that is not among them."""
+        ties = self._ties[nodes]
+        used, places = np.unique(ties.indices, return_inverse=True)
+        weights = np.zeros(len(used), np.complex64)
+        np.add.at(weights, places, ties.data * self._factors[nodes].repeat(csr.degrees(ties)))
+        parts = np.array([weights.real, weights.imag])
+        sums = (parts @ self._imaginary[used])[::-1] * np.array([[-1], [1]], np.float32)
+        sums += parts @ self._real[used] if self._real.size else 0
+        return (self._ties @ sums[0] + 1j * (self._ties @ sums[1])) * self._factors
+
     def without_link(self, u: Indices, v: Indices, damping_u: Floats, damping_v: Floats) -> Block:
         """Return the block that a graph without the pair's link, and with this damping, has."""
         found = Block(*(part.astype(np.complex128) for part in self.block(u, v))).inverse()

@@ -81,7 +81,9 @@ def _count_hits(
                     for slot in range(len(old)):
                         if old[slot, 0]:
                             _add(table, old[slot, 0], old[slot, 1])
-                if body != body_of_step(arcs.types[at]) and _add(table, _key(body, arcs.types[at]), 1):
+                if body != body_of_step(arcs.types[at]) and _add(
+                    table, _key(body, arcs.types[at]), 1
+                ):
                     used += 1 + _add(table, _key(body, OCCURRENCES), 0)
                 at = nexts[at - start]
         for at in range(start, stop):

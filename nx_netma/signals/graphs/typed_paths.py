@@ -1,8 +1,8 @@
 """All layers as one graph whose arcs have types, and the typed paths from a node.
 
-A link of layer t is an arc of type 2t, and if it is directed, one of type 2t + 1 runs back. A path's
-*body* is its sequence of types, packed into one integer. Paths are simple and have at most five
-steps. They lead through quiet nodes: the product of the inner nodes' degrees has a bound.
+A link of layer t is an arc of type 2t, and if it is directed, one of type 2t + 1 runs back. A
+path's *body* is its sequence of types, packed into one integer. Paths are simple and have at most
+five steps. They lead through quiet nodes: the product of the inner nodes' degrees has a bound.
 """
 
 from typing import NamedTuple
@@ -54,7 +54,7 @@ class TypedGraph:
         self.starts = starts[order]
         indptr = np.append(0, np.cumsum(self.degrees))
         self.arcs = Arcs(indptr, ends[order].astype(np.int32), types[order].astype(np.int32))
-        # A graph that is a little sparser than the fitted one can have far more paths within bounds.
+        # A graph a little sparser than the fitted one can have far more paths within its bound.
         usual, most = (self._bound(own * network.budget.rule_paths) for own in (1, 1.5))
         self.bound = min(prepared.chosen("rule_bound", lambda: usual), most)
 
@@ -78,7 +78,7 @@ class TypedGraph:
         count, rng = len(self.starts), np.random.default_rng(0)
         products = self.walks(rng.integers(max(count, 1), size=_PROBES * (count > 0)), rng)[1]
         products = np.sort(products[np.isfinite(products)])
-        room = paths * min(np.count_nonzero(self.degrees), _AMPLE_NODES)
+        room = paths * min(int(np.count_nonzero(self.degrees)), _AMPLE_NODES)
         beyond = products[np.cumsum(products) * count / _PROBES > room]
         return float(beyond[0] - 0.5) if len(beyond) else _NO_BOUND
 
@@ -116,13 +116,15 @@ def no_paths() -> Paths:
 def paths_from(
     arcs: Arcs, source: int, bound: float, wanted: Flags, room: Paths
 ) -> tuple[Paths, int]:
-    """Write the distinct bodies to each `wanted` end. Return `room` or a larger one, and a count."""
+    """Write the distinct bodies to each `wanted` end. Return the room used, and their count."""
     stack = np.empty((4, STEPS), np.int64)
     for _ in range(2):
         count = _search(arcs, source, bound, wanted, stack, room)
         if count <= len(room.ends):
             break
-        room = Paths(np.empty(2 * count, np.int32), np.empty(2 * count, np.int64), np.empty(2 * count))
+        room = Paths(
+            np.empty(2 * count, np.int32), np.empty(2 * count, np.int64), np.empty(2 * count)
+        )
     size = 2
     while size < 2 * count:
         size *= 2
@@ -155,7 +157,11 @@ def _search(
         if entered:
             stack[1, depth] = at
             depth += 1
-            stack[0, depth], stack[1, depth], stack[3, depth] = end, arcs.indptr[end], product * degree
+            stack[0, depth], stack[1, depth], stack[3, depth] = (
+                end,
+                arcs.indptr[end],
+                product * degree,
+            )
             stack[2, depth] = (body << _BITS) + body_of_step(arcs.types[at - 1])
         else:
             depth -= 1

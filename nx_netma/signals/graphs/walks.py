@@ -37,7 +37,12 @@ class _Reach(NamedTuple):
 
 
 def affordable(network: Network) -> bool:
-    """On a dense graph, two steps from every node cost more than inverting its matrix."""
+    """On a dense graph, two steps from every node cost more than inverting its matrix.
+
+    Among many layers, typed paths say the same and more.
+    """
+    if not network.separable:
+        return False
     degrees = csr.degrees(network.union())
     steps = (
         np.square(degrees[degrees <= HUB], dtype=np.float64).sum()

@@ -1,4 +1,4 @@
-"""Checks with known answers, too slow or too dependent on real networks for the tests."""
+"""The paper's simulations, steadiness and damaged files."""
 
 import tempfile
 import time
@@ -13,11 +13,10 @@ import nx_netma as nm
 from tests.cases import with_budget
 from tests.storage.damage import damaged_copies
 
-from . import sections
-from .datasets import read_layers
-from .markdown import table, with_error
-from .reproduce.studies import FOUR_SETTINGS
-from .reproduce.trials import draw
+from ..datasets import read_layers
+from ..markdown import table, with_error
+from ..reproduce.studies import FOUR_SETTINGS
+from ..reproduce.trials import draw
 
 # What the R package randnet 1.0 reaches on the whole network.
 RANDNET = {
@@ -36,29 +35,6 @@ def likelihood(data: Path) -> str:
         ours = np.log(np.where(nx.to_numpy_array(G), P, 1 - P)).sum() / 2
         rows.append([name, dimension, reference, ours])
     return table("Log-likelihood", ["network", "dimension", "randnet", "ours"], rows)
-
-
-def coefficients(data: Path) -> str:
-    rows = []
-    fits = {"paper's estimator": {"estimator": "paper"}, "ridge": {"dimensions": 8}, "default": {}}
-    for name, options in fits.items():
-        found: dict[float, list[float]] = {1: [], 1e6: []}
-        for seed in range(5):
-            X = np.triu(np.random.default_rng(seed).random((300, 300)), 1)
-            G, _ = nm.latent_space_graph(300, 4, offset=1.5 * (X + X.T), seed=seed + 50)
-            for unit, own in found.items():
-                own.append(
-                    unit
-                    * nm.fit(G, covariates={"x": unit * (X + X.T)}, **options).coefficients["x"]
-                )
-        rows.append(
-            [
-                name,
-                *map(with_error, found.values()),
-                np.abs(np.array(found[1]) - 1.5).max(),
-            ]
-        )
-    return table("A planted β of 1.5", ["fit", "β", "in millionfold units", "largest error"], rows)
 
 
 def simulations(data: Path) -> str:
@@ -146,7 +122,7 @@ def recall(data: Path) -> str:
 
 
 def damage(data: Path) -> str:
-    original = Path(__file__).parents[1] / "tests" / "storage" / "version_1.netma"
+    original = Path(__file__).parents[2] / "tests" / "storage" / "version_1.netma"
     outcomes: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as folder:
         path, again = Path(folder, "damaged"), Path(folder, "again")
@@ -165,7 +141,7 @@ def damage(data: Path) -> str:
 
 
 def damaged_files(data: Path) -> str:
-    originals = sorted((Path(__file__).parents[1] / "tests" / "readers" / "files").iterdir())
+    originals = sorted((Path(__file__).parents[2] / "tests" / "readers" / "files").iterdir())
     outcomes: Counter[str] = Counter()
     slowest = 0.0
     with tempfile.TemporaryDirectory() as folder:
@@ -187,7 +163,6 @@ def damaged_files(data: Path) -> str:
 
 SECTIONS = (
     likelihood,
-    coefficients,
     simulations,
     steadiness,
     isolated,
@@ -196,7 +171,3 @@ SECTIONS = (
     damage,
     damaged_files,
 )
-
-if __name__ == "__main__":
-    arguments = sections.parser("soundness", __doc__, SECTIONS).parse_args()
-    sections.run(SECTIONS, arguments.only, arguments.data)

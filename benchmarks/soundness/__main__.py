@@ -1,0 +1,10 @@
+"""Check the numbers against answers that are known."""
+
+from .. import sections
+from . import intervals, known_answers, options, streams
+
+SECTIONS = (*known_answers.SECTIONS, *options.SECTIONS, *streams.SECTIONS, *intervals.SECTIONS)
+
+if __name__ == "__main__":
+    arguments = sections.parser("soundness", __doc__, SECTIONS).parse_args()
+    sections.run(SECTIONS, arguments.only, arguments.data)
