@@ -54,11 +54,16 @@ def test_nodes_may_come_and_go_and_the_old_model_stays(rich, choice):
     ],
 )
 def test_each_candidate_places_a_new_node_by_its_links(candidate):
-    G = nx.planted_partition_graph(3, 40, 0.4, 0.02, seed=0)
-    model = nm.fit(G.subgraph(range(1, 120)), candidates=[candidate], folds=2).updated(G)
-    P = model.probability_matrix(range(120))[0]
-    assert P[1:40].mean() > 4 * P[40:].mean()
-    assert P.sum() == pytest.approx(2 * G.number_of_edges() / 120, rel=0.4)
+    rng, blocks = np.random.default_rng(0), np.arange(180) // 60
+    activity = np.append([0.35, 1.55], rng.uniform(0.3, 1.55, 178))
+    truth = np.outer(activity, activity) * np.where(blocks[:, None] == blocks, 0.4, 0.02)
+    G = nx.from_numpy_array(np.triu(rng.random(truth.shape) < truth, 1))
+    model = nm.fit(G.subgraph(range(2, 180)), candidates=[candidate], folds=2).updated(G)
+    quiet, busy = model.probability_matrix(range(180))[:2]
+    assert G.degree[1] > 2.5 * G.degree[0]
+    for P, node in [(quiet, 0), (busy, 1)]:
+        assert P[2:60].mean() > 4 * P[60:].mean()
+        assert P.sum() == pytest.approx(G.degree[node], rel=0.3)
 
 
 def test_sides_covariates_and_missing_pairs_carry_over():

@@ -86,11 +86,7 @@ def _shared_link(
         alike = holders(own_kind, end) - {other}
         both = len(alike & wanted) * ((end, own_kind) != (other, kind))
         if both / (len(alike) + 3) > best[0]:
-            best = (
-                both / (len(alike) + 3),
-                (
-                    f"{_link(pair, node, own_kind, end)}; of the {counted(len(alike), 'other')} with "
-                    f"that link, {both:,} {'is' if both == 1 else 'are'} linked to {pair.name(other)} in {name}"
-                ),
-            )
+            holding = f"{both:,} {'is' if both == 1 else 'are'} linked to {pair.name(other)}"
+            fact = f"of the {counted(len(alike), 'other')} with that link, {holding} in {name}"
+            best = both / (len(alike) + 3), f"{_link(pair, node, own_kind, end)}; {fact}"
     return best

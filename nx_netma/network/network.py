@@ -74,8 +74,12 @@ class Network:
 
     @cached_property
     def separable(self) -> bool:
-        """Whether each layer gets structural signals and latent positions of its own."""
-        return len(self.layers) <= self.budget.layers and not any(self.symmetric)
+        """Whether each layer gets structural signals and latent positions of its own.
+
+        That pays for a few layers among the same nodes, and not for relations between kinds.
+        """
+        alike = not any(self.symmetric) and (self.kinds.joins == self.kinds.joins[0]).all()
+        return len(self.layers) <= self.budget.layers and bool(alike)
 
     def is_directed(self, layer: int) -> bool:
         return self.directed and not self.symmetric[layer]

@@ -49,6 +49,7 @@ class BasketFeatures:
         # Squared, so that a peer who shares much of the basket outweighs many who share a little.
         peers = np.column_stack([near[:, 0], near[:, 1] * damping, near[:, 0] ** 2 * damping])
         far = self._inward @ (peers * damping[:, None]) * damping[own, None]
+        further = self._inward @ (self._inward.T @ (far[:, 0] * damping[own]) * damping**2)
         sums = self._resolvent.column_sums(basket)[own]
         regressed = -sums.imag / self._resolvent.diagonal[own].imag.clip(1e-9)
         columns = [
@@ -58,6 +59,7 @@ class BasketFeatures:
             *logarithms(far, (0.01, 1e-3, 1e-4)).T,
             *logarithms(near[own], (0.05, 0.01)).T,
             np.log(self._degrees[own] + 0.5),
+            3 * np.log((further + 1e-3) * damping[own] ** 2 / size),
             np.full(len(far), np.log(size)),
             np.full(len(far), np.log(self._degrees[basket] + 0.5).sum() / max(len(basket), 1)),
         ]

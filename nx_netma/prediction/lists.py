@@ -12,6 +12,7 @@ from ..candidates.fit import proposals
 from ..network import csr
 from ..runtime.arrays import Indices, Pairs
 from ..runtime.parallel import checkpoint
+from ..runtime.sharing import Sharing
 from ..search.proposals import Query, Request
 from .filters import Filters
 from .scorer import Scored, Scorer
@@ -27,10 +28,10 @@ _WAVE = 4_000_000
 
 _BATCH = 512
 _LEAST_WEIGHT = 0.02
-_WANTING = 80
-"""A node with fewer proposals is offered the favorites of a few probes, which are like it."""
+_PROBES = (0.0, 0.01, 0.5, 0.97, 0.03, 0.1, 0.75, 0.3, 0.2, 0.9, 0.6, 0.05)
+"""Quantiles of degree. A large network affords only the first few."""
 
-_PROBES = 6
+_FAVORITES = 30
 
 
 def best_partners(
@@ -52,10 +53,11 @@ def best_partners(
             advance(len(run))
 
 
-class Search:
+class Search(Sharing):
     """Scores all of a node's partners, or only those that some signal or candidate proposes."""
 
     def __init__(self, scorer: Scorer, filters: Filters) -> None:
+        super().__init__()
         self._scorer, self._filters, self._network = scorer, filters, scorer.network
         incoming = filters.incoming and scorer.network.is_directed(scorer.layer)
         self._query = Query(scorer.network, scorer.layer, filters.allowed, incoming, filters.known)
@@ -91,18 +93,7 @@ class Search:
         """A list that the proposals cannot fill is found exactly."""
         n, limited = len(self._filters.allowed), self._filters.limited
         free = nodes if limited is None else nodes[~limited[nodes]]
-        rows, cols = self.proposed(free, width)
-        # Walks find little from a node in a small component, where all like the same partners.
-        proposed, keys = np.bincount(rows, minlength=n), [rows * n + cols]
-        for _, wanting in self._by_kind(free[proposed[free] < _WANTING * width]):
-            # For each of the lowest degrees, the node with the fewest proposals.
-            ranked = wanting[np.argsort(proposed[wanting], kind="stable")]
-            degrees = csr.degrees(self._network.union())[ranked]
-            probes = ranked[np.unique(degrees, return_index=True)[1][:_PROBES]]
-            keys.append(
-                (wanting[:, None] * n + np.unique(self.exactly(probes, 2 * k).cols)).ravel()
-            )
-        found = best_of_each(self.scored(_distinct(keys, n) if keys[1:] else (rows, cols)), k)
+        found = best_of_each(self.scored(self.proposed(free, width)), k)
         short = np.bincount(found.rows, minlength=n) < k
         return Scored.joined([found.at(~short[found.rows]), self.exactly(nodes[short[nodes]], k)])
 
@@ -128,9 +119,27 @@ class Search:
             nodes, partners, self._scorer.scattered(*self._query.oriented(nodes, partners))
         )
 
+    def _favorites(self, kind: int) -> Indices:
+        """Rank the partners by their second-best place in the exact lists of a few probes.
+
+        That finds those whom the model likes for their own sake, whatever the signal behind it.
+        """
+        network, partners = self._network, np.flatnonzero(self._query.once(Query.partners_of, kind))
+        members = np.flatnonzero(network.kinds.codes == kind)
+        members = members[np.argsort(csr.degrees(network.union())[members], kind="stable")]
+        count = max(200 * network.budget.pool // len(partners), 2)
+        probes = members[(np.array(_PROBES[:count]) * len(members)).astype(np.int64)]
+        ranks = np.empty((len(probes), len(partners)), np.int32)
+        for own, probe in zip(ranks, probes, strict=True):
+            scores = self._scorer(*self._query.oriented(np.full(len(partners), probe), partners))
+            own[np.argsort(-scores, kind="stable")] = np.arange(len(partners))
+        return partners[np.argsort(np.sort(ranks, axis=0)[1], kind="stable")]
+
     def _propose(self, nodes: Indices, width: float) -> Pairs:
         scorer, request = self._scorer, Request(self._query, nodes, width)
         found = [csr.entries(self._query.linked[nodes])] * self._filters.known
+        if count := request.count(_FAVORITES):
+            found.append(request.for_all(self.once(Search._favorites, request.kind)[:count]))
         for fit, weight in zip(scorer.average.predictors, scorer.weights, strict=True):
             checkpoint()
             found += (

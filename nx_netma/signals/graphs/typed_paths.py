@@ -54,8 +54,10 @@ class TypedGraph:
         self.starts = starts[order]
         indptr = np.append(0, np.cumsum(self.degrees))
         self.arcs = Arcs(indptr, ends[order].astype(np.int32), types[order].astype(np.int32))
+        # Where each layer has its own structural signals, those follow the long paths.
+        paths = network.budget.rule_paths / (10 if network.separable else 1)
         # A graph a little sparser than the fitted one can have far more paths within its bound.
-        usual, most = (self._bound(own * network.budget.rule_paths) for own in (1, 1.5))
+        usual, most = (self._bound(own * paths) for own in (1, 1.5))
         self.bound = min(prepared.chosen("rule_bound", lambda: usual), most)
 
     def walks(self, firsts: Indices, rng: np.random.Generator) -> tuple[Indices, Floats]:
