@@ -4,6 +4,7 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from scipy.linalg.lapack import spotrf, spotri
 from scipy.sparse import csr_array, csr_matrix
 from scipy.special import logit
 from threadpoolctl import threadpool_limits
@@ -13,7 +14,6 @@ from nx_netma.averaging.weights import simplex_weights
 from nx_netma.runtime.arrays import Floats, Indices
 
 from ..datasets import Split
-from ..rules import ease
 
 
 def plain_netma(A: Floats, dimensions: int, folds: int) -> Floats:
@@ -90,9 +90,12 @@ def networkit_allocation(G: nx.Graph) -> list[Any]:
 
 
 def ease_lists(links: csr_array, k: int) -> Indices:
-    """Dense EASE in float64, as its paper lists it, with λ twice the mean degree of a column."""
-    X = links.toarray().astype(np.float64)
-    scores = np.where(X, -np.inf, ease(X, 2 * links.nnz / X.shape[1]))
+    """Dense EASE in float32, with a Cholesky inverse, and λ twice the mean degree of a column."""
+    X = links.toarray()
+    gram = X.T @ X + np.float32(2 * links.nnz / X.shape[1]) * np.eye(X.shape[1], dtype=np.float32)
+    P = spotri(spotrf(gram, overwrite_a=True)[0], overwrite_c=True)[0]
+    P += np.triu(P, 1).T
+    scores = np.where(X, -np.inf, X @ (P / -P.diagonal()))
     best = np.argpartition(-scores, k)[:, :k]
     return np.take_along_axis(best, np.argsort(-np.take_along_axis(scores, best, 1)), 1)
 

@@ -38,11 +38,11 @@ def fit_candidates(
 ) -> tuple[list[Predictor], list[list[Floats]]]:
     """Return the fits, and for each fold and layer a row of predictions by each candidate."""
     tasks = []
-    for family in families(candidates):
+    for family in families(candidates, network):
         warm = starts_warm(family[0], network)
         tasks.append(_Task(family, 0 if warm else None, whole=True))
         tasks += [_Task(family, fold, whole=False) for fold in range(warm, len(folds))]
-    tasks.sort(key=lambda task: not task.whole)  # The longest first.
+    tasks.sort(key=lambda task: (not task.whole, task.fold is None))  # The longest first.
     # Seeds are drawn before dispatch, so the order in which tasks run changes nothing.
     arguments = [
         (network, family, None if fold is None else folds[fold], whole, rng.integers(2**63))

@@ -14,7 +14,7 @@ from ..network.sampling import Sample, Sampler, all_pairs, apportioned
 from ..runtime.arrays import Floats
 from .criterion import HeldOut
 
-_MAX_LINKS = 50_000
+_MAX_LINKS = 20_000
 """The links scored over all layers; more would not move a few weights."""
 
 _MAX_REPEATED = 15

@@ -57,7 +57,7 @@ def check(candidate: Candidate, network: Network) -> None:
 
 
 @singledispatch
-def family_of(candidate: Candidate) -> Hashable | None:
+def family_of(candidate: Candidate, network: Network) -> Hashable | None:
     """A hook: return the same key for candidates that `fit_together` can fit at less cost."""
     return None
 
@@ -80,11 +80,11 @@ def fit_together(
     return [candidate.fit(network, rng) for candidate in family]
 
 
-def families(candidates: Sequence[Candidate]) -> list[list[Candidate]]:
+def families(candidates: Sequence[Candidate], network: Network) -> list[list[Candidate]]:
     """Group the candidates that can share work."""
     groups: dict[object, list[Candidate]] = {}
     for place, candidate in enumerate(candidates):
-        groups.setdefault(family_of(candidate) or place, []).append(candidate)
+        groups.setdefault(family_of(candidate, network) or place, []).append(candidate)
     return list(groups.values())
 
 

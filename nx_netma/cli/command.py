@@ -14,7 +14,6 @@ from .. import storage
 from ..api import fit_job
 from ..display.labels import Labels
 from ..display.tables import TextTable, describe
-from ..evaluation.holdout import evaluate, table_of
 from ..inference.metrics import mean_and_error
 from ..model import Model
 from ..options import prepare, workers_for
@@ -45,6 +44,8 @@ def run(arguments: Namespace, tell: Tell) -> None:
 
 
 def _evaluate(arguments: Namespace, tell: Tell, working: Any) -> None:
+    from ..evaluation.holdout import evaluate, table_of
+
     hints = hints_of(arguments)
     inputs = read_inputs(arguments, hints)
     test, negatives = (

@@ -129,10 +129,9 @@ class Search(Sharing):
         members = members[np.argsort(csr.degrees(network.union())[members], kind="stable")]
         count = max(200 * network.budget.pool // len(partners), 2)
         probes = members[(np.array(_PROBES[:count]) * len(members)).astype(np.int64)]
-        ranks = np.empty((len(probes), len(partners)), np.int32)
-        for own, probe in zip(ranks, probes, strict=True):
-            scores = self._scorer(*self._query.oriented(np.full(len(partners), probe), partners))
-            own[np.argsort(-scores, kind="stable")] = np.arange(len(partners))
+        pairs = self._query.oriented(probes.repeat(len(partners)), np.tile(partners, len(probes)))
+        scores = self._scorer.scattered(*pairs).reshape(len(probes), -1)
+        ranks = np.argsort(np.argsort(-scores, kind="stable"))
         return partners[np.argsort(np.sort(ranks, axis=0)[1], kind="stable")]
 
     def _propose(self, nodes: Indices, width: float) -> Pairs:

@@ -19,9 +19,10 @@ class Extractor:
         network: Network,
         signals: Sequence[Signal],
         choices: Mapping[str, float] | None = None,
+        kept: Mapping[str, Floats] | None = None,
     ) -> None:
         self.network, self.signals = network, tuple(signals)
-        self.prepared = Prepared(network, dict(choices or {}))
+        self.prepared = Prepared(network, dict(choices or {}), dict(kept or {}))
         self._ordinary: dict[int, Floats] = {}
         # An empty batch makes each signal prepare all it needs, so threads later only read.
         nothing = np.empty(0, np.int64)

@@ -42,6 +42,7 @@ class Regression:
             adjacency if values is None else csr.valued(adjacency, values),
             self.damping_of(self._degrees),
             core_of(network, ranked, share),
+            prepared.kept.pop(f"resolvent/{layer}", None) if values is None else None,
         )
 
     def features(self, u: Indices, v: Indices, linked: Flags) -> Floats:
@@ -139,6 +140,12 @@ def outgrown(prepared: Prepared, network: Network) -> bool:
 
 def regression_of(prepared: Prepared, layer: int) -> Regression:
     return Regression(prepared, layer)
+
+
+def worth_keeping(prepared: Prepared) -> dict[str, Floats]:
+    layers = range(len(prepared.network.layers))
+    found = {f"resolvent/{t}": prepared.once(regression_of, t).resolvent.packed() for t in layers}
+    return {name: own for name, own in found.items() if own is not None}
 
 
 def _features(batch: Batch) -> Floats:

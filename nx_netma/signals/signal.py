@@ -18,6 +18,8 @@ class Prepared(Sharing):
     network: Network
     choices: dict[str, float] = field(default_factory=dict)
     """What signals chose by the size of the fitted network. A model keeps these for any other."""
+    kept: dict[str, Floats] = field(default_factory=dict)
+    """Arrays from a saved model of this very network, which spare a signal some slow work."""
 
     def chosen(self, name: str, choose: Callable[[], float]) -> float:
         if name not in self.choices:

@@ -15,7 +15,7 @@ from ..candidates.usvt import SpectralFit
 from ..forecasting.calibration import Calibration
 from ..forecasting.forecast import Forecast, Outlook
 from ..network import Network
-from ..signals import SIGNALS, Extractor
+from ..signals import SIGNALS, Extractor, self_regression
 from .archive import Arrays, Reader, number, require
 
 
@@ -37,7 +37,9 @@ def encode(name: str, fit: Any) -> tuple[dict[str, Any], Arrays]:
     if type(fit) is NeighborhoodFit:
         ranges, weights = map(np.array, zip(*fit.regressions, strict=True))
         entry = {"kind": "neighborhood", "signals": [each.name for each in fit.features.signals]}
-        return entry | {"choices": fit.features.prepared.choices}, {
+        prepared, regressed = fit.features.prepared, self_regression.SIGNAL in fit.features.signals
+        return entry | {"choices": prepared.choices}, {
+            **(self_regression.worth_keeping(prepared) if regressed else {}),
             "ranges": ranges,
             "weights": weights,
             "intercepts": fit.intercepts,
@@ -124,7 +126,12 @@ def _neighborhood(
     require(len(set(names)) == len(names) > 0, f"{folder} lacks distinct signals")
     for name in set(names) - {"missing"}:
         require(known[name].applies_to(network), f"its network cannot give the signal {name!r}")
-    features = Extractor(network, [known[name] for name in names], choices)
+    kept = {
+        name: reader.floats(f"{folder}/{name}", "f4", None)
+        for name in (f"resolvent/{layer}" for layer in range(layers))
+        if reader.has(f"{folder}/{name}")
+    }
+    features = Extractor(network, [known[name] for name in names], choices, kept)
     require(
         weights.shape[1] and weights.shape[2] == features.width + 2,
         f"{folder}/weights has the wrong shape",

@@ -12,7 +12,7 @@ from ..protocol import check, family_of, fit_together, starts_warm
 from .latent_fit import LatentFit
 from .paper import MAX_NODES, fit_paper
 from .parameters import FORMS, Shape
-from .ridge import fit_ridge
+from .ridge import fit_ridge, sampling_is_cheaper
 
 ESTIMATORS: dict[str, Callable[..., list[LatentFit]]] = {"ridge": fit_ridge, "paper": fit_paper}
 
@@ -76,7 +76,11 @@ class LatentSpace:
 
 
 @family_of.register
-def _family(candidate: LatentSpace) -> Hashable | None:
+def _family(candidate: LatentSpace, network: Network) -> Hashable | None:
+    # Long exact fits share next to nothing, and keep the cores busier as tasks of their own.
+    long = network.space.count > 10 * network.budget.pairs and not sampling_is_cheaper(network)
+    if long and candidate.estimator == "ridge":
+        return None
     # A subclass may have its own `fit`, which must then be the one called.
     return (LatentSpace, candidate.estimator) if type(candidate) is LatentSpace else None
 

@@ -79,8 +79,9 @@ def _size(network: Network) -> float:
 
 
 def _size_of_loss(network: Network) -> float:
-    """A slot with many links has a large loss, of which a nat is a smaller part."""
-    return network.space.n_slots + sum(network.link_counts) / 20
+    """Very many links make a large loss, of which a nat is a smaller part."""
+    links = sum(network.link_counts)
+    return network.space.n_slots + links * min(links / 1e6, 0.5)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...budget import tapering
-from ...network import Network
+from ...network import Network, csr
 from ...network.sampling import apportioned
 from ...runtime.arrays import Floats
 from ...signals import Extractor, signals_for
@@ -15,6 +15,7 @@ from .training import regression
 from .training_sets import training_sets
 
 _IN_FOLD = 0.4
+_NEGLIGIBLE = 30
 _MIN_LINKS = 1000
 """The links to learn from in each of a few layers, however many training sets there are."""
 
@@ -35,7 +36,14 @@ def _effort(network: Network) -> _Effort:
     extra, repeats = tapering(sum(network.link_counts), links / 5), network.budget.repeats
     links, copies = round(links * (1 + extra / 2)), round(repeats * (1 + 2.33 * extra))
     copies = min(max(links // max(sum(network.link_counts), 1) - 1, 1), copies)
+    copies *= copies > 1 or _links_of_quiet_nodes(network, links) > _NEGLIGIBLE
     return _Effort(links, copies, round(repeats * (1 + extra)), steps)
+
+
+def _links_of_quiet_nodes(network: Network, sampled: float) -> float:
+    """Thinned copies teach about nodes that are nearly cut off, of which a sample may hold none."""
+    degrees = csr.degrees(network.union())
+    return float(degrees[degrees <= 3].sum() * min(sampled / max(sum(network.link_counts), 1), 1))
 
 
 def learn(network: Network, rng: np.random.Generator) -> tuple[Extractor, Perceptron, Floats]:

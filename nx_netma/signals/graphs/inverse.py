@@ -16,6 +16,7 @@ def inverted(matrix: Floats) -> Floats:
         checkpoint()
         stop = start + _PANEL
         panel = _flushed(root[start:, start:stop].T @ root[start:, :stop])
+        panel[:, start:] = np.tril(panel[:, start:]) + np.tril(panel[:, start:], -1).T
         matrix[start:stop, :stop], matrix[:start, start:stop] = panel, panel[:, :start].T
     return matrix
 

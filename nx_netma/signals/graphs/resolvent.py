@@ -27,6 +27,8 @@ Complexes = NDArray[np.complexfloating[Any, Any]]
 _DENSE = 0.03
 """Above this share of entries, a dense product is quicker than a sparse one."""
 
+_KEPT_PER_ENTRY = 5
+
 
 class Block(NamedTuple):
     """R_uu, R_vv and R_uv for some pairs."""
@@ -43,17 +45,15 @@ class Block(NamedTuple):
 
 
 class Resolvent:
-    def __init__(self, adjacency: csr_array, damping: Floats, core: Flags) -> None:
-        """`damping` is Γ's diagonal."""
+    def __init__(
+        self, adjacency: csr_array, damping: Floats, core: Flags, packed: Floats | None = None
+    ) -> None:
+        """`damping` is Γ's diagonal, and `packed` was saved from the same resolvent."""
         self.adjacency, self.damping, self.core = adjacency, damping, core
         rows, cols = csr.entries(adjacency)
         scale, size = damping**-0.5, int(core.sum())
         values = (adjacency.data * scale[rows] * scale[cols]).astype(np.float32)
         ranks, inner, outer = np.cumsum(core) - 1, core[rows] & core[cols], ~core[rows] & core[cols]
-        within = _matrix(ranks[rows[inner]], ranks[cols[inner]], values[inner], (size, size))
-        others, places = np.unique(rows[outer], return_inverse=True)
-        to_core = _matrix(places, ranks[cols[outer]], values[outer], (len(others), size))
-        self._real, self._imaginary = _core_block(within, to_core)
         self._ties = _matrix(
             np.append(rows[outer], np.flatnonzero(core)),
             np.append(ranks[cols[outer]], np.arange(size)),
@@ -61,8 +61,30 @@ class Resolvent:
             (len(core), size),
         )
         self._factors = (np.where(core, 1, -1j) * scale).astype(np.complex64)
+        if packed is not None and len(packed) == _packed_size(len(core), size) and not inner.any():
+            self.diagonal = packed[: 2 * len(core)].view(np.complex64)
+            self._real, self._imaginary = (
+                np.empty((0, 0), np.float32),
+                _unpacked(packed[2 * len(core) :], size),
+            )
+            return
+        within = _matrix(ranks[rows[inner]], ranks[cols[inner]], values[inner], (size, size))
+        others, places = np.unique(rows[outer], return_inverse=True)
+        to_core = _matrix(places, ranks[cols[outer]], values[outer], (len(others), size))
+        self._real, self._imaginary = _core_block(within, to_core)
         nodes = np.arange(len(core), dtype=np.int64)
         self.diagonal = self._between(nodes, nodes) + (1j * ~core / damping).astype(np.complex64)
+
+    def packed(self) -> Floats | None:
+        """Return what is slow to compute, if the core is one side and small beside the links."""
+        size = len(self._imaginary)
+        if (
+            self._real.size
+            or not 1e6 < _packed_size(len(self.core), size) < _KEPT_PER_ENTRY * self.adjacency.nnz
+        ):
+            return None
+        rows = (own[: at + 1] for at, own in enumerate(self._imaginary))
+        return np.concatenate([self.diagonal.view(np.float32), *rows])
 
     def block(self, u: Indices, v: Indices) -> Block:
         return Block(self.diagonal[u], self.diagonal[v], self._between(u, v))
@@ -111,6 +133,17 @@ class Resolvent:
         return forms.view(np.complex64)[:, 0] * (self._factors[u] * self._factors[v])
 
 
+def _packed_size(nodes: int, core: int) -> int:
+    return 2 * nodes + core * (core + 1) // 2
+
+
+def _unpacked(triangle: Floats, size: int) -> Floats:
+    matrix = np.empty((size, size), np.float32)
+    for at in range(size):
+        matrix[at, : at + 1] = matrix[: at + 1, at] = triangle[at * (at + 1) // 2 :][: at + 1]
+    return matrix
+
+
 @kernel
 def _bilinear(
     matrix: Floats,
@@ -128,8 +161,11 @@ def _bilinear(
             few, many = many, few
         for a in range(ties.indptr[few], ties.indptr[few + 1]):
             row, inner = np.uint32(ties.indices[a]), 0.0
-            for b in range(ties.indptr[many], ties.indptr[many + 1]):
+            # For a node with itself, the terms above the diagonal repeat those below.
+            for b in range(ties.indptr[many], a if few == many else ties.indptr[many + 1]):
                 inner += matrix[row, np.uint32(ties.indices[b])] * values[b]
+            if few == many:
+                inner = 2 * inner + matrix[row, row] * values[a]
             form += inner * values[a]
         forms[k, part] = form
 
