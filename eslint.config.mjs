@@ -1,4 +1,4 @@
-const globals = ["document", "window", "location", "history", "addEventListener", "matchMedia"];
+const globals = ["document", "window", "URLSearchParams"];
 const rules = [
   "eqeqeq", "no-eval", "no-implied-eval", "no-shadow", "no-undef", "no-unreachable",
   "no-unused-vars", "no-var", "prefer-const",

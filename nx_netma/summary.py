@@ -90,6 +90,11 @@ class Summary:
         return TextTable(title, ["covariate", "estimate", "standard error", "low", "high"], rows)
 
 
+def paragraphs_of(summary: Summary) -> tuple[list[str], list[str]]:
+    """Return the sentences before the table, and the cautions after it."""
+    return summary._sentences, summary._cautions
+
+
 def summary_of(fitted: Fitted) -> Summary:
     network, coefficients, cautions = fitted.network, {}, []
     scores = fitted.findings.scores().get(fitted.weighting)

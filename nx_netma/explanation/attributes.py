@@ -7,6 +7,7 @@ from ..network import csr
 from ..network.covariates import DIFFERENCE, MATRIX, RECEIVER, SAME, SENDER, CovariateScale
 from ..network.history import Events
 from ..network.vectors import Field
+from ..prediction import Fitted
 from ..runtime.arrays import Floats, Indices
 from ..signals.signal import Prepared
 from .pair import Pair
@@ -30,6 +31,24 @@ def covariate(pair: Pair, place: int) -> str:
     if (gap := abs(stored[pair.u] - stored[pair.v])) == 0:
         return f"have the same {name}"
     return f"differ in {name}" + f" by {gap * scale.unit:.3g}" * (scale.kind == DIFFERENCE)
+
+
+def of_node(fitted: Fitted, node: int) -> list[str]:
+    """Return the node's own covariates and features, each as "name: value"."""
+    covariates, found = fitted.network.covariates, {}
+    for place, scale in enumerate(covariates.scales):
+        if scale.kind == MATRIX or np.isnan(value := covariates.stored(place)[node]):
+            continue
+        if scale.kind == SAME:
+            found[scale.name] = scale.categories[int(value)].strip("'\"")
+        elif scale.offset is not None:
+            found[scale.name] = _as_given(scale, value, 9)
+    for field in fitted.schema.fields:
+        if field.terms and len(terms := csr.row(field.values, node)):
+            found[field.name] = listed([field.terms[at] for at in terms[:4]], more=len(terms) > 4)
+        elif field.values.shape[1] == 1 and not np.isnan(field.values[node, 0]):
+            found[field.name] = f"{field.values[node, 0]:.4g}"
+    return [f"{name}: {value}" for name, value in found.items()]
 
 
 def _as_given(scale: CovariateScale, stored: float, digits: int) -> str:

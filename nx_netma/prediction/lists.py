@@ -100,8 +100,10 @@ class Search(Sharing):
     def proposed(self, nodes: Indices, width: float) -> Pairs:
         """Return distinct pairs, each node's together."""
         size = round(_BATCH / min(width, 1))
+        # Finding the favorites takes a pass over all nodes, which only a wide search repays.
+        wide = width > 0.1 and len(nodes) * width * USUAL_PROPOSALS > 4 * len(self._filters.allowed)
         tasks = [
-            (self, part, width)
+            (self, part, width, wide)
             for _, own in self._by_kind(np.sort(nodes))
             for part in np.array_split(own, -(-len(own) // size))
         ]
@@ -134,10 +136,10 @@ class Search(Sharing):
         ranks = np.argsort(np.argsort(-scores, kind="stable"))
         return partners[np.argsort(np.sort(ranks, axis=0)[1], kind="stable")]
 
-    def _propose(self, nodes: Indices, width: float) -> Pairs:
+    def _propose(self, nodes: Indices, width: float, favorites: bool) -> Pairs:
         scorer, request = self._scorer, Request(self._query, nodes, width)
         found = [csr.entries(self._query.linked[nodes])] * self._filters.known
-        if count := request.count(_FAVORITES):
+        if count := request.count(_FAVORITES) * favorites:
             found.append(request.for_all(self.once(Search._favorites, request.kind)[:count]))
         for fit, weight in zip(scorer.average.predictors, scorer.weights, strict=True):
             checkpoint()

@@ -2,7 +2,7 @@
 
 // Labels reach the page only as text nodes, never as markup.
 const data = JSON.parse(document.getElementById("data").textContent);
-const state = { layer: data.layers[0], node: undefined, pair: undefined, unseen: undefined };
+const state = { layer: data.layers[0], node: undefined, pair: undefined };
 const ROW = 26;
 const MATCHES = 8;
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 2 });
@@ -11,7 +11,8 @@ const byId = (id) => document.getElementById(id);
 const nameOf = (node) => data.names[node];
 const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const title = ({ ends }) => ends.map(nameOf).join(data.directed ? " → " : " and ");
+const isDoubtful = (place) => state.layer.doubtful?.includes(place);
+const title = ({ ends }) => ends.map(nameOf).join(state.layer.directed ? " → " : " and ");
 
 function percent(p) {
   if (p > 0.995) return "> 99%";
@@ -86,6 +87,17 @@ function line(from, to, kind, attributes = {}) {
   return svg("path", { d, class: kind, ...attributes });
 }
 
+function arrowhead(id) {
+  const shape = { id, viewBox: "0 0 10 10", refX: 20, refY: 5, markerWidth: 9, markerHeight: 9 };
+  const placing = { markerUnits: "userSpaceOnUse", orient: "auto-start-reverse" };
+  return svg("marker", { ...shape, ...placing }, svg("path", { d: "M0 0L10 5L0 10z" }));
+}
+
+function arrows(id, outward, inward) {
+  if (!state.layer.directed) return {};
+  return { ...(outward && { "marker-end": `url(#${id})` }), ...(inward && { "marker-start": `url(#${id})` }) };
+}
+
 function draw() {
   const { layer, node } = state;
   const own = layer.nodes[node];
@@ -113,20 +125,21 @@ function draw() {
     byId("drawing").querySelector("g.chosen").focus({ preventScroll: true });
     byId("pair").scrollIntoView({ block: "nearest" });
   };
-  const visit = (z) => (z in layer.nodes ? () => goTo(z) : undefined);
+  const visit = (z) => (layerWith(z) ? () => goTo(z) : undefined);
   const join = (u, v, kind, attributes) => (at.has(u) && at.has(v) ? [line(at.get(u), at.get(v), kind, attributes)] : []);
   byId("drawing").setAttribute("height", height);
   byId("drawing").replaceChildren(
+    svg("defs", {}, arrowhead("arc"), arrowhead("new-arc")),
     ...own.ties.flatMap((ties, row) => ties.flatMap((z) => join(z, right[row], "tie"))),
-    ...own.neighbors.flatMap((z) => join(node, z, "known")),
+    ...own.neighbors.flatMap((z, row) => join(node, z, "known", arrows("arc", own.arcs?.[row] & 1, own.arcs?.[row] & 2))),
     ...paths.flatMap((path) => path.slice(1).flatMap((z, step) => join(path[step], z, "used"))),
     ...suggested.flatMap((place, row) => [
-      ...join(node, right[row], mark(place)),
+      ...join(node, right[row], mark(place), arrows("new-arc", ...layer.pairs[place].ends.map((end) => end === node))),
       ...join(node, right[row], "reach", { onclick: choose(place) }),
     ]),
     dot(at.get(node), node, "center", "middle", width - 2 * room - 30),
     ...suggested.map((place, row) => {
-      const chance = place === state.pair && state.unseen !== undefined ? "doubtful" : percent(layer.pairs[place].p);
+      const chance = isDoubtful(place) ? "doubtful" : percent(layer.pairs[place].p);
       return dot(at.get(right[row]), right[row], mark(place), "start", room, choose(place), chance);
     }),
     ...left.map((z) => dot(at.get(z), z, "known", "end", room, visit(z))),
@@ -145,63 +158,93 @@ function explain() {
   const pair = state.layer.pairs[state.pair];
   byId("why").hidden = !pair;
   if (!pair) return;
+  const [reasons, paths, doubtful] = [pair.reasons ?? [], pair.paths ?? [], isDoubtful(state.pair)];
   const ordinary = percent(1 / (1 + Math.exp(-pair.baseline)));
-  const largest = Math.max(...pair.reasons.map(([, value]) => Math.abs(value)), 1);
-  const lead =
-    state.unseen === undefined
-      ? `Probability ${percent(pair.p)}.`
-      : `This link is in the data, but unseen it would have had ${percent(state.unseen)}.`;
+  const largest = Math.max(...reasons.map(([, value]) => Math.abs(value)), 1);
+  const lead = doubtful
+    ? `This link is in the data, but unseen it would have had ${percent(pair.p)}.`
+    : `Probability ${percent(pair.p)}.`;
   byId("pair").textContent = title(pair);
   byId("verdict").replaceChildren(
     html("strong", {}, lead),
-    ` An ordinary pair has ${ordinary}. Each reason multiplies or divides those odds.`,
+    pair.reasons
+      ? ` ${doubtful ? "A typical link" : "An ordinary pair"} has ${ordinary}. Each reason multiplies or divides those odds.`
+      : " To stay small, this page has reasons only for the leading pairs. The model's explain gives them for any pair.",
   );
   byId("reasons").replaceChildren(
-    ...pair.reasons
+    ...reasons
       .filter(([, value]) => Math.abs(value) >= 0.05)
       .map(([words, value]) => bar(words, Math.abs(value) / largest, factor(value), value < 0 ? "against" : "")),
   );
-  byId("paths-title").hidden = !pair.paths.length;
-  byId("paths").replaceChildren(...pair.paths.map((path) => html("li", {}, path.map(nameOf).join(" – "))));
+  byId("paths-title").hidden = !paths.length;
+  byId("paths").replaceChildren(...paths.map((path) => html("li", {}, path.map(nameOf).join(" – "))));
 }
 
-function show(node, pair = state.layer.nodes[node].suggested[0], unseen = undefined) {
+function show(node, pair = state.layer.nodes[node].suggested[0]) {
   const { degree, neighbors, suggested } = state.layer.nodes[node];
-  Object.assign(state, { node, pair, unseen });
+  const others = data.layers.filter((layer) => layer !== state.layer && layer.nodes[node]?.degree);
+  const visit = (layer) => html("button", { type: "button", onclick: () => goTo(node, undefined, layer) }, layer.name);
+  Object.assign(state, { node, pair });
   byId("node").textContent = nameOf(node);
+  byId("attributes").textContent = [data.kinds[data.kindOf[node]] ?? [], data.attributes[node] ?? []].flat().join(" · ");
   byId("node-about").textContent =
-    `Left: ${neighbors.length < degree ? `${neighbors.length} of ` : ""}its ${count(degree, "neighbor")}. ` +
+    `Left: ${neighbors.length < degree ? `${neighbors.length} of ` : ""}its ${count(degree, "neighbor")}` +
+    `${data.layers.length > 1 ? ` in ${state.layer.name}` : ""}. ` +
     (suggested.length ? "Right: suggested links. Choose one to see why." : "There is no link left to suggest.");
+  byId("elsewhere").replaceChildren(...(others.length ? ["It is also in: ", ...others.map(visit)] : []));
   draw();
   explain();
 }
 
-function goTo(node, pair, unseen) {
-  show(node, pair, unseen);
+// Each node has an address, so that Back works and a reader can send a link.
+
+const layerWith = (node) => [state.layer, ...data.layers].find((layer) => node in layer.nodes);
+const listed = [...new Set(data.layers.flatMap((layer) => Object.keys(layer.nodes).map(Number)))];
+const named = (name) => listed.find((node) => nameOf(node) === name);
+
+function goTo(node, pair, layer = layerWith(node)) {
+  const address = new URLSearchParams({ node: nameOf(node) });
+  if (named(nameOf(node)) !== node) address.set("id", node);
+  if (data.layers.length > 1) address.set("layer", layer.name);
+  if (`#${address}` !== window.location.hash) window.history.pushState(null, "", `#${address}`);
+  showLayer(layer);
+  show(node, pair);
   byId("node").focus({ preventScroll: true });
   byId("surroundings").scrollIntoView({ block: "nearest" });
 }
 
+function firstOf(layer) {
+  return layer.pairs[layer.likeliest[0]]?.ends[0] ?? Object.keys(layer.nodes).map(Number)[0];
+}
+
+function followAddress() {
+  const address = new URLSearchParams(window.location.hash.slice(1));
+  const node = address.has("id") ? Number(address.get("id")) : named(address.get("node"));
+  state.layer = data.layers.find(({ name }) => name === address.get("layer")) ?? data.layers[0];
+  showLayer(layerWith(node) ?? state.layer);
+  const shown = node in state.layer.nodes ? node : firstOf(state.layer);
+  if (shown !== undefined) show(shown);
+}
+
 // The lists and the search.
 
-function linkRow(place, p, unseen) {
+function linkRow(place) {
   const pair = state.layer.pairs[place];
-  const onclick = () => goTo(pair.ends[0], place, unseen);
-  const cells = [html("span", {}, title(pair)), html("span", { class: "number" }, percent(p))];
+  const onclick = () => goTo(pair.ends[0], place);
+  const cells = [html("span", {}, title(pair)), html("span", { class: "number" }, percent(pair.p))];
   return html("li", {}, html("button", { type: "button", onclick }, ...cells));
 }
 
 function matches() {
   const wanted = folded(byId("search").value.trim());
   const rank = (node) => folded(nameOf(node)).indexOf(wanted) * 1000 + nameOf(node).length;
-  const nodes = Object.keys(state.layer.nodes).map(Number);
-  const found = wanted ? nodes.filter((node) => folded(nameOf(node)).includes(wanted)) : [];
+  const found = wanted ? listed.filter((node) => folded(nameOf(node)).includes(wanted)) : [];
   return found.sort((a, b) => rank(a) - rank(b)).slice(0, MATCHES);
 }
 
 function search() {
   const found = matches();
-  const held = Object.keys(state.layer.nodes).length;
+  const held = listed.length;
   const part =
     `This page holds ${held.toLocaleString("en")} of the ${count(data.nodes, "node")}: ` +
     "the ends of the links listed below, and those with the most links.";
@@ -209,22 +252,44 @@ function search() {
   byId("part").textContent = [
     failed ? "No node here has this name." : "",
     held < data.nodes ? part : "",
-    data.layers.length < data.layerCount ? `It has the first ${data.layers.length} of ${data.layerCount} layers.` : "",
   ].join(" ");
   byId("matches").replaceChildren(
     ...found.map((node) => html("li", {}, html("button", { type: "button", onclick: () => goTo(node) }, nameOf(node)))),
   );
 }
 
-function showLayer() {
-  const layer = (state.layer = data.layers[byId("layer").value]);
-  byId("likeliest").replaceChildren(...layer.likeliest.map((place) => linkRow(place, layer.pairs[place].p)));
+function showLayer(layer) {
+  state.layer = layer;
+  byId("layer").value = data.layers.indexOf(layer);
+  byId("likeliest").replaceChildren(...layer.likeliest.map(linkRow));
   byId("doubts").hidden = !layer.doubtful?.length;
-  byId("doubtful").replaceChildren(...(layer.doubtful ?? []).map(([place, p]) => linkRow(place, p, p)));
-  search();
-  const first = layer.pairs[layer.likeliest[0]]?.ends[0] ?? Object.keys(layer.nodes).map(Number)[0];
-  byId("surroundings").hidden = byId("why").hidden = first === undefined;
-  if (first !== undefined) show(state.node in layer.nodes ? state.node : first);
+  byId("doubtful").replaceChildren(...(layer.doubtful ?? []).map(linkRow));
+  byId("surroundings").hidden = byId("why").hidden = firstOf(layer) === undefined;
+}
+
+function chooseLayer() {
+  const layer = data.layers[byId("layer").value];
+  const node = state.node in layer.nodes ? state.node : firstOf(layer);
+  if (node === undefined) showLayer(layer);
+  else goTo(node, undefined, layer);
+  byId("layer").focus({ preventScroll: true });
+}
+
+// The summary.
+
+function interval([name, estimate, error, low, high]) {
+  if (estimate === undefined) return html("li", {}, html("span", {}, name), html("span", {}), html("span", { class: "number" }, "unknown"));
+  const reach = 2 * Math.max(-low, high);
+  const digits = Math.min(Math.max(1 - Math.floor(Math.log10(error)), 0), 20);
+  const [middle, from, to] = [estimate, low, high].map((value) => value.toFixed(digits).replace("-", "−"));
+  const style = `left: ${50 + (100 * low) / reach}%; width: ${(100 * (high - low)) / reach}%`;
+  return html(
+    "li",
+    {},
+    html("span", {}, name),
+    html("span", { class: "scale" }, html("span", { class: low * high > 0 ? "clear" : "", style })),
+    html("span", { class: "number" }, html("strong", {}, middle), ` (${from} to ${to})`),
+  );
 }
 
 function candidateInWords(name) {
@@ -234,9 +299,12 @@ function candidateInWords(name) {
   return words[name.split("(")[0]];
 }
 
-byId("about").textContent = `Predictions for ${data.network}.`;
+byId("about").replaceChildren(...data.sentences.map((sentence) => html("p", {}, sentence)));
+byId("cautions").replaceChildren(...data.cautions.map((sentence) => html("p", {}, sentence)));
+byId("effects").hidden = !data.coefficients.length;
+byId("coefficients").replaceChildren(...data.coefficients.map(interval));
 byId("meaning").textContent = data.timed
-  ? "A probability of 30% means that of 100 such pairs, about 30 are expected to have an event in the coming period."
+  ? "A probability of 30% means that of 100 such pairs, about 30 are expected to have an event within the horizon."
   : "A probability of 30% means that of 100 pairs in such a position, about 30 are linked in this network. " +
     "How many of the unlinked ones are really missing depends on how complete the data is.";
 byId("weights").replaceChildren(
@@ -250,11 +318,13 @@ byId("weights").replaceChildren(
 );
 byId("layer").replaceChildren(...data.layers.map(({ name }, value) => html("option", { value }, name)));
 byId("layer-choice").hidden = data.layers.length < 2;
-byId("layer").addEventListener("change", showLayer);
+byId("layer").addEventListener("change", chooseLayer);
 byId("search").addEventListener("input", search);
 byId("controls").addEventListener("submit", (event) => {
   event.preventDefault();
   if (matches().length) goTo(matches()[0]);
 });
 window.addEventListener("resize", () => state.node === undefined || draw());
-showLayer();
+window.addEventListener("popstate", followAddress);
+search();
+followAddress();

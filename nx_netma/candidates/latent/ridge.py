@@ -41,6 +41,9 @@ _WARM_EFFORT = 0.6
 _CHEAP_STEP = 5000
 """Past so many links and slots, Adam takes fewer and longer steps. That hardly moves an average."""
 
+_COSTLY_STEP = 1e6
+"""Past so many, it takes fewer still."""
+
 
 def fit_ridge(
     network: Network,
@@ -143,8 +146,10 @@ def _fit_on_samples(
     likelihood = SampledLikelihood(network, rng)
     moments = [np.zeros((2, len(problem.at.flat)), np.float32) for problem in problems]
     steps = int(_MOST_STEPS * (_CHEAP_STEP / _size(network)) ** (1 / 3))
-    steps = min(max(steps, _FEWEST_STEPS), _MOST_STEPS)
-    first_rate, steps = effort * _ADAM_RATE * (_MOST_STEPS / steps) ** 0.6, round(effort * steps)
+    fewest = round(_FEWEST_STEPS * np.clip(_COSTLY_STEP / _size(network), 0.2, 1) ** 0.4)
+    steps = min(max(steps, fewest), _MOST_STEPS)
+    first_rate = effort * _ADAM_RATE * (_MOST_STEPS / max(steps, _FEWEST_STEPS)) ** 0.6
+    steps = round(effort * steps)
     for step in range(steps):
         likelihood.resample(rng)
         rate = first_rate * (1 - step / steps)
