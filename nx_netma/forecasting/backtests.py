@@ -1,7 +1,7 @@
 """The folds of a network with times: windows of events, predicted from those before them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class Backtest:
     lengths: Floats
     outcomes: Floats
     """For each length, the share of the blocks of that many events in which each pair occurs."""
+    known_length: tuple[float, tuple[float, float]] | None
+    """What its own past suggests, as in `Outlook`; None if that past has one time only."""
 
     def training(self, network: Network) -> Network:
         return network.backtest(self.window)[0]
@@ -111,18 +113,20 @@ def _backtest(network: Network, window: Window, rng: np.random.Generator) -> Bac
         found = [csr.values_at(own, s.rows, s.cols) for own, s in zip(met, samples, strict=True)]
         lengths.append(reached)
         outcomes.append(np.concatenate(found).clip(max=1))
-    return Backtest(
-        window, tuple(samples), np.concatenate(shares), np.array(lengths), np.array(outcomes)
-    )
+    assert past.history is not None
+    known = Outlook(replace(past, history=replace(past.history, expected=lengths[0])))
+    parts = np.concatenate(shares), np.array(lengths), np.array(outcomes)
+    told = known.known_length if len(past.history.boundaries) else None
+    return Backtest(window, tuple(samples), *parts, told)
 
 
 def _forecasts(fold: Backtest, own: Floats, curves: list[tuple[Calibration, ...]]) -> HeldOut:
     """Return the forecasts for the horizon's own length, each leveled as a served one is."""
     found, weights, outcomes = np.empty(own.shape, np.float32), fold.weights, fold.outcomes[0]
+    totals = (np.bincount(fold.shares > 0, weights * outcomes, 2) + 0.1).tolist()
     for row, calibrations in enumerate(curves):
-        totals = np.bincount(fold.shares > 0, weights * outcomes, 2) + 0.1
         pairs = np.array([own[row], fold.shares, weights])
-        served = leveled(calibrations, pairs, fold.lengths[0], totals.tolist())
+        served = leveled(calibrations, pairs, *(fold.known_length or (fold.lengths[0], totals)))
         found[row] = probabilities(*log_hazards(served, own[row], fold.shares, fold.lengths[0]))
     # A pair that occurs in some blocks counts in part as a link, and in part as none.
     places = np.append(np.flatnonzero(outcomes > 0), np.flatnonzero(outcomes < 1))

@@ -9,6 +9,7 @@ import pytest
 import nx_netma as nm
 
 from ..cases import log
+from ..worlds import World
 
 if "NX_NETMA_TEST_BROWSER" not in os.environ:
     pytest.skip("the browser's tests run in `tox -e browser`", allow_module_level=True)
@@ -102,12 +103,42 @@ def test_layers_have_their_own_lists(visit):
 
 
 def test_a_part_says_so_and_a_model_with_time_has_no_doubts(visit, monkeypatch):
-    monkeypatch.setattr("nx_netma.report.contents._MAX_LISTS", 45)
+    monkeypatch.setattr("nx_netma.report.contents._ALL_NODES", 50)
+    monkeypatch.setattr("nx_netma.report.contents._FEW_LISTS", 5)
     page = visit(nm.fit(log(count=600), time="t"))
-    assert "45 of the 60 nodes" in page.inner_text("#part")
+    assert "of the 60 nodes" in page.inner_text("#part")
+    assert "For a horizon of" in page.inner_text("#summary")
     assert not page.is_visible("#doubts")
 
 
 @pytest.mark.parametrize("G", [nx.Graph(), nx.complete_graph(3)], ids=len)
 def test_a_page_without_suggestions_opens(visit, G):
     assert not visit(nm.fit(G)).is_visible("#why")
+
+
+def test_back_returns_to_the_node_before_and_an_address_opens_a_node(visit, model):
+    page = visit(model)
+    for name in ("Javert", "Marius"):
+        page.fill("#search", name)
+        page.keyboard.press("Enter")
+    address = page.url
+    page.go_back()
+    assert page.inner_text("#node") == "Javert"
+    page.goto("about:blank")
+    page.goto(address)
+    assert page.inner_text("#node") == "Marius"
+
+
+@pytest.mark.parametrize("width", [360, 1200])
+def test_the_page_shows_effects_relations_arrows_kinds_and_attributes(visit, width):
+    world = World(("directed", "kinds", "same"))
+    model = nm.fit(world.graphs(), **world.options())
+    page, effect = visit(model, width), model.summary().coefficients["team"]
+    assert f"{effect['low']:.2f} to {effect['high']:.2f}" in page.inner_text("#coefficients")
+    page.select_option("#layer", label="knows")
+    page.fill("#search", "59")
+    page.keyboard.press("Enter")
+    assert page.inner_text("#attributes") == "late · team: 3"
+    assert page.inner_text("#pair") == f"59 → {model.top_k(1, node=59, layer='knows')[0][1]}"
+    assert page.locator("#drawing path.suggested[marker-end]").count() == 5
+    assert page.evaluate("document.documentElement.scrollWidth") <= width

@@ -156,3 +156,11 @@ def test_a_compressed_file_is_refused_unread(tmp_path):
         archive.writestr("model.json", " " * 10**6)
     with pytest.raises(ValueError, match="compressed"):
         nm.load(tmp_path / "model")
+
+
+def test_a_saved_self_regression_is_not_computed_again(hasty, monkeypatch, tmp_path):
+    monkeypatch.setattr("nx_netma.signals.graphs.resolvent._WORTH_KEEPING", 0)
+    G = nx.bipartite.random_graph(40, 20, 0.3, seed=0)
+    (model := nm.fit(G, folds=2)).save(tmp_path / "model")
+    monkeypatch.setattr("nx_netma.signals.graphs.resolvent._core_block", None)
+    assert_array_equal(nm.load(tmp_path / "model").probability_matrix(), model.probability_matrix())

@@ -27,7 +27,8 @@ Complexes = NDArray[np.complexfloating[Any, Any]]
 _DENSE = 0.03
 """Above this share of entries, a dense product is quicker than a sparse one."""
 
-_KEPT_PER_ENTRY = 5
+_WORTH_KEEPING, _KEPT_PER_ENTRY = 1e6, 5
+"""A saved inverse has at least so many numbers, and at most so many for each entry of A."""
 
 
 class Block(NamedTuple):
@@ -80,7 +81,9 @@ class Resolvent:
         size = len(self._imaginary)
         if (
             self._real.size
-            or not 1e6 < _packed_size(len(self.core), size) < _KEPT_PER_ENTRY * self.adjacency.nnz
+            or not _WORTH_KEEPING
+            < _packed_size(len(self.core), size)
+            < _KEPT_PER_ENTRY * self.adjacency.nnz
         ):
             return None
         rows = (own[: at + 1] for at, own in enumerate(self._imaginary))
