@@ -1,5 +1,6 @@
 import json
 import re
+from collections import Counter
 
 import networkx as nx
 import pytest
@@ -24,10 +25,11 @@ def test_the_page_holds_the_models_own_answers(model, tmp_path):
     def named(place):
         return {names[str(end)] for end in layer["pairs"][place]["ends"]}
 
-    assert list(map(named, layer["likeliest"])) == [set(link[:2]) for link in model.top_k(20)]
-    assert [named(place) for place, _ in layer["doubtful"]] == [
-        set(link[:2]) for link in model.doubtful_links(10)
-    ]
+    best, likeliest = model.top_k(3), list(map(named, layer["likeliest"]))
+    assert likeliest[:3] == [set(link[:2]) for link in best]
+    assert len(likeliest) == 20
+    assert max(Counter(name for pair in likeliest for name in pair).values()) == 3
+    assert list(map(named, layer["doubtful"])) == [set(own[:2]) for own in model.doubtful_links(10)]
     assert len(layer["nodes"]) == 77
     javert = layer["nodes"][str(model.nodes.index("Javert"))]
     found = [layer["pairs"][place]["p"] for place in javert["suggested"]]
@@ -47,9 +49,18 @@ def test_every_kind_of_model_has_a_page(tmp_path_factory, rich):
 
 
 def test_a_large_network_gives_a_bounded_part(monkeypatch, model, tmp_path):
-    monkeypatch.setattr("nx_netma.report.contents._MAX_LISTS", 50)
+    monkeypatch.setattr("nx_netma.report.contents._ALL_NODES", 50)
+    monkeypatch.setattr("nx_netma.report.contents._FEW_LISTS", 10)
     data = data_of(model, tmp_path / "page.html")
-    assert (len(data["layers"][0]["nodes"]), data["nodes"]) == (50, 77)
+    assert 10 <= len(data["layers"][0]["nodes"]) < 60 < data["nodes"]
+
+
+def test_every_node_has_a_list_however_many_layers_there_are(hasty, monkeypatch, tmp_path):
+    monkeypatch.setattr("nx_netma.report.contents._LISTS", 40)
+    layers = {f"r{t}": nx.gnm_random_graph(80, 15, seed=t, directed=True) for t in range(14)}
+    data = data_of(nm.fit(layers), tmp_path / "page.html")
+    assert [own["name"] for own in data["layers"]] == list(layers)
+    assert len({node for own in data["layers"] for node in own["nodes"]}) == 80
 
 
 @pytest.mark.parametrize("G", [nx.Graph(), nx.empty_graph(1), nx.complete_graph(3)], ids=len)
