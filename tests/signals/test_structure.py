@@ -101,8 +101,10 @@ def test_no_feature_depends_on_the_pairs_own_state(case, data):
     pair, before = data.draw(st.sampled_from(case.possible())), case.network
     G = case.layers[0]
     (G.remove_edge if G.has_edge(*pair) else G.add_edge)(*pair)
-    # The self-regression's λ follows the mean degree. Its own tests hold that fixed.
-    names = [signal.name for signal in signals_for(before) if signal.name != "self_regression"]
+    # These learn from all other pairs, whose evidence the link is a part of. Their own tests
+    # compare them with twins that leave the pair out.
+    learned = ("self_regression", "rules", "roles", "joint_regression")
+    names = [signal.name for signal in signals_for(before) if signal.name not in learned]
     assert_allclose(
         features_of(before, names, [pair]), features_of(case.network, names, [pair]), atol=1e-5
     )
