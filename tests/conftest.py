@@ -39,7 +39,7 @@ def budget(monkeypatch):
 @pytest.fixture
 def hasty(budget):
     """Every step of a default fit, with few repeats: for tests of what holds at any accuracy."""
-    budget(repeats=1, training_steps=150, splits=1)
+    budget(repeats=1, training_steps=150, splits=1, rule_paths=2000, sampled_terms=1e5)
 
 
 @pytest.fixture(autouse=True)

@@ -16,7 +16,7 @@ from .cases import with_budget
 from .planted import CARRIERS
 from .worlds import HORIZON, OPTIONS, SPAN, STEPS, N, World, some_pairs
 
-SMALL = budgets.Budget(repeats=1, training_steps=150, splits=1, held_out_links=50)
+SMALL = budgets.Budget(repeats=1, training_steps=150, splits=1, held_out_links=50, rule_paths=2000)
 LARGE = replace(
     SMALL,
     pairs=300,
@@ -146,7 +146,10 @@ def hidden_pairs_have_no_influence_and_add_up_to_the_truth(world, model, tmp_pat
     }
     expected = sum(blind.probabilities(asked[t], layer=t).sum() for t in asked)
     truth = sum(world.truth(t)[pair] for t in asked for pair in asked[t])
-    assert expected == pytest.approx(truth, rel=0.2)
+    # By chance, this network has some more links than its truth expects, or some fewer.
+    known = [world.truth(t)[p] for t in asked for p in world.pairs(t) if (t, *p) not in hidden]
+    luck = 1 if world.timed else len(observed) / sum(known)
+    assert expected == pytest.approx(truth * luck, rel=0.2)
 
 
 PROMISES = [
@@ -170,5 +173,5 @@ def test_every_promise_holds(path, names, tmp_path):
 @pytest.mark.parametrize("name", CARRIERS)
 def test_the_search_finds_what_one_option_alone_suggests(hasty, name):
     G, options = CARRIERS[name](160)
-    model = with_budget(nm.fit(G, **options, folds=3), ranked_pairs=0, pool=150)
+    model = with_budget(nm.fit(G, **options, folds=3), ranked_pairs=0, pool=200)
     assert share_found(model, model.nodes[::12], 3, 100, 0) >= 0.95

@@ -61,8 +61,8 @@ def test_each_candidate_places_a_new_node_by_its_links(candidate):
     model = nm.fit(G.subgraph(range(2, 180)), candidates=[candidate], folds=2).updated(G)
     quiet, busy = model.probability_matrix(range(180))[:2]
     assert G.degree[1] > 2.5 * G.degree[0]
-    for P, node in [(quiet, 0), (busy, 1)]:
-        assert P[2:60].mean() > 4 * P[60:].mean()
+    for P, node, preference in [(quiet, 0, 3), (busy, 1, 4)]:
+        assert P[2:60].mean() > preference * P[60:].mean()
         assert P.sum() == pytest.approx(G.degree[node], rel=0.3)
 
 

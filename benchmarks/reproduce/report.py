@@ -33,7 +33,7 @@ def write_report(results: Results, folder: Path) -> str:
 
 def _four_settings(results: Results) -> str:
     rows = []
-    for setting in studies.FOUR_SETTINGS:
+    for setting in results.among(studies.FOUR_SETTINGS):
         [count] = setting.counts
         paper = [results.values(setting, "paper", count, method) for method in (*_RIVALS, "netma")]
         ridge = results.values(setting, "ridge", count, "netma")

@@ -34,7 +34,9 @@ def draw(setting: Simulation, replication: int) -> tuple[list[Any], Floats, Indi
     if setting.variant == "egocentric":
         missing = np.isin(pairs, rng.choice(n, n // 10, replace=False)).all(axis=1)
     else:
-        missing = rng.permutation(len(pairs)) < 0.3 * len(pairs)
+        missing = rng.permutation(len(pairs)) < (
+            0.01 if setting.variant == "scattered" else 0.3
+        ) * len(pairs)
     return layers, P, pairs[~missing], pairs[missing], covariates
 
 

@@ -1,5 +1,7 @@
 """What a list for every node costs, beside recommenders."""
 
+import timeit
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -70,4 +72,21 @@ def list_growth(data: Path) -> str:
     return table("`recommend(10)` on a power law graph", ["nodes", *COLUMNS, "ratio"], rows)
 
 
-SECTIONS = (recommenders, list_growth)
+def serving(data: Path) -> str:
+    rows, rng = [], np.random.default_rng(0)
+    for name in ("lastfm", "amazon_cds"):
+        shop = _shop(data, name)
+        model = nm.fit(shop.graph(), bipartite=shop.users)
+        baskets, row = (len(shop.users) + rng.choice(shop.train[:, 1], (40, 5))).tolist(), [name]
+        for call, asked in [
+            (model.recommend_for, baskets),
+            (model.similar, np.ravel(baskets)[:40]),
+        ]:
+            seconds = [timeit.timeit(partial(call, own), number=1) for own in asked]
+            row += [f"{seconds[0]:.1f}", f"{1000 * np.median(seconds):.1f}"]
+        rows.append(row)
+    header = ["`recommend_for`: first s", "median ms", "`similar`: first s", "median ms"]
+    return table("One request", ["data", *header], rows)
+
+
+SECTIONS = (recommenders, list_growth, serving)

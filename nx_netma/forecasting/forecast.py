@@ -18,7 +18,7 @@ from ..search.proposals import Request
 from .calibration import Calibration, level_for, probabilities
 from .history import expected_pairs
 
-_LIFETIME = 2.5
+_LIFETIME = 4.0
 """In time scales."""
 
 _LONGEST = 0.4

@@ -9,6 +9,9 @@ _HALF_LIVES = 2.0 ** np.arange(-1, 12)
 """In periods."""
 
 _JUDGED_PERIODS = 12
+_SHIFT = 40
+"""A shift explains most of the variation, and so many times the variance that is left."""
+
 _STRAY_GAP = 3
 _STRAY_SHARE = 0.02
 _FEWEST_TIMES = 5
@@ -20,7 +23,7 @@ def expected_events(times: Floats, now: float, horizon: float) -> float:
     A steady stream is thus averaged over its whole length, and one that has changed is followed.
     """
     counts, period = _counts(times, now, horizon)
-    fading = 0.5 ** (1 / _HALF_LIVES)
+    counts, fading = _since_last_shift(counts), 0.5 ** (1 / _HALF_LIVES)
     sums, masses, levels = np.zeros(len(fading)), np.zeros(len(fading)), []
     for count in counts:
         sums, masses = fading * sums + count, fading * masses + 1
@@ -33,6 +36,19 @@ def expected_events(times: Floats, now: float, horizon: float) -> float:
     trust = np.exp((losses.min() - losses) / (2 * noise)) * np.sqrt(_HALF_LIVES.clip(max=64))
     level = max(trust @ levels[-1] / trust.sum(), 0.5 / len(counts))
     return float(f"{level * horizon / period:.6g}")
+
+
+def _since_last_shift(counts: Floats) -> Floats:
+    """Drop what came before an abrupt and lasting change, which no smoothing forgets cleanly."""
+    roots, count = np.sqrt(counts), len(counts)
+    before = np.arange(_FEWEST_PERIODS // 2, count - _FEWEST_PERIODS + 1)
+    if not len(before):
+        return counts
+    sums = np.cumsum(roots - roots.mean())[before - 1]
+    explained = sums**2 * count / (before * (count - before))
+    left = roots.var() * count - explained.max()
+    shifted = explained.max() > max(left, _SHIFT * left / count)
+    return _since_last_shift(counts[before[explained.argmax()] :]) if shifted else counts
 
 
 def _counts(times: Floats, now: float, horizon: float) -> tuple[Floats, float]:

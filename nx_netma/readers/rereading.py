@@ -83,7 +83,7 @@ def as_in_model(graphs: list[nx.Graph], nodes: Nodes, schema: Schema) -> list[nx
     """Name each node as the model does: with or without its side, as a number or as text."""
     labels, first = Labels(nodes.labels), graphs[0]
     titled = len(first) > 0 and all(map(is_sided, first)) and not all(map(nodes.has, first))
-    numbered = all(isinstance(node[1] if labels.titles else node, int) for node in nodes.labels)  # type: ignore[index]
+    types = {type(node[1] if labels.titles else node) for node in nodes.labels}  # type: ignore[index]
     flipped = bool(labels.titles) and labels.titles == list(schema.headers)[::-1]
 
     def own(node: Any) -> Hashable:
@@ -92,8 +92,9 @@ def as_in_model(graphs: list[nx.Graph], nodes: Nodes, schema: Schema) -> list[nx
             return node
         if (found := labels.find(str(label), side != flipped)) is not None:
             return found
+        label = str(label) if types == {str} else label
         return labels.new(
-            int(label) if numbered and str(label).isdecimal() else label, side != flipped
+            int(label) if types == {int} and str(label).isdecimal() else label, side != flipped
         )
 
     names = {node: own(node) for node in first}

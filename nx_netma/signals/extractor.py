@@ -6,7 +6,7 @@ import numpy as np
 
 from ..network import Network, csr
 from ..network.sampling import ordinary_pairs
-from ..runtime.arrays import Flags, Floats, Indices
+from ..runtime.arrays import Floats, Indices
 from ..runtime.parallel import checkpoint
 from .signal import Batch, Prepared, Signal
 
@@ -41,8 +41,8 @@ class Extractor:
             return self
         return Extractor(network, self.signals, self.prepared.choices)
 
-    def batch(self, rows: Indices, cols: Indices, layer: int, blind: Flags | None = None) -> Batch:
-        return Batch(self.prepared, *csr.as_pairs(rows, cols), layer, blind)
+    def batch(self, rows: Indices, cols: Indices, layer: int) -> Batch:
+        return Batch(self.prepared, *csr.as_pairs(rows, cols), layer)
 
     def ordinary(self, layer: int) -> Floats:
         """Return the features of an ordinary pair: the medians over a sample."""

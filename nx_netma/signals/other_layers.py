@@ -20,8 +20,6 @@ def states(batch: Batch) -> Floats:
     found = np.empty((len(rows), len(others)), np.float32)
     for column, other in enumerate(others):
         found[:, column] = np.where(network.observed(*other), network.linked(*other), np.nan)
-    if batch.blind is not None:
-        found[batch.blind] = np.nan
     return found
 
 

@@ -16,7 +16,7 @@ from ..search.proposals import Request, largest
 from .graphs.typed_paths import TypedGraph
 from .graphs.view import view_pairs
 from .rules import has_layers
-from .signal import Batch, Prepared, Signal
+from .signal import Batch, Prepared, Signal, not_by_layer
 
 _RIDGE = 5.0
 
@@ -92,4 +92,4 @@ def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
     yield request.for_all(largest(fitness, lacking, request.count(10)))
 
 
-SIGNAL = Signal("roles", _features, has_layers, propose=_propose)
+SIGNAL = Signal("roles", _features, has_layers, not_by_layer, _propose)

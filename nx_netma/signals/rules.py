@@ -154,13 +154,17 @@ def _features(batch: Batch) -> Floats:
     rest = [sums[:, _NOISY_OR:_DIRECT], sums[:, _SQUARES], *means, onward, bodies[:, :2]]
     floors = (0.01, 1e-4, 1e-3, 1e-4, 1e-3, 1e-3, 1e-3, 1e-3, 0.5, 0.5)
     odds = np.log((best + 1e-3) / (1.001 - best))
-    return np.column_stack([odds, logarithms(np.column_stack(rest), floors)])
+    # Where a pair is unobserved in all layers, that no link joins it says nothing.
+    unknown = np.zeros(len(sums), bool)
+    if batch.network.observed_alike:
+        unknown = ~batch.network.observed(batch.rows, batch.cols, batch.layer)
+    return np.column_stack([odds, logarithms(np.column_stack(rest), floors), 3 * unknown])
 
 
 def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
     graph, head = prepared.once(TypedGraph), 2 * request.query.layer
     wanted = np.append(request.allowed, np.zeros(len(graph.degrees) - len(request.allowed), bool))
-    shape = len(request.nodes), max(request.count(50), 1)
+    shape = len(request.nodes), max(request.count(80), 1)
     values, columns = np.zeros(shape, np.float32), np.zeros(shape, np.int32)
     _best_ends(
         graph.arcs,
@@ -188,7 +192,7 @@ def _best_ends(
     values: Floats,
     columns: Indices,
 ) -> None:
-    """Rank the unlinked ends by the sum of their squared confidences, which the best dominate."""
+    """Rank the unlinked ends by their rules, of which the best and the quietest count most."""
     sums = np.zeros(len(wanted))
     for row in range(len(sources)):
         paths, count = paths_from(arcs, sources[row], bound, wanted, paths)
@@ -198,7 +202,8 @@ def _best_ends(
                 sums[end] = -np.inf
             elif count_of(table, body, head):
                 hits = count_of(table, body, head)
-                sums[end] += (hits / (count_of(table, body, OCCURRENCES) + _DOUBT)) ** 2
+                confidence = hits / (count_of(table, body, OCCURRENCES) + _DOUBT)
+                sums[end] += confidence * (confidence + np.sqrt(paths.flows[path]))
         for path in range(count):
             offer(values, columns, row, sums[paths.ends[path]], paths.ends[path])
             sums[paths.ends[path]] = 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..network import Network
-from ..runtime.arrays import Flags, Floats, Indices, Pairs
+from ..runtime.arrays import Floats, Indices, Pairs
 from ..runtime.sharing import Sharing
 from ..search.proposals import Request
 
@@ -35,8 +35,6 @@ class Batch(Sharing):
     rows: Indices
     cols: Indices
     layer: int
-    blind: Flags | None = None
-    """Marks the pairs that must do without their state in other layers and directions."""
 
     @property
     def network(self) -> Network:
@@ -57,6 +55,11 @@ def always(network: Network) -> bool:
 def by_layer(network: Network) -> bool:
     """For signals that prepare something of every node in every layer."""
     return network.separable
+
+
+def not_by_layer(network: Network) -> bool:
+    """For signals that stand in for those."""
+    return not network.separable
 
 
 @dataclass(frozen=True)

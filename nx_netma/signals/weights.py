@@ -16,7 +16,7 @@ from ..search.walks import Walks
 from .graphs.valued_paths import ValuedGraph
 from .graphs.view import adjacency_of, view_pairs
 from .self_regression import Regression
-from .signal import Batch, Prepared, Signal, by_layer
+from .signal import Batch, Prepared, Signal, by_layer, not_by_layer
 
 _ROUNDING = 1e-9
 
@@ -126,10 +126,6 @@ def _merged(batch: Batch) -> Floats:
     return np.column_stack([*ends, *means, sums.best, np.log(sums.strong_allocation + 0.001)])
 
 
-def _not_by_layer(network: Network) -> bool:
-    return not network.separable
-
-
 def _applies_to(network: Network) -> bool:
     return bool(network.weights)
 
@@ -139,5 +135,5 @@ def _has_signs(network: Network) -> bool:
 
 
 SIGNAL = Signal("weights", _features, _applies_to, by_layer, _propose)
-MERGED = Signal("merged_weights", _merged, _applies_to, _not_by_layer)
+MERGED = Signal("merged_weights", _merged, _applies_to, not_by_layer)
 SIGNS = Signal("signs", _signs, _applies_to, _has_signs)

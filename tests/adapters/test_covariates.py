@@ -26,7 +26,8 @@ def planted():
 
 @pytest.mark.parametrize("estimator", ["paper", "ridge"])
 @pytest.mark.parametrize("count", [1, 2])
-def test_planted_coefficients_are_recovered(planted, estimator, count):
+def test_planted_coefficients_are_recovered(budget, planted, estimator, count):
+    budget(sampled_terms=count * 4e7)
     layers, covariates = planted
     model = nm.fit(
         layers[:count], covariates=covariates, dimensions=[2], folds=2, estimator=estimator

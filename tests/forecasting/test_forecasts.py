@@ -29,10 +29,12 @@ def total(model):
 @pytest.mark.parametrize("horizon", [0.4, 4, 40, 190])
 def test_the_pairs_expected_are_the_truth_at_any_horizon(horizon):
     rates = unequal_rates(10)
-    model = nm.fit(stream(rates, 0, 400), time="t", horizon=horizon)
+    model = nm.fit(G := stream(rates, 0, 400), time="t", horizon=horizon)
     assert total(model) == pytest.approx(pairs_expected(rates, horizon), rel=0.15)
     truth = -np.expm1(-horizon * np.array(list(rates.values())))
-    assert np.abs(model.probabilities(rates) - truth).mean() < 0.08
+    # With rates that never change, little can beat each pair's own count.
+    counted = -np.expm1(-horizon * np.array([G.number_of_edges(*pair) for pair in rates]) / 400)
+    assert np.abs(model.probabilities(rates) - truth).sum() < 1.7 * np.abs(counted - truth).sum()
 
 
 @pytest.mark.parametrize(("before", "after"), [(4, 30), (30, 4)])

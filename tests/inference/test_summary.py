@@ -55,4 +55,4 @@ def test_the_scores_agree_with_evaluate_and_a_random_graph_is_called_random(mode
     assert "nothing to predict" not in " ".join(str(model.summary()).split())
     G = nx.gnp_random_graph(60, 0.15, seed=0)
     assert "nothing to predict" in " ".join(str(nm.fit(G).summary()).split())
-    assert nm.evaluate(G, repeats=1).scores["netma"]["recall_at_10"] < 0.4
+    assert nm.evaluate(G, repeats=3).scores["netma"]["recall_at_10"].mean() < 0.4

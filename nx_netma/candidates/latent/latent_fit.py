@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from ...compiled import kernel
-from ...network import Covariates, PairSpace
+from ...network import Covariates, Network, PairSpace, csr
 from ...runtime.arrays import Floats, Indices, Pairs
 from ...search.proposals import Query, Request, largest
 from ...search.walks import through_any_layer
@@ -50,7 +50,35 @@ class LatentFit(Fit):
         at.intercepts[:], at.coefficients[:] = old.intercepts, old.coefficients
         for layer, positions in enumerate(at.positions):
             positions[:] = extension.positions(old.positions[layer], layer)
-        return replace(self, space=network.space, covariates=network.covariates, parameters=at)
+        fit = replace(self, space=network.space, covariates=network.covariates, parameters=at)
+        fit._match_degrees(network, np.flatnonzero(extension.sources < 0))
+        return fit
+
+    def _match_degrees(self, network: Network, slots: Indices) -> None:
+        """Shift each new slot's α until it expects about as many links as it has.
+
+        A position from few links lies near the center, where a distance is short to everyone.
+        """
+        degrees = np.sum([csr.degrees(cover) for cover in network.double_covers], axis=0)
+        slots, terms = slots[degrees[slots] > 0], self.space.n_slots * len(self.scales)
+        slots = slots[np.argsort(degrees[slots], kind="stable")]
+        probes = slots[:: int(len(slots) * terms / network.budget.pairs) + 1]
+        if len(probes) and terms < 10 * network.budget.pairs:
+            shifts = [self._shift_to(degrees[slot], slot, network) for slot in probes.tolist()]
+            self.parameters.popularity[slots] += np.interp(degrees[slots], degrees[probes], shifts)
+
+    def _shift_to(self, degree: int, slot: int, network: Network) -> float:
+        group = self.space.groups()[~self.space.slot_groups[slot]]
+        partners = np.setdiff1d(np.arange(group.start, group.stop), slot)
+        rows, cols = self.space.nodes(np.minimum(slot, partners), np.maximum(slot, partners))
+        seen = [network.observed(rows, cols, t) & (rows != cols) for t in range(len(self.scales))]
+        logits = logit(
+            np.concatenate([self(rows[own], cols[own], t) for t, own in enumerate(seen)])
+        )
+        shift = 0.0
+        for _ in range(8):
+            shift += float(np.log((degree + 1) / (expit(logits + shift).sum() + 1)))
+        return shift
 
     def attribution(self, rows: Indices, cols: Indices, layer: int) -> Attribution:
         """An ordinary pair has mean popularities and covariates, and a typical closeness."""

@@ -46,7 +46,7 @@ def examples(
     ):
         found = _sampled(source, features, layer, int(links / source.share), rng)
     else:
-        found = _enumerated(source, features, layer, rng)
+        found = _enumerated(source, features, layer)
     return _in_part(found, source.occupancy[layer]) if source.occupancy else found
 
 
@@ -69,13 +69,11 @@ def _in_part(found: Examples, occupancy: csr_array) -> Examples:
     )
 
 
-def _enumerated(
-    source: TrainingSet, features: Extractor, layer: int, rng: np.random.Generator
-) -> Examples:
+def _enumerated(source: TrainingSet, features: Extractor, layer: int) -> Examples:
     sample = all_pairs(source.truth, layer)
     sample = sample.where(source.about(sample.rows, sample.cols, layer))
-    batch = features.batch(sample.rows, sample.cols, layer, rng.random(len(sample)) < source.blind)
-    return _described(features, batch, sample, 2.0 * sample.linked - 1, np.zeros(len(sample)))
+    batch = features.batch(sample.rows, sample.cols, layer)
+    return _described(features, batch, sample, np.zeros(len(sample)))
 
 
 def _sampled(
@@ -91,27 +89,18 @@ def _sampled(
     drawn = sampler.pairs(rng, hard.draw(rng))
     wanted = source.about(*drawn[:2], layer)
     rows, cols, linked = drawn[0][wanted], drawn[1][wanted], drawn[2][wanted]
-    batch = features.batch(rows, cols, layer, rng.random(len(rows)) < source.blind)
-
-    def inclusion(elsewhere: Flags) -> Floats:
-        return -np.expm1(-sampler.rates(rows, cols, linked, elsewhere) - hard.rates(batch, own))
-
-    apparent = true = inclusion(hard.elsewhere(batch))
-    if source.blind:  # Weights undo the part of the sampling that the features cannot see.
-        true = inclusion(csr.contains(truth.union(), rows, cols))
-    sample = Sample(rows, cols, linked, np.where(linked, sampler.link_inclusion, true))
-    outcomes = np.where(linked, 1, -apparent / true)
-    offsets = np.log(sampler.link_inclusion / apparent)
-    return _described(features, batch, sample, outcomes, offsets)
+    batch = features.batch(rows, cols, layer)
+    rates = sampler.rates(rows, cols, linked, hard.elsewhere(batch)) + hard.rates(batch, own)
+    inclusion = -np.expm1(-rates)
+    sample = Sample(rows, cols, linked, np.where(linked, sampler.link_inclusion, inclusion))
+    return _described(features, batch, sample, np.log(sampler.link_inclusion / inclusion))
 
 
-def _described(
-    features: Extractor, batch: Batch, sample: Sample, outcomes: Floats, offsets: Floats
-) -> Examples:
+def _described(features: Extractor, batch: Batch, sample: Sample, offsets: Floats) -> Examples:
     pairs = batch.once(view_pairs, not batch.network.separable)
     nearness = np.zeros(len(sample), np.float32)
     if three_steps.OWN in features.signals:
         paths = batch.once(walks, False)
         nearness = paths.flow if len(batch.network.space.groups()) > 1 else paths.common[:, 1]
     joined = ~apart(pairs.view.forest, pairs.first, pairs.second)
-    return Examples(features.of(batch), outcomes, offsets, sample, joined, nearness)
+    return Examples(features.of(batch), 2.0 * sample.linked - 1, offsets, sample, joined, nearness)

@@ -11,7 +11,7 @@ from ...runtime.arrays import Floats
 from ...signals import Extractor, signals_for
 from .examples import examples
 from .perceptron import Perceptron
-from .training import regression
+from .training import intercept, regression
 from .training_sets import training_sets
 
 _IN_FOLD = 0.4
@@ -52,10 +52,13 @@ def learn(network: Network, rng: np.random.Generator) -> tuple[Extractor, Percep
     planned = training_sets(network, effort.copies, rng)
     total = max(effort.links / len(planned), _MIN_LINKS * min(len(layers), network.budget.layers))
     whole, found = Extractor(network, signals_for(network)), []
+    features = whole
     for own in planned:
-        features = whole.on(own.seen)
+        features = features.on(own.seen)
         found.append(
             [examples(own, features, t, apportioned(network, t, total), rng) for t in layers]
         )
     weights = [own.weight for own in planned]
-    return whole, *regression(network, found, weights, effort.members, effort.steps, rng)
+    fitted = regression(network, found, weights, effort.members, effort.steps, rng)
+    typical = [each for each, own in zip(found, planned, strict=True) if own.typical]
+    return whole, fitted, np.array([intercept(fitted, own) for own in zip(*typical, strict=True)])

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.special import expit
 
 from ...network import Network
-from ...network.sampling import Sample
 from ...runtime.arrays import Floats
 from .examples import Examples
 from .perceptron import Perceptron, Schedule, Training, train
@@ -28,8 +27,8 @@ def regression(
     members: int,
     steps: int,
     rng: np.random.Generator,
-) -> tuple[Perceptron, Floats]:
-    """Return one regression and an intercept for each layer, from each set's examples by layer.
+) -> Perceptron:
+    """Return one regression for all layers, from each set's examples by layer.
 
     A single member is a quick fit, which spends nothing on the order of the best pairs.
     """
@@ -48,10 +47,7 @@ def regression(
         steps * min(len(training_sets[0]), 3 if network.separable else 10),
         _RATE if members > 1 else 2 * _RATE,
     )
-    shared = train(
-        _focused(training, ridge, rng) if members > 1 else training, ridge, schedule, rng
-    )
-    return shared, np.array([_intercept(shared, first) for first in training_sets[0]])
+    return train(_focused(training, ridge, rng) if members > 1 else training, ridge, schedule, rng)
 
 
 def _doubt(examples: Examples) -> float:
@@ -93,20 +89,23 @@ def _focused(training: Training, ridge: float, rng: np.random.Generator) -> Trai
     )
 
 
-def _intercept(regression: Perceptron, whole: Examples) -> float:
-    """Fit the intercept again, on the training set that is most like the user's question."""
+def intercept(regression: Perceptron, typical: Sequence[Examples]) -> float:
+    """Fit a layer's intercept again, on the examples that are most like the user's question."""
     # The links that thinning taught the model not to expect must not be made up for elsewhere.
-    logits = regression.logits(whole.features)[whole.joined]
-    return _calibrating_shift(logits, whole.sample.where(whole.joined)) * (1 - _doubt(whole))
+    parts = [
+        np.array([regression.logits(own.features), own.sample.linked, 1 / own.sample.inclusion])
+        for own in typical
+    ]
+    joined = np.concatenate([own.joined for own in typical])
+    return _calibrating_shift(*np.hstack(parts)[:, joined]) * (1 - _doubt(typical[0]))
 
 
-def _calibrating_shift(logits: Floats, sample: Sample) -> float:
+def _calibrating_shift(logits: Floats, linked: Floats, weights: Floats) -> float:
     """Return the shift with which the probabilities add up to about the number of links."""
-    weights, shift = 1 / sample.inclusion, 0.0
-    stiffness = _SHIFT_RIDGE * weights[sample.linked].max(initial=1)
+    stiffness, shift = _SHIFT_RIDGE * (weights * linked).max(initial=1), 0.0
     for _ in range(50):
         probabilities = expit(logits + shift)
-        slope = weights @ (sample.linked - probabilities) - stiffness * shift
+        slope = weights @ (linked - probabilities) - stiffness * shift
         curvature = weights @ (probabilities * (1 - probabilities)) + stiffness
         step = float(np.clip(slope / curvature, -1, 1))
         shift += step

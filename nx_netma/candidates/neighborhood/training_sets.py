@@ -14,6 +14,7 @@ from ...runtime.arrays import Flags, Indices
 from .simulated_missingness import with_more_missing
 
 _PARTS = 10
+_SHARED_PARTS = 6
 _MANY_ISOLATED = 120
 _BACKTESTS = 6
 _FADING = 0.85
@@ -33,30 +34,34 @@ class TrainingSet(NamedTuple):
     weight: float = 1
     share: float = 1
     """About what share of the links it is about."""
-    blind: float = 0
-    """The share of the pairs that must do without their state in the other layers."""
+    typical: bool = False
+    """Whether it is like what the model will be asked, so that it sets the intercepts."""
     occupancy: Sequence[csr_array] = ()
     """With times: for each link of `truth`, the share of the horizons in which it has an event."""
 
 
 def training_sets(network: Network, copies: int, rng: np.random.Generator) -> list[TrainingSet]:
-    """The first is the most like what the model will be asked."""
     found = _backtests(network, 2 if network.in_fold else _BACKTESTS)
     if found:
         return found
     layers = range(len(network.layers))
-    hidden_alike = network.observed_alike and network.observed_share[0] < 1
-    blind = (len(layers) > 1 and network.separable and hidden_alike) / 3
     # In a connected graph a part looks cut off only when its one link is asked about, so the
     # model would learn that a small component has every link. Thinning really cuts some off.
     # As parts of one split, the copies lack different links, which leaves less to chance.
-    splits = [partition(_PARTS, rng)[:copies] for _ in layers]
-    thinned = [network.hide(masks) for masks in zip(*splits, strict=True)]
-    found = [TrainingSet(network, network, blind=blind)]
+    if together := len(layers) > 1 and network.observed_alike and network.observed_share[0] < 1:
+        copies = int(np.clip(copies, 2, _SHARED_PARTS))
+        splits = [partition(_SHARED_PARTS, rng)[:copies]] * len(layers)
+    else:
+        splits = [partition(_PARTS, rng)[:copies] for _ in layers]
+    found = [TrainingSet(network, network, typical=True)]
     # Where missing pairs have cut many off already, more thinning would teach too low a rate.
     isolated = np.count_nonzero(~network.active()) * (min(network.observed_share) < 1)
     weight = 1 / (1 + isolated / _MANY_ISOLATED)
-    found += [TrainingSet(each, each, weight=weight / copies, blind=blind) for each in thinned]
+    for masks in zip(*splits, strict=True):
+        found.append(TrainingSet(thinned := network.hide(masks), thinned, weight=weight / copies))
+        if together:  # A pair that is missing in all layers has no links there to go by.
+            hidden = partial(network.within, masks[:1])
+            found.append(TrainingSet(thinned, network, hidden, 2 / copies, masks[0].share, True))
     if (staged := with_more_missing(network, rng)) is not None:
         found.append(
             TrainingSet(staged, network, lambda *pairs: ~staged.observed(*pairs), share=0.25)
@@ -79,7 +84,9 @@ def _backtests(network: Network, count: int) -> list[TrainingSet]:
         # Blocks so short that few pairs recur in them would teach no more, from weaker examples.
         length = max(history.expected, sum(future.link_counts))
         shares = occupancy(network, window, length)[0]
-        found.append(TrainingSet(past, future, about, weight=_FADING**age, occupancy=shares))
+        found.append(
+            TrainingSet(past, future, about, _FADING**age, typical=not age, occupancy=shares)
+        )
     return found
 
 

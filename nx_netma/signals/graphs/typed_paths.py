@@ -57,7 +57,7 @@ class TypedGraph:
         # Where each layer has its own structural signals, those follow the long paths.
         paths = network.budget.rule_paths / (10 if network.separable else 1)
         # A graph a little sparser than the fitted one can have far more paths within its bound.
-        usual, most = (self._bound(own * paths) for own in (1, 1.5))
+        usual, most = self._bounds([paths, 1.5 * paths])
         self.bound = min(prepared.chosen("rule_bound", lambda: usual), most)
 
     def walks(self, firsts: Indices, rng: np.random.Generator) -> tuple[Indices, Floats]:
@@ -75,14 +75,15 @@ class TypedGraph:
             nodes.append(onward)
         return np.array(nodes[1:]), np.array(products)
 
-    def _bound(self, paths: float) -> float:
-        """Return the bound that leaves an average node so many paths, by Knuth's estimator."""
+    def _bounds(self, paths: list[float]) -> list[float]:
+        """Return the bounds that leave an average node so many paths, by Knuth's estimator."""
         count, rng = len(self.starts), np.random.default_rng(0)
-        products = self.walks(rng.integers(max(count, 1), size=_PROBES * (count > 0)), rng)[1]
+        probes = min(_PROBES, 10 * count)
+        products = self.walks(rng.integers(max(count, 1), size=probes), rng)[1]
         products = np.sort(products[np.isfinite(products)])
-        room = paths * min(int(np.count_nonzero(self.degrees)), _AMPLE_NODES)
-        beyond = products[np.cumsum(products) * count / _PROBES > room]
-        return float(beyond[0] - 0.5) if len(beyond) else _NO_BOUND
+        room = np.multiply(paths, min(int(np.count_nonzero(self.degrees)), _AMPLE_NODES))
+        beyond = np.searchsorted(np.cumsum(products) * count / max(probes, 1), room, "right")
+        return np.append(products - 0.5, _NO_BOUND)[beyond].tolist()
 
 
 def types_of(body: int) -> list[int]:
