@@ -1,9 +1,12 @@
 """Every example in the README, the manual and the docstrings runs, and shows what it claims."""
 
 import doctest
+import io
 import os
 import re
+import runpy
 import shlex
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import networkx as nx
@@ -12,11 +15,12 @@ import pytest
 
 import nx_netma as nm
 from nx_netma.cli import main
-from nx_netma.cli.arguments import parser
+from nx_netma.cli.parser import parser
+
+from .outputs import about_the_same
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```(python|pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-DECIMAL = re.compile(r"-?\d+\.\d+")
 PAGES = [
     page
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -25,12 +29,19 @@ PAGES = [
 
 
 class AboutTheSame(doctest.OutputChecker):
-    """Words must match. Decimals may differ a little, as float32 sums do between processors."""
-
     def check_output(self, want, got, flags):
-        wanted, found = ([float(x) for x in DECIMAL.findall(text)] for text in (want, got))
-        words = DECIMAL.sub("#", want).split() == DECIMAL.sub("#", got).split()
-        return words and np.allclose(found, wanted, rtol=0.05, atol=0.03)
+        return about_the_same(want, got)
+
+
+class Terminal(io.TextIOWrapper):
+    def isatty(self):
+        return True
+
+
+def printed_by(arguments):
+    with redirect_stdout(Terminal(io.BytesIO(), "utf-8")) as terminal:
+        assert main(arguments) == 0
+    return terminal.buffer.getvalue().decode()
 
 
 def run_session(text, names):
@@ -42,10 +53,36 @@ def run_session(text, names):
 def run_commands(text):
     for line, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE):
         program, *arguments = shlex.split(line)
-        if program == "cat":  # The page shows a file, which later commands read.
-            Path(arguments[0]).write_text(shown, "utf-8")
-        else:
-            assert (program, main(arguments)) == ("nx-netma", 0)
+        if program == "nx-netma":
+            got = printed_by(arguments)
+        elif program == "head":
+            got = "".join(
+                Path(arguments[1]).read_text("utf-8").splitlines(True)[: -int(arguments[0])]
+            )
+        else:  # The page shows a file, which later commands read.
+            assert program == "cat"
+            Path(arguments[0]).write_text(got := shown, "utf-8")
+        assert about_the_same(shown, got), f"{line}\n{got}"
+
+
+@pytest.mark.parametrize(
+    ("got", "same"),
+    [
+        ("[('a', 0.52), ('b', 0.49), ('c', 0.2)]", True),
+        ("[('b', 0.51), ('a', 0.5), ('c', 0.2)]", True),
+        ("[('a', 0.51), ('c', 0.2), ('b', 0.5)]", False),
+        ("[('a', 0.51), ('b', 0.5), ('d', 0.2)]", False),
+        ("[('a', 0.61), ('b', 0.5), ('c', 0.2)]", False),
+        ("[('a', 0.51), ('b', 0.5)]", False),
+    ],
+)
+def test_only_rounding_and_near_ties_are_forgiven(got, same):
+    assert about_the_same("[('a', 0.51), ('b', 0.50), ('c', 0.20)]", got) == same
+
+
+def test_the_reference_is_current():
+    written = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["reference"]()
+    assert (ROOT / "docs" / "reference.md").read_text("utf-8") == written
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem.replace("-", "_"))

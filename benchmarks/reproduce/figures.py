@@ -26,6 +26,7 @@ def draw_all(results: Results, folder: Path) -> None:
         names = [
             name for name, settings in STUDIES.items() if (len(settings[0].truth) > 1) == layered
         ]
+        names = [name for name in names if results.among(STUDIES[name])]
         figure = Figure(figsize=(10, 2.6 * len(names) + 0.4), layout="constrained")
         for name, row in zip(names, figure.subplots(len(names), 3, sharey="row"), strict=True):
             _draw_study(results, name, row)

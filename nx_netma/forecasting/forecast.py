@@ -18,9 +18,6 @@ from ..search.proposals import Request
 from .calibration import Calibration, level_for, probabilities
 from .history import expected_pairs
 
-_LIFETIME = 4.0
-"""In time scales."""
-
 _LONGEST = 0.4
 """The share of the history up to which its blocks tell how many pairs to expect."""
 
@@ -37,8 +34,7 @@ class Outlook:
     def _shares(self) -> list[csr_array]:
         history = self.network.history
         assert history is not None
-        faded = np.exp(-np.minimum(history.ages / _LIFETIME, 30))
-        met = self.network.of_events(history.events._replace(weights=faded / faded.sum()), True)
+        met = self.network.of_events(history.events._replace(weights=history.faded), True)
         return [csr.valued(*own) for own in zip(met.layers, met.weights, strict=True)]
 
     def shares(self, rows: Indices, cols: Indices, layer: int) -> Floats:

@@ -15,6 +15,7 @@ _MIN_WINDOW, _MAX_WINDOW = 0.1, 0.3
 _MIN_PAST = 0.15
 """The shares of the events that a backtest predicts, and the least that it predicts them from."""
 
+_LIFETIMES = (16.0, 8.0, 4.0, 2.0, 1.0, 0.5)
 _MIN_STRIDE = 0.1
 _DEFAULT_SHARE = 0.2
 """The default horizon is the time that this last share of the events took."""
@@ -33,7 +34,21 @@ def history_of(events: Events, now: float, horizon: float | None) -> History:
         horizon = float(now - min(start, times[times < now][-1]))
     expected = expected_events(times, now, horizon)
     scale = _window_size(expected, len(times))
-    return History(events, now, horizon, expected, scale, len(np.unique(times)) > 2)
+    history = History(events, now, horizon, expected, scale, len(np.unique(times)) > 2)
+    return replace(history, lifetime=_best_lifetime(history))
+
+
+def _best_lifetime(history: History) -> float:
+    """Return the lifetime with which recent shares would best have told the pairs' next counts."""
+    keys = _keys(history.events, int(np.max(history.events[:2])) + 1)
+    pairs, errors = np.unique(keys, return_inverse=True)[1], np.zeros(len(_LIFETIMES))
+    for window in windows(history, 3):
+        past, earlier = history.before(window), pairs[: window.start]
+        coming = np.bincount(pairs[slice(*window)], minlength=len(keys)) / window.size
+        for at, lifetime in enumerate(_LIFETIMES):
+            shares = np.bincount(earlier, replace(past, lifetime=lifetime).faded, len(keys))
+            errors[at] += np.square(np.sqrt(shares) - np.sqrt(coming)).sum()
+    return _LIFETIMES[np.argmin(errors.round(9))]
 
 
 def continued(history: History, events: Events, now: float) -> History:

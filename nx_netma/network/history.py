@@ -50,6 +50,8 @@ class History:
     """The number of events that is the unit of every age."""
     has_backtests: bool
     """Whether even a fold has a past and a future to learn from, which takes three times."""
+    lifetime: float = 1
+    """The time scales in which an event fades to 1/e, in a pair's recent share of the events."""
 
     def __len__(self) -> int:
         return len(self.events.times)
@@ -64,6 +66,12 @@ class History:
         bounds = np.concatenate([[0], self.boundaries, [len(self)]])
         middles = np.repeat((bounds[:-1] + bounds[1:]) / 2, np.diff(bounds))
         return (len(self) - middles) / self.time_scale
+
+    @property
+    def faded(self) -> Floats:
+        """Each event's part in the recent events. These add up to 1."""
+        faded = np.exp(-np.minimum(self.ages / self.lifetime, 30))
+        return faded / faded.sum()
 
     @cached_property
     def boundaries(self) -> Indices:

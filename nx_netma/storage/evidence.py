@@ -43,7 +43,7 @@ def encode(network: Network, schema: Schema) -> tuple[dict[str, Any], Arrays]:
     if (history := network.history) is not None:
         document["history"] = {
             name: float(getattr(history, name))
-            for name in ("now", "horizon", "expected", "time_scale")
+            for name in ("now", "horizon", "expected", "time_scale", "lifetime")
         } | {"has_backtests": history.has_backtests}
         arrays |= {f"events/{name}": part for name, part in history.events._asdict().items()}
     if (vectors := network.vectors) is not None and schema.encoder is not None:
@@ -178,7 +178,8 @@ def _history(reader: Reader, network: Network) -> History:
     stored = reader.document["history"]
     least = {"now": times[-1], "horizon": 1e-300, "expected": 1e-300, "time_scale": 1}
     now, horizon, expected, scale = (number(stored[name], own) for name, own in least.items())
-    return History(events, now, horizon, expected, scale, bool(stored["has_backtests"]))
+    lifetime = number(stored["lifetime"], 0.01)
+    return History(events, now, horizon, expected, scale, bool(stored["has_backtests"]), lifetime)
 
 
 def decode_fields(reader: Reader, group: str, dtype: str, n: int) -> tuple[Field, ...]:

@@ -103,6 +103,7 @@ def _time(reader: Reader) -> None:
         "horizon": float((times[-1] - start) * expected / np.count_nonzero(times > start)),
         "expected": expected,
         "time_scale": document["time"]["pace"],
+        "lifetime": 1,
         "has_backtests": True,
     }
     lines = reader.floats("forecast", "f8", len(document["candidates"]), 2, 2)
