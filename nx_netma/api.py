@@ -30,7 +30,7 @@ def fit(G: Any, **options: Unpack[Options]) -> Model:
         that it has a link between, in that direction, and its other pairs have probability 0.
     weight : str or True, optional
         The edge attribute with the weights, or True for a matrix's values. Parallel edges add up,
-        and an edge without it counts as 1. An edge of weight 0 or less is still a link.
+        and an edge without it counts as the median. An edge of weight 0 or less is still a link.
     time : str or True, optional
         The edge attribute with a number, a date, an ISO 8601 string, or a list of these. Then p is
         the probability that the pair has an event within `horizon` of the last time. True says
@@ -74,7 +74,7 @@ def fit(G: Any, **options: Unpack[Options]) -> Model:
     --------
     >>> model = nm.fit(nx.les_miserables_graph())
     >>> model.top_k(1, node="Eponine")
-    [('Eponine', 'Gavroche', 0.85)]
+    [('Eponine', 'Gavroche', 0.81)]
     """
     return Model(fit_job(prepare(G, options)))
 
@@ -91,7 +91,7 @@ def link_prediction(G: Any, ebunch: Bunch | None = None, **options: Unpack[Optio
     >>> G = nx.les_miserables_graph()
     >>> for u, v, p in nm.link_prediction(G, [("Napoleon", "Gavroche")]):
     ...     print(u, v, round(p, 3))
-    Napoleon Gavroche 0.003
+    Napoleon Gavroche 0.017
     """
     job = prepare(G, options)
     pairs = None if ebunch is None else job.nodes.pairs(ebunch, "ebunch")

@@ -30,7 +30,7 @@ PAGES = [
 
 class AboutTheSame(doctest.OutputChecker):
     def check_output(self, want, got, flags):
-        return about_the_same(want, got)
+        return about_the_same(want.replace("<BLANKLINE>", ""), got)
 
 
 class Terminal(io.TextIOWrapper):
@@ -98,7 +98,7 @@ def test_a_page(page, tmp_path, monkeypatch):
         if kind == "python":
             exec(code, names)
         elif kind == "pycon":
-            run_session(code, names)
+            run_session(code.replace("\n\n", "\n<BLANKLINE>\n"), names)
         else:
             run_commands(code)
 

@@ -15,7 +15,7 @@ _MIN_WINDOW, _MAX_WINDOW = 0.1, 0.3
 _MIN_PAST = 0.15
 """The shares of the events that a backtest predicts, and the least that it predicts them from."""
 
-_LIFETIMES = (16.0, 8.0, 4.0, 2.0, 1.0, 0.5)
+_LIFETIMES = (16.0, 8.0, 4.0, 2.0, 1.0, 0.5, 0.25, 0.125)
 _MIN_STRIDE = 0.1
 _DEFAULT_SHARE = 0.2
 """The default horizon is the time that this last share of the events took."""
