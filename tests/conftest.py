@@ -1,3 +1,4 @@
+import os
 from dataclasses import replace
 
 import networkx as nx
@@ -12,7 +13,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=25,
+    max_examples=int(os.environ.get("NX_NETMA_TEST_EXAMPLES", "25")),
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("quick")
