@@ -42,4 +42,6 @@ def _near(want, got):
     if want.endswith("%") or got.endswith("%"):
         return want[-1] == got[-1] and abs(float(want[:-1]) - float(got[:-1])) <= 3
     size, last_digit = abs(float(want)), 10.0 ** -len(want.partition(".")[2])
-    return abs(float(want) - float(got)) <= max(min(0.04, size * 0.75), 0.07 * size, 3.01 * last_digit)
+    return abs(float(want) - float(got)) <= max(
+        min(0.04, size * 0.75), 0.07 * size, 3.01 * last_digit
+    )

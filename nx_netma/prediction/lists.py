@@ -29,9 +29,9 @@ _WAVE = 4_000_000
 _BATCH = 512
 _LEAST_WEIGHT = 0.02
 _PROBES = (0.0, 0.01, 0.5, 0.97, 0.03, 0.1, 0.75, 0.3, 0.2, 0.9, 0.6, 0.05)
-"""Quantiles of degree. A large network affords only the first few."""
+"""Quantiles of the number of two-step walks. A large network affords only the first few."""
 
-_FAVORITES = 30
+_FAVORITES = 40
 
 
 def best_partners(
@@ -128,7 +128,8 @@ class Search(Sharing):
         """
         network, partners = self._network, np.flatnonzero(self._query.once(Query.partners_of, kind))
         members = np.flatnonzero(network.kinds.codes == kind)
-        members = members[np.argsort(csr.degrees(network.union())[members], kind="stable")]
+        walks = network.union() @ csr.degrees(network.union())
+        members = members[np.argsort(walks[members], kind="stable")]
         count = max(200 * network.budget.pool // len(partners), 2)
         probes = members[(np.array(_PROBES[:count]) * len(members)).astype(np.int64)]
         pairs = self._query.oriented(probes.repeat(len(partners)), np.tile(partners, len(probes)))

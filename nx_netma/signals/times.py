@@ -111,7 +111,7 @@ def _activity(query: Query) -> Any:
 
 
 def _active_partners(prepared: Prepared, request: Request, merged: bool) -> Iterator[Pairs]:
-    yield request.once(busiest, _activity, 25)
+    yield request.once(busiest, _activity, 40)
 
 
 def _recent_walks(query: Query, prepared: Prepared) -> Walks:
@@ -120,7 +120,7 @@ def _recent_walks(query: Query, prepared: Prepared) -> Walks:
 
 
 def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
-    yield request.query.once(_recent_walks, prepared).propose(request, 0.6)
+    yield request.query.once(_recent_walks, prepared).propose(request, 1)
     yield prepared.once(_regression, request.query.layer).propose(request, 20)
 
 

@@ -100,7 +100,7 @@ def _signs(batch: Batch) -> Floats:
 
 
 def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
-    yield request.query.once(_strong_ties, prepared).propose(request, 0.5)
+    yield request.query.once(_strong_ties, prepared).propose(request, 1)
     yield prepared.once(_regression, request.query.layer).propose(request, 15)
 
 

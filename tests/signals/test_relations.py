@@ -113,7 +113,8 @@ def test_a_rule_is_found_and_named_and_proteins_treat_nothing(drugs):
     layers, hidden = pharmacy()
     best = drugs.top_k(len(hidden), layer="treats")
     assert len(hidden & {link[:2] for link in best}) >= 0.85 * len(hidden)
-    assert np.mean([p for *_, p in best]) == pytest.approx(0.75, abs=0.15)
+    implied = drugs.probabilities([*hidden, *layers["treats"].edges], layer="treats")
+    assert implied.mean() == pytest.approx(0.75, abs=0.15)
     kinds = [(u.split()[0], v.split()[0]) for u, v, _ in drugs.top_k(100, layer="treats")]
     assert kinds.count(("drug", "disease")) >= 97
     drug, disease, _ = best[0]
