@@ -16,8 +16,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # As Python exits, it would spend a sixth of a short run collecting numba's objects.
         atexit.register(gc.freeze)
-        # Importing and compiling make many objects that last, which the collector would revisit.
-        gc.set_threshold(300_000)
     try:
         arguments = parse(argv)
         from .command import run  # Only now, so that --help need not wait for NumPy.
