@@ -130,9 +130,14 @@ def test_the_default_path_holds_no_square_array():
     n = 6000
     G = nx.barabasi_albert_graph(n, 2, seed=0)
     nx.set_node_attributes(G, {node: node % 7 for node in G}, "team")
+
+    def work():
+        nm.fit(G, covariates="team", folds=2, n_jobs=1).top_k(10)
+
+    work()  # A first call imports numba and compiles, which would count as well.
     tracemalloc.start()
     try:
-        nm.fit(G, covariates="team", folds=2, n_jobs=1).top_k(10)
+        work()
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
