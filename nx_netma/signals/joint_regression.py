@@ -21,7 +21,7 @@ from .graphs.view import view_pairs
 from .rules import has_layers
 from .signal import Batch, Prepared, Signal
 
-_RIDGE = 1.5
+_RIDGE = 1.0
 """λ, in means of the diagonal of XXᵀ."""
 
 _HUB_POWER = 0.15

@@ -36,7 +36,10 @@ def _effort(network: Network) -> _Effort:
     extra, repeats = tapering(sum(network.link_counts), links / 5), network.budget.repeats
     links, copies = round(links * (1 + extra / 2)), round(repeats * (1 + 2.33 * extra))
     copies = min(max(links // max(sum(network.link_counts), 1) - 1, 1), copies)
-    copies *= copies > 1 or _links_of_quiet_nodes(network, links) > _NEGLIGIBLE
+    layers = len(network.layers)
+    copies *= copies > 1 or _links_of_quiet_nodes(network, links) > _NEGLIGIBLE * layers
+    # Many relations differ more than a few, so one regression for all of them needs more examples.
+    links *= max(layers / network.budget.layers, 1) ** (1 / 3)
     return _Effort(links, copies, round(repeats * (1 + extra)), steps)
 
 
