@@ -10,6 +10,8 @@ from numpy.testing import assert_allclose
 import nx_netma as nm
 from nx_netma.cli import main
 
+from .planted import with_effect
+
 Figure = pytest.importorskip("matplotlib.figure").Figure
 
 
@@ -98,3 +100,23 @@ def test_without_matplotlib_the_error_names_the_extra(
         nm.plot.weights(model)
     assert main(["--plot", str(tmp_path / "picture.png")]) == 2
     assert "nx-netma[plot]" in capsys.readouterr().err
+
+
+def test_the_coefficients_are_drawn_with_their_intervals(ax):
+    G, covariates = with_effect("same", 1.5, 60, 0)
+    nx.set_node_attributes(G, {node: node % 2 for node in G}, "coin")
+    nx.set_node_attributes(G, "one for all", "firm")
+    model = nm.fit(G, covariates=covariates | {"coin": "same", "firm": "same"}, dimensions=[1])
+    effects = model.summary().coefficients
+    assert nm.plot.coefficients(model, ax) is ax
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["x", "coin", "firm"]
+    drawn = [list(line.get_xdata()) for line in ax.lines[1:]]
+    told = effects["x"], effects["coin"]
+    assert drawn == [xs for own in told for xs in ([own["low"], own["high"]], [own["estimate"]])]
+    assert [line.get_markerfacecolor() == "white" for line in ax.lines[2::2]] == [False, True]
+    assert [(text.get_text(), text.xy) for text in ax.texts] == [("cannot be told", (0, 2))]
+
+
+def test_a_model_without_covariates_has_no_coefficients_to_draw(model, ax):
+    with pytest.raises(ValueError, match="fit it with covariates="):
+        nm.plot.coefficients(model, ax)
