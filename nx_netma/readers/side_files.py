@@ -18,6 +18,7 @@ from .sources.rows import Rows
 from .tables import vocabulary
 from .tables.ends import checked_ends
 from .tables.headers import table_of
+from .tables.numbers import is_number
 from .tables.roles import find_ends
 from .tables.table import Table, is_total
 
@@ -81,6 +82,12 @@ def read_node_table(
             table = table.where(~np.array(totals))
         others = [c for c in range(len(table.columns)) if c != key and table.name(c)]
         values = {table.name(column): table.values(column, hints, notes) for column in others}
+        for name, own in values.items():
+            if (odd := _stray_text(own)) is not None:
+                warn(
+                    f"{name_of(given)}: the column {name!r} is read as text because of {odd!r}; "
+                    "if it is to hold numbers, correct that cell or leave it empty"
+                )
         found: dict[Hashable, dict[str, Any]] = {}
         for row, label in enumerate(table.columns[key]):
             if label in (None, ""):
@@ -93,6 +100,13 @@ def read_node_table(
                     f"the node {label!r} has a second, different row", int(table.lines[row])
                 )
         return found
+
+
+def _stray_text(values: list[Any]) -> str | None:
+    """Return a cell that keeps a column of many distinct numbers from being read as numbers."""
+    texts = dict.fromkeys(value for value in values if isinstance(value, str))
+    odd = [text for text in texts if not is_number(text)]
+    return odd[0] if 0 < len(odd) <= len(texts) / 15 else None
 
 
 def _header_row(rows: Rows, labels: Labels) -> int:

@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 import scipy.io
 
+import nx_netma as nm
 from nx_netma.display.labels import Labels
 from nx_netma.readers.contents import Hints
 from nx_netma.readers.dispatch import read_contents
@@ -244,3 +245,24 @@ def test_a_node_table_is_keyed_by_the_column_that_names_the_nodes(write):
         "a": {"Id": 0, "age": 3.5},
         "NA": {"Id": 1},
     }
+
+
+@pytest.mark.parametrize(
+    "top", [",a,b,c,d\n,-,-,-,-\n", ",a,b,c,d\n,km,km,km,km\n", "Details,Values,,,\n,a,b,c,d\n"]
+)
+def test_a_second_header_row_does_not_turn_a_matrix_into_an_edge_list(write, top):
+    G = nm.read(write(top + "a,0,7,0,3\nb,7,0,2,0\nc,0,2,0,0\nd,3,0,0,0\n"))
+    assert list(G.edges(data="weight")) == [("a", "b", 7), ("a", "d", 3), ("b", "c", 2)]
+
+
+def test_a_null_in_json_is_no_node(write):
+    with pytest.raises(ValueError, match="one end is null"):
+        nm.read(write('{"nodes": ["a"], "links": [{"source": null, "target": "a"}]}', "g.json"))
+
+
+@pytest.mark.parametrize("cell", ["about 40", "inf"])
+def test_a_cell_that_turns_the_numbers_of_a_node_table_into_text_is_named(write, cell):
+    links = write("source,target\n" + "".join(f"p{i},p{i + 1}\n" for i in range(20)))
+    people = "id,age\n" + "".join(f"p{i},{20 + i}\n" for i in range(20)) + f"p20,{cell}\n"
+    with pytest.warns(UserWarning, match=f"'age' is read as text because of '{cell}'"):
+        nm.read(links, nodes=write(people, "people.csv"))

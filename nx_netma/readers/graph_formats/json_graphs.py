@@ -107,6 +107,8 @@ def _node_link(document: dict[str, Any], hints: Hints, notes: list[str]) -> Cont
     first, second = ("from", "to") if edges and "source" not in edges[0] else ("source", "target")
     ends = [[_id(own.pop(first)), _id(own.pop(second))] for own in edges]
     used = {end for pair in ends for end in pair}
+    if None in used:
+        raise FileError("a link needs two nodes, but one end is null")
     ids = _ids(items, used)
     if len(set(ids)) < len(ids):
         raise FileError("two nodes have the same id")

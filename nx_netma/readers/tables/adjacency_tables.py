@@ -24,16 +24,19 @@ _MAX_TITLES = 5
 def read_adjacency_table(rows: Rows, hints: Hints, notes: list[str]) -> Contents | None:
     """Return None if the table is not shaped like a matrix."""
     forced, width = hints.format == "matrix", rows.usual_width()
+    headed = False
     for titles in range(min(_MAX_TITLES, len(rows))):
         table = rows.after(titles)
         square = len(table[0]) >= len(table) - 2 and not hints.bipartite
-        if square and (found := _labeled_square(_without_totals(table.head(len(table))), forced)):
+        cells = _without_totals(table.head(len(table))) if square else []
+        # Below a header that groups the columns, only labels on both sides show a matrix.
+        if square and (found := _labeled(cells) or (not headed and _square(cells, forced))):
             notes.append("an adjacency matrix")
             return matrix_contents(found[0], *_entries(found[1]), hints, notes)
-        if sum(map(bool, table[0])) > 1 and len(table[0]) >= width - 1:
+        if not headed and sum(map(bool, table[0])) > 1 and len(table[0]) >= width - 1:
             if hints.bipartite is not False and (two_sided := _two_sided(table, hints, notes)):
                 return two_sided
-            break
+            headed = True
     sample = [row[1:] for row in rows.after(1).head(200)]
     binary = {cell for row in sample for cell in row} <= {"0", "1", ""}
     if forced or (len(sample) > 1 and binary and width > 3):
@@ -156,10 +159,10 @@ def _two_sided(table: Rows, hints: Hints, notes: list[str]) -> Contents | None:
     return two_sided_contents(first, second, *_entries(values), hints, notes)
 
 
-def _labeled_square(cells: list[Row], forced: bool) -> tuple[list[str], Floats] | None:
-    """Try labels on both sides, on the top alone, on the left alone, and none."""
-    top, below = cells[0], cells[1:]
-    if len(top) < len(below) or len(cells) < 2:
+def _labeled(cells: list[Row]) -> tuple[list[str], Floats] | None:
+    """Read a matrix with the same labels on both sides. It skips a row of units, which has none."""
+    top, below = cells[0], [row for row in cells[1:] if row[0]]
+    if len(top) < len(below) or not below:
         return None
     n, left = len(below), [row[0] for row in below]
     above = top[1 : n + 1] if len(top) > n and (top[n] or not top[0]) else top[:n]
@@ -169,6 +172,14 @@ def _labeled_square(cells: list[Row], forced: bool) -> tuple[list[str], Floats] 
         values = _numbers([row[1:] for row in below], n)
         if values is not None:
             return left, values[:, [above.index(name) for name in left]]
+    return None
+
+
+def _square(cells: list[Row], forced: bool) -> tuple[list[str], Floats] | None:
+    """Try labels in any column, on the top alone, on the left alone, and none."""
+    top, below = cells[0], cells[1:]
+    if len(top) < (n := len(below)) or not below:
+        return None
     if found := _by_names(top, below):
         return found
     numbered = [str(node) for node in range(len(cells))]
