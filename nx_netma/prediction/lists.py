@@ -32,6 +32,8 @@ _PROBES = (0.0, 0.01, 0.5, 0.97, 0.03, 0.1, 0.75, 0.3, 0.2, 0.9, 0.6, 0.05)
 """Quantiles of the number of two-step walks. A large network affords only the first few."""
 
 _FAVORITES = 40
+_LEAST_FAVORITES = 80
+"""For a list, however short, since the favorites' order differs from node to node."""
 
 
 def best_partners(
@@ -93,17 +95,18 @@ class Search(Sharing):
         """A list that the proposals cannot fill is found exactly."""
         n, limited = len(self._filters.allowed), self._filters.limited
         free = nodes if limited is None else nodes[~limited[nodes]]
-        found = best_of_each(self.scored(self.proposed(free, width)), k)
+        found = best_of_each(self.scored(self.proposed(free, width, _LEAST_FAVORITES)), k)
         short = np.bincount(found.rows, minlength=n) < k
         return Scored.joined([found.at(~short[found.rows]), self.exactly(nodes[short[nodes]], k)])
 
-    def proposed(self, nodes: Indices, width: float) -> Pairs:
+    def proposed(self, nodes: Indices, width: float, least_favorites: int = 0) -> Pairs:
         """Return distinct pairs, each node's together."""
         size = round(_BATCH / min(width, 1))
         # Finding the favorites takes a pass over all nodes, which only a wide search repays.
         wide = width > 0.1 and len(nodes) * width * USUAL_PROPOSALS > 4 * len(self._filters.allowed)
+        favorites = max(round(_FAVORITES * width), least_favorites) * wide
         tasks = [
-            (self, part, width, wide)
+            (self, part, width, favorites)
             for _, own in self._by_kind(np.sort(nodes))
             for part in np.array_split(own, -(-len(own) // size))
         ]
@@ -137,11 +140,11 @@ class Search(Sharing):
         ranks = np.argsort(np.argsort(-scores, kind="stable"))
         return partners[np.argsort(np.sort(ranks, axis=0)[1], kind="stable")]
 
-    def _propose(self, nodes: Indices, width: float, favorites: bool) -> Pairs:
+    def _propose(self, nodes: Indices, width: float, favorites: int) -> Pairs:
         scorer, request = self._scorer, Request(self._query, nodes, width)
         found = [csr.entries(self._query.linked[nodes])] * self._filters.known
-        if count := request.count(_FAVORITES) * favorites:
-            found.append(request.for_all(self.once(Search._favorites, request.kind)[:count]))
+        if favorites:
+            found.append(request.for_all(self.once(Search._favorites, request.kind)[:favorites]))
         for fit, weight in zip(scorer.average.predictors, scorer.weights, strict=True):
             checkpoint()
             found += (
