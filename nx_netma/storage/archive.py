@@ -50,6 +50,9 @@ class Reader:
             sum(member.file_size for member in members) <= os.fstat(file.fileno()).st_size,
             "it declares more data than it holds",
         )
+        # Opening compares a member's two names. Under a damaged one, it would seem to be absent.
+        for member in members:
+            self._archive.open(member).close()
         self.overrides: Arrays = {}
         """Arrays that stand in for the file's own. They are checked like those."""
         self.document = json.loads(self._archive.read(_DOCUMENT))

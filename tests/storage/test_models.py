@@ -164,3 +164,10 @@ def test_a_saved_self_regression_is_not_computed_again(hasty, monkeypatch, tmp_p
     (model := nm.fit(G, folds=2)).save(tmp_path / "model")
     monkeypatch.setattr("nx_netma.signals.graphs.resolvent._core_block", None)
     assert_array_equal(nm.load(tmp_path / "model").probability_matrix(), model.probability_matrix())
+
+
+def test_an_optional_array_is_not_lost_to_a_damaged_name(tmp_path):
+    before, _, after = VERSION_1.read_bytes().rpartition(b"effects.npy")
+    (tmp_path / "model").write_bytes(before + b"effects.npq" + after)
+    with pytest.raises(ValueError, match="differ"):
+        nm.load(tmp_path / "model")
