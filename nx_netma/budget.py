@@ -36,7 +36,7 @@ class Budget:
     """The typed paths that are followed from an average node."""
     layers: int = 8
     """Up to this many layers, each has its own structural signals and latent positions."""
-    sampled_terms: float = 3e8
+    sampled_terms: float = 1.5e8
     """The pairs, times the gradients over them, that the intervals of coefficients may cost."""
 
 

@@ -38,7 +38,9 @@ def coverage(data: Path) -> str:
 
 
 def large_coverage(data: Path) -> str:
-    rows = [_row("same", 1, [5000] * 10), _row("difference", -0.7, [5000] * 10)]
+    sizes = [5000] * 10
+    rows = [_row(*kind, sizes) for kind in [("same", 1), ("difference", -0.7), ("sum", 0.5)]]
+    rows.append(_row("same", 1, sizes, blocks=True))
     return table("Ten graphs of 5,000 nodes each", _HEADER, rows)
 
 

@@ -14,7 +14,8 @@ from .sampler import LEAPS, Chain
 SOUND, ADDITIVE, CORRELATED, SEPARATED, COLLINEAR, CONSTANT = range(6)
 """How well the links can tell an effect."""
 
-_MOST_DRAWS, _FEWEST_DRAWS = 400, 70
+_MOST_DRAWS, _FEWEST_DRAWS = 400, 50
+_FRESH_SAMPLES = 6
 _HIGH_INFLATION, _NO_INFORMATION = 10, 1e4
 """Factors by which the other covariates inflate a variance."""
 
@@ -32,24 +33,30 @@ def effects_of(network: Network) -> Effects:
     if not sum(network.link_counts):
         return Effects(np.zeros(count), np.full(count, np.inf), np.full(count, CONSTANT))
     terms = network.budget.sampled_terms / LEAPS
-    pairs = observations(network, max(round(terms / _FEWEST_DRAWS), 2 * network.space.n_slots), rng)
+    most = max(round(terms / _FEWEST_DRAWS), 2 * network.space.n_slots)
+    pairs = observations(network, most, rng)
     draws = int(np.clip(terms / max(len(pairs.first), 1), _FEWEST_DRAWS, _MOST_DRAWS))
     chain, warm_up = Chain(network, pairs, rng), 2 * draws // 5
     for draw in range(1, warm_up + 1):
         chain.advance(tuning=True)
         if draw % (warm_up // 4) == 0 and draw < 0.9 * warm_up:
             chain.adapt()
-    means, probabilities = [], np.zeros(len(pairs.first))
-    for _ in range(draws - warm_up):
+    means, corrections, probabilities = [], [], np.zeros(len(pairs.first))
+    for draw in range(1, draws - warm_up + 1):
         chain.advance(tuning=False)
         means.append((chain.at.fixed + chain.fixed_step())[layers:])
         probabilities += chain.probabilities / (draws - warm_up)
+        # Positions fit a case-control sample too well, which inflates β. A fresh one shows how far.
+        if pairs.offsets.any() and draw % ((draws - warm_up) // _FRESH_SAMPLES) == 0:
+            step = chain.step_on(observations(network, most, rng))
+            corrections.append((step - chain.fixed_step())[layers:])
+    estimates = np.mean(means, axis=0) + (np.mean(corrections, axis=0) if corrections else 0)
     # The variance given the positions, that which they add, and that from dependent arcs.
     variances = np.diag(chain.curvature.covariance)[layers:] + np.var(means, axis=0)
     variances += _from_dyads(network, pairs, probabilities, chain.curvature)
     verdicts = _verdicts(network, pairs, variances)
     errors = np.where(verdicts >= SEPARATED, np.inf, np.sqrt(variances))
-    return Effects(np.mean(means, axis=0) * (verdicts != CONSTANT), errors, verdicts)
+    return Effects(estimates * (verdicts != CONSTANT), errors, verdicts)
 
 
 def _from_dyads(

@@ -15,8 +15,12 @@ from ..network import Network
 from ..network.sampling import all_pairs, apportioned
 from ..runtime.arrays import Floats, Indices
 
-_NON_LINKS = 3
-"""For each link of a sample."""
+_EXCESS_LINKS = 1 / 60
+"""By how much the share of links in a sample may exceed the density.
+
+Pairs that were taken because they are links make the positions look more telling than they are,
+which inflates β. Fewer links give a wider interval, and one that holds.
+"""
 
 
 class Observations(NamedTuple):
@@ -82,11 +86,11 @@ def _case_control(
 ) -> tuple[Indices, Indices, float]:
     """Links and non-links are kept at two rates, whose ratio only moves the intercept."""
     space, links = network.space, np.array(network.space.marked(network.layers[layer]))
-    kept = min(room / (1 + _NON_LINKS) / max(links.shape[1], 1), 1)
-    draws = min(room - kept * links.shape[1], 4 * _NON_LINKS * links.shape[1] + 1000)
+    share = min(room / max(network.pair_counts[layer], 1), 1)
+    kept = min(share + _EXCESS_LINKS * room / max(links.shape[1], 1), 1)
     open_slots = network.open_slots(layer)
     ends = [np.flatnonzero(open_slots[own]) for own in (space.senders, space.receivers)]
-    rate = min(draws / max(network.pair_counts[layer], 1), 5) / (2 - space.directed)
+    rate = -np.log1p(-min(share, 0.99)) / (2 - space.directed)
     count = rng.poisson(rate * len(ends[0]) * len(ends[1]))
     drawn = np.array(space.distinct(rng.choice(ends[0], count), rng.choice(ends[1], count)))
     drawn = drawn[:, ~network.linked(drawn[0], drawn[1], layer)]
@@ -94,37 +98,56 @@ def _case_control(
     return rows, cols, float(np.log(kept / -np.expm1(-rate * (2 - space.directed))))
 
 
-@kernel
 def log_likelihood(
     pairs: Observations, at: Point, slope: Point, probabilities: Floats, with_value: bool
 ) -> float:
     """Add the gradient to `slope`, and write each pair's probability."""
-    n_layers, dimension = at.scales.shape
-    eigenvalues, value = at.scales * np.abs(at.scales), 0.0
-    for pair in range(len(pairs.first)):
-        i, j, t = (
-            np.uint32(pairs.first[pair]),
-            np.uint32(pairs.second[pair]),
-            np.uint32(pairs.layers[pair]),
-        )
+    layers, eigenvalues = len(at.scales), at.scales * np.abs(at.scales)
+    logits = pairs.covariates @ at.fixed[layers:].astype(np.float32)
+    _add_logits(pairs, at, eigenvalues, logits)
+    odds = np.exp(logits.clip(-50, 50, out=logits))
+    probabilities[:] = own = odds / (odds + 1)
+    residuals = pairs.linked - own
+    slope.fixed[layers:] += residuals @ pairs.covariates
+    _add_slopes(pairs, at, eigenvalues, residuals, slope)
+    if not with_value:
+        return 0.0
+    return float(np.sum(pairs.linked * logits - np.log1p(odds), dtype=np.float64))
+
+
+@kernel
+def _add_logits(pairs: Observations, at: Point, eigenvalues: Floats, logits: Floats) -> None:
+    z = at.positions
+    for pair in range(len(logits)):
+        i, j = np.uint32(pairs.first[pair]), np.uint32(pairs.second[pair])
+        t = np.uint32(pairs.layers[pair])
         logit = at.fixed[t] + at.popularity[i] + at.popularity[j] + pairs.offsets[pair]
-        for c in range(pairs.covariates.shape[1]):
-            logit += at.fixed[n_layers + c] * pairs.covariates[pair, c]
-        for k in range(dimension):
-            logit += eigenvalues[t, k] * at.positions[i, k] * at.positions[j, k]
-        odds = np.exp(min(logit, 50.0))
-        probabilities[pair] = odds / (1 + odds)
-        residual = pairs.linked[pair] - probabilities[pair]
-        if with_value:
-            value += pairs.linked[pair] * logit - max(np.log1p(odds), logit)
-        slope.fixed[t] += residual
-        slope.popularity[i] += residual
-        slope.popularity[j] += residual
-        for c in range(pairs.covariates.shape[1]):
-            slope.fixed[n_layers + c] += residual * pairs.covariates[pair, c]
-        for k in range(dimension):
-            mine, theirs = at.positions[i, k], at.positions[j, k]
-            slope.positions[i, k] += residual * eigenvalues[t, k] * theirs
-            slope.positions[j, k] += residual * eigenvalues[t, k] * mine
-            slope.scales[t, k] += residual * mine * theirs * 2 * abs(at.scales[t, k])
-    return value
+        for axis in range(z.shape[1]):
+            logit += eigenvalues[t, axis] * z[i, axis] * z[j, axis]
+        logits[pair] += logit
+
+
+@kernel
+def _add_slopes(
+    pairs: Observations, at: Point, eigenvalues: Floats, residuals: Floats, slope: Point
+) -> None:
+    """The pairs of one first slot and layer lie together, so their sums stay in registers."""
+    z, start = at.positions, 0
+    while start < len(residuals):
+        i, t = np.uint32(pairs.first[start]), np.uint32(pairs.layers[start])
+        stop, total = start, 0.0
+        while stop < len(residuals) and pairs.first[stop] == i and pairs.layers[stop] == t:
+            total += residuals[stop]
+            slope.popularity[np.uint32(pairs.second[stop])] += residuals[stop]
+            stop += 1
+        slope.fixed[t] += total
+        slope.popularity[i] += total
+        for axis in range(z.shape[1]):
+            pull, total = eigenvalues[t, axis] * z[i, axis], 0.0
+            for pair in range(np.uint64(start), np.uint64(stop)):
+                j = np.uint32(pairs.second[pair])
+                total += residuals[pair] * z[j, axis]
+                slope.positions[j, axis] += residuals[pair] * pull
+            slope.positions[i, axis] += eigenvalues[t, axis] * total
+            slope.scales[t, axis] += z[i, axis] * total * 2 * abs(at.scales[t, axis])
+        start = stop

@@ -1,13 +1,14 @@
 """Hamiltonian Monte Carlo (Neal, 2011) for the model of `likelihood`."""
 
 import numpy as np
+from scipy.special import expit, logit
 
 from ..candidates.latent.parameters import INNER, Shape
 from ..candidates.latent.start import Start
 from ..network import Network
 from ..runtime.arrays import Floats
 from ..runtime.parallel import checkpoint
-from .curvature import PRIOR_PRECISION, Curvature
+from .curvature import PRIOR_PRECISION, Curvature, design_of
 from .likelihood import Observations, Point, log_likelihood
 
 LEAPS = 12
@@ -57,6 +58,21 @@ class Chain:
     def fixed_step(self) -> Floats:
         """Return the step from μ and β to their mean given the positions. Its own mean is 0."""
         return self._covariance @ self._fixed_slope()
+
+    def step_on(self, sample: Observations) -> Floats:
+        """Return the step to the μ and β that suit all pairs, estimated from a sample of them."""
+        probabilities, design = np.empty(len(sample.first)), design_of(sample, self._layers)
+        plain = sample._replace(offsets=np.zeros_like(sample.offsets))
+        log_likelihood(plain, self.at, self._move, probabilities, False)
+        counts, logits = np.where(sample.linked, 1, np.exp(sample.offsets)), logit(probabilities)
+        step = np.zeros(design.shape[1])
+        for _ in range(3):
+            moved = expit(logits + design @ step)
+            information = design.T @ design.multiply((counts * moved * (1 - moved))[:, None])
+            slope = counts * (sample.linked - moved) @ design - PRIOR_PRECISION * step
+            prior = PRIOR_PRECISION * np.eye(len(step))
+            step += np.linalg.solve(information.toarray() + prior, slope).clip(-1, 1)
+        return step
 
     def advance(self, *, tuning: bool) -> None:
         checkpoint()

@@ -3,6 +3,8 @@ import numpy as np
 import pytest
 
 import nx_netma as nm
+from nx_netma.adapters import read
+from nx_netma.inference.coefficients import effects_of
 
 from ..planted import with_effect
 
@@ -56,3 +58,10 @@ def test_the_scores_agree_with_evaluate_and_a_random_graph_is_called_random(mode
     G = nx.gnp_random_graph(60, 0.15, seed=0)
     assert "nothing to predict" in " ".join(str(nm.fit(G).summary()).split())
     assert nm.evaluate(G, repeats=3).scores["netma"]["recall_at_10"].mean() < 0.4
+
+
+def test_a_sample_of_the_pairs_does_not_inflate_the_effect(budget):
+    budget(sampled_terms=1.2e7)
+    networks = [with_effect("same", 1, 700, seed, degree=20) for seed in range(5)]
+    found = [effects_of(read(G, covariates=own).network).estimates for G, own in networks]
+    assert np.mean(found) == pytest.approx(1, abs=0.05)
