@@ -62,7 +62,7 @@ def test_the_joint_regression_is_a_ridge_regression_without_the_row_and_the_colu
     X = X.reshape(N, -1)
     scales = X.sum(axis=0).clip(1) ** -0.15
     X *= scales
-    ridge, expected = 1.5 * np.square(X).sum() / N, []
+    ridge, expected = np.square(X).sum() / N, []
     for u, v in PAIRS:
         others, y = np.delete(X, v, axis=1), np.delete(X[:, v], u) / scales[v]
         rest = np.delete(others, u, axis=0)
