@@ -12,6 +12,7 @@ from .model import Model
 from .options import Bunch, Job, Options, prepare
 from .prediction import Fitted, annotated
 from .runtime import checks
+from .runtime.parallel import one_blas_thread
 
 
 def fit(G: Any, **options: Unpack[Options]) -> Model:
@@ -140,6 +141,7 @@ def _by_layer(job: Job, result: Callable[[int], Any]) -> Any:
     return list(map(result, range(len(names)))) if is_list_of_graphs(G) else result(0)
 
 
+@one_blas_thread()
 def fit_job(job: Job) -> Fitted:
     averaged, out_of_fold = average(job.network, job.plan, job.rng, job.workers)
     findings = Findings.of(job.network, out_of_fold.held_out, averaged)

@@ -41,7 +41,7 @@ class Workers:
         hints = {"backend": "threading"} if local else {"prefer": "threads"}
         streams = local or joblib.parallel.get_active_backend()[0].supports_return_generator
         results: list[Result] = []
-        with self.bar(title, len(tasks)) as advance, _one_blas_thread():
+        with self.bar(title, len(tasks)) as advance, one_blas_thread():
             for attempt in range(1, _ATTEMPTS + 1):
                 # Dispatched all at once, since a task sent to Dask after its data was lost hangs.
                 parallel = joblib.Parallel(
@@ -117,7 +117,7 @@ class _Watch:
         token = _current_watch.set(self)
         try:
             checkpoint()
-            with _one_blas_thread():
+            with one_blas_thread():
                 return function(*arguments)
         finally:
             _current_watch.reset(token)
@@ -129,7 +129,7 @@ _blas_limits: list[Any] = []
 
 
 @contextmanager
-def _one_blas_thread() -> Iterator[None]:
+def one_blas_thread() -> Iterator[None]:
     """Keep BLAS from oversubscribing the cores, and its sums from varying with their number.
 
     The limit is process-wide, so the first task in sets it and the last one out restores it.

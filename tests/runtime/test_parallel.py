@@ -10,6 +10,7 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from threadpoolctl import threadpool_limits
 
 import nx_netma as nm
 from nx_netma.network import Network
@@ -168,3 +169,11 @@ def test_processes_give_the_same_numbers(miserables, config):
 def test_without_standard_error_there_is_no_bar(monkeypatch):
     monkeypatch.setattr(sys, "stderr", None)
     assert Workers(progress=True).run(abs, [(-1,), (2,)], "") == [1, 2]
+
+
+def test_the_weights_do_not_depend_on_the_threads_of_blas(miserables, hasty):
+    found = []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            found.append(nm.fit(miserables).weights)
+    assert found[0] == found[1]
