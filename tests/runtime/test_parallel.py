@@ -10,12 +10,12 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from threadpoolctl import threadpool_limits
 
 import nx_netma as nm
+from nx_netma.averaging import average
 from nx_netma.network import Network
 from nx_netma.runtime import parallel
-from nx_netma.runtime.parallel import Workers, checkpoint
+from nx_netma.runtime.parallel import Workers, _blas, checkpoint
 
 from ..cases import log
 
@@ -171,9 +171,15 @@ def test_without_standard_error_there_is_no_bar(monkeypatch):
     assert Workers(progress=True).run(abs, [(-1,), (2,)], "") == [1, 2]
 
 
-def test_the_weights_do_not_depend_on_the_threads_of_blas(miserables, hasty):
-    found = []
-    for threads in (1, 2):
-        with threadpool_limits(threads):
-            found.append(nm.fit(miserables).weights)
-    assert found[0] == found[1]
+def test_the_weights_are_chosen_on_one_blas_thread(miserables, monkeypatch):
+    """On some processors their last digits would otherwise vary with the number of threads."""
+    choose, threads = average.best_weights, set()
+
+    def spy(*arguments):
+        threads.update(own["num_threads"] for own in _blas().info())
+        return choose(*arguments)
+
+    monkeypatch.setattr(average, "best_weights", spy)
+    with _blas().limit(limits=2):
+        nm.fit(miserables, dimensions=2)
+    assert threads == {1}
