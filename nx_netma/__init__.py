@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from .evaluation.holdout import Evaluation, evaluate
     from .explanation import Explanation
     from .generators import latent_space_graph
+    from .inputs.files import read
     from .model import Model, load
-    from .readers import read
     from .summary import Summary
 
 __version__ = "0.1.0"
@@ -44,7 +44,7 @@ _HOMES = {
     "explanation": ("Explanation",),
     "generators": ("latent_space_graph",),
     "model": ("Model", "load"),
-    "readers": ("read",),
+    "inputs.files": ("read",),
     "summary": ("Summary",),
 }
 

@@ -5,12 +5,12 @@ from typing import Any, Unpack
 
 import networkx as nx
 
-from .adapters.libraries import is_list_of_graphs, layer_of
 from .averaging.average import average
 from .inference.findings import Findings
+from .inputs.libraries.recognition import is_list_of_graphs, layer_of
 from .model import Model
 from .options import Bunch, Job, Options, prepare
-from .prediction import Fitted, annotated
+from .prediction import FittedModel, annotated
 from .runtime import checks
 from .runtime.parallel import one_blas_thread
 
@@ -142,9 +142,9 @@ def _by_layer(job: Job, result: Callable[[int], Any]) -> Any:
 
 
 @one_blas_thread()
-def fit_job(job: Job) -> Fitted:
+def fit_job(job: Job) -> FittedModel:
     averaged, out_of_fold = average(job.network, job.plan, job.rng, job.workers)
     findings = Findings.of(job.network, out_of_fold.held_out, averaged)
-    return Fitted(
+    return FittedModel(
         job.nodes, job.network, job.schema, averaged, findings, job.weighting, job.workers
     )

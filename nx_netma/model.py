@@ -7,20 +7,20 @@ from itertools import compress
 from typing import Any
 
 from . import storage
-from .adapters.schema import layer_index
 from .averaging.weights import WEIGHTINGS
 from .candidates.latent.embedding import leading_axes
 from .display.frames import Lists, Ranking
 from .display.text import listed
 from .explanation import Explanation, doubtful_links, explain
+from .inputs.schema import layer_index
+from .inputs.tabular import later_graph_of
 from .options import Bunch
-from .prediction import Fitted, Scorer, Triple, annotated, questions
+from .prediction import FittedModel, Scorer, Triple, annotated, questions
 from .prediction.filters import read_filters
 from .report import write_report
 from .runtime import checks
 from .runtime.arrays import Floats
 from .summary import Summary, coefficients_of, summary_of, table_of
-from .tabular import later_graph_of
 
 LayerKey = int | str | None
 Filter = Iterable[Hashable] | Mapping[Any, Iterable[Hashable]] | None
@@ -34,7 +34,7 @@ class Model:
     With several layers, a method works on the one whose name or index `layer` gives.
     """
 
-    def __init__(self, fitted: Fitted) -> None:
+    def __init__(self, fitted: FittedModel) -> None:
         self._fitted, self._nodes = fitted, fitted.nodes.after_fit()
 
     @property

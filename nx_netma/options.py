@@ -8,15 +8,15 @@ from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 
-from .adapters import Nodes, Schema, read
-from .averaging.plan import Plan, plan_for
 from .averaging.weights import WEIGHTINGS
 from .candidates import Candidate, LatentSpace
 from .candidates.latent import ESTIMATORS
+from .inputs import Nodes, Schema, read
+from .inputs.tabular import graph_of
 from .network import Network
+from .plan import Plan, plan_for
 from .runtime import checks
 from .runtime.parallel import Workers
-from .tabular import graph_of
 
 Bunch: TypeAlias = Iterable[Any]
 """Pairs of nodes, as NetworkX's `ebunch`."""

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .candidates.fit import base
 from .candidates.latent import LatentFit
+from .candidates.predictors import base
 from .display.frames import frame_of
 from .display.tables import TextTable, describe
 from .display.text import counted, printable
 from .forecasting.forecast import Forecast
 from .inference import coefficients as verdicts
 from .inference.findings import SCORES
-from .prediction import Fitted
+from .prediction import FittedModel
 
 COLUMNS = ("estimate", "standard_error", "low", "high")
 _QUANTILE = 1.96
@@ -95,7 +95,7 @@ def paragraphs_of(summary: Summary) -> tuple[list[str], list[str]]:
     return summary._sentences, summary._cautions
 
 
-def summary_of(fitted: Fitted) -> Summary:
+def summary_of(fitted: FittedModel) -> Summary:
     network, coefficients, cautions = fitted.network, {}, []
     scores = fitted.findings.scores().get(fitted.weighting)
     effects = fitted.findings.effects(fitted.workers)
@@ -114,7 +114,7 @@ def summary_of(fitted: Fitted) -> Summary:
     return Summary(public, coefficients, sentences, cautions)
 
 
-def coefficients_of(fitted: Fitted) -> dict[Hashable, float]:
+def coefficients_of(fitted: FittedModel) -> dict[Hashable, float]:
     """The paper's estimator reports its own β, averaged by its weights."""
     covariates = fitted.network.covariates
     fits = map(base, fitted.average.predictors)
@@ -129,7 +129,7 @@ def coefficients_of(fitted: Fitted) -> dict[Hashable, float]:
     return dict(zip(covariates.names, (values / covariates.units).tolist(), strict=True))
 
 
-def forecast_in_words(fitted: Fitted) -> list[str]:
+def forecast_in_words(fitted: FittedModel) -> list[str]:
     """Return a sentence with the horizon, the events and the pairs; without times, nothing."""
     history, clock = fitted.network.history, fitted.schema.clock
     if history is None or clock is None:
@@ -165,7 +165,7 @@ def _judgment(scores: dict[str, float] | None) -> list[str]:
     return found
 
 
-def table_of(fitted: Fitted) -> TextTable:
+def table_of(fitted: FittedModel) -> TextTable:
     """Return the model as it prints: its candidates, with their weights and losses."""
     columns = fitted.average.names, fitted.weights, fitted.average.losses
     rows = [(name, f"{w:.3f}", f"{loss:.4g}") for name, w, loss in zip(*columns, strict=True)]

@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import nx_netma as nm
-from nx_netma.adapters import read
+from nx_netma.inputs import read
 from nx_netma.signals import SIGNALS, Extractor
 
 ALL_KINDS = [

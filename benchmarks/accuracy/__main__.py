@@ -1,6 +1,7 @@
 """Measure how well nx-netma and some simple rules predict hidden links of real networks."""
 
-from .. import sections
+from benchmarks import sections
+
 from . import choices, evidence, forecasts, reasons, relations, samples, tops
 from .methods import METHODS
 from .run import Run

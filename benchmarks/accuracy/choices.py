@@ -6,10 +6,10 @@ from scipy.sparse import load_npz
 from sklearn.preprocessing import normalize
 
 import nx_netma as nm
+from benchmarks.datasets import read_layers
+from benchmarks.markdown import table
+from benchmarks.shops import CHOICES, Shop
 
-from ..datasets import read_layers
-from ..markdown import table
-from ..shops import CHOICES, Shop
 from .run import Run
 
 

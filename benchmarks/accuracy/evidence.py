@@ -8,9 +8,9 @@ from scipy.sparse import load_npz
 from sklearn.metrics import roc_auc_score
 
 import nx_netma as nm
+from benchmarks.datasets import counted, hidden_links, read_events, read_weighted
+from benchmarks.markdown import table
 
-from ..datasets import counted, hidden_links, read_events, read_weighted
-from ..markdown import table
 from .methods import netma
 from .run import Run
 from .tops import SPLITS, dense, precision_of_fit

@@ -6,12 +6,12 @@ from scipy.stats import gmean
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 import nx_netma as nm
-from nx_netma.adapters import read
+from benchmarks.datasets import STREAMS, read_events, timed
+from benchmarks.markdown import table
+from benchmarks.rules import RULES
+from nx_netma.inputs import read
 from nx_netma.runtime.arrays import Floats, Indices
 
-from ..datasets import STREAMS, read_events, timed
-from ..markdown import table
-from ..rules import RULES
 from .run import Run
 from .tops import dense
 

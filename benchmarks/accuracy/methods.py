@@ -8,11 +8,10 @@ import networkx as nx
 import numpy as np
 
 import nx_netma as nm
-from nx_netma.adapters import read
+from benchmarks.datasets import Split
 from nx_netma.candidates.defaults import default_candidates
+from nx_netma.inputs import read
 from nx_netma.runtime.arrays import Floats
-
-from ..datasets import Split
 
 _PAPER_NODES = 3000
 """The paper's estimator takes more, but then needs minutes for each fit."""

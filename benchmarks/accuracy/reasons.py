@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.metrics import average_precision_score
 
 import nx_netma as nm
+from benchmarks.markdown import table
 
-from ..markdown import table
 from .run import Run
 
 NETWORKS = ("USAir", "Celegans", "jazz", "NS", "PB")

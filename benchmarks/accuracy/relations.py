@@ -8,10 +8,10 @@ import numpy as np
 from sklearn.metrics import average_precision_score
 
 import nx_netma as nm
+from benchmarks.datasets import graph_of
+from benchmarks.markdown import table
 from nx_netma.runtime.arrays import Floats, Indices
 
-from ..datasets import graph_of
-from ..markdown import table
 from .run import Run
 
 GRAPHS = ("umls", "kinship", "family", "codex_s", "wn18rr", "fb15k_237")

@@ -8,10 +8,9 @@ import networkx as nx
 import numpy as np
 from sklearn.metrics import average_precision_score, roc_auc_score
 
+from benchmarks import datasets
+from benchmarks.datasets import Split
 from nx_netma.runtime.arrays import Floats, Indices
-
-from .. import datasets
-from ..datasets import Split
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 import nx_netma as nm
+from benchmarks import datasets
+from benchmarks.datasets import STANDARD, Split, hidden_links, hidden_pairs, published_split
+from benchmarks.markdown import table, with_error
 from nx_netma.runtime.arrays import Floats
 
-from .. import datasets
-from ..datasets import STANDARD, Split, hidden_links, hidden_pairs, published_split
-from ..markdown import table, with_error
 from .methods import METHODS, layers_apart, netma
 from .run import Run
 

@@ -9,11 +9,11 @@ from scipy.stats import gmean
 from sklearn.metrics import average_precision_score
 
 import nx_netma as nm
+from benchmarks.datasets import graph_of, read_layers
+from benchmarks.markdown import table
+from benchmarks.rules import RULES, two_way_ease
 from nx_netma.runtime.arrays import Flags, Floats, Indices
 
-from ..datasets import graph_of, read_layers
-from ..markdown import table
-from ..rules import RULES, two_way_ease
 from .run import Run
 
 SPLITS = range(3)

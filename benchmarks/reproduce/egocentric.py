@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 from joblib import Parallel, delayed
 
-from ..markdown import table, with_error
+from benchmarks.markdown import table, with_error
+
 from .studies import STUDIES, Simulation
 from .trials import simulate
 

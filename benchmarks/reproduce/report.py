@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.markdown import table, with_error
 from nx_netma.inference.metrics import mean_and_error
 from nx_netma.runtime.arrays import Floats
 
-from ..markdown import table, with_error
 from . import figures, studies
 from .results import Results
 from .trials import best_weights

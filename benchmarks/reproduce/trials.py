@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 import nx_netma as nm
+from benchmarks.datasets import read_layers
 from nx_netma.averaging.average import Average, average
 from nx_netma.averaging.criterion import Quadratic
 from nx_netma.averaging.weights import WEIGHTINGS, simplex_weights
@@ -16,7 +17,6 @@ from nx_netma.inference import metrics
 from nx_netma.options import Job, prepare
 from nx_netma.runtime.arrays import Floats, Indices
 
-from ..datasets import read_layers
 from .studies import RealNetwork, Simulation
 
 

@@ -1,6 +1,7 @@
 """Check the numbers against answers that are known."""
 
-from .. import sections
+from benchmarks import sections
+
 from . import intervals, known_answers, options, streams
 
 SECTIONS = (*known_answers.SECTIONS, *options.SECTIONS, *streams.SECTIONS, *intervals.SECTIONS)

@@ -7,10 +7,9 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import nx_netma as nm
+from benchmarks.datasets import read_layers
+from benchmarks.markdown import table
 from tests.planted import with_effect
-
-from ..datasets import read_layers
-from ..markdown import table
 
 _HEADER = ["graphs", "intervals that hold β", "mean estimate", "standard error over spread"]
 

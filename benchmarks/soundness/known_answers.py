@@ -10,13 +10,12 @@ import networkx as nx
 import numpy as np
 
 import nx_netma as nm
+from benchmarks.datasets import read_layers
+from benchmarks.markdown import table, with_error
+from benchmarks.reproduce.studies import FOUR_SETTINGS
+from benchmarks.reproduce.trials import draw
 from tests.cases import with_budget
 from tests.storage.damage import damaged_copies
-
-from ..datasets import read_layers
-from ..markdown import table, with_error
-from ..reproduce.studies import FOUR_SETTINGS
-from ..reproduce.trials import draw
 
 # What the R package randnet 1.0 reaches on the whole network.
 RANDNET = {
@@ -141,7 +140,9 @@ def damage(data: Path) -> str:
 
 
 def damaged_files(data: Path) -> str:
-    originals = sorted((Path(__file__).parents[2] / "tests" / "readers" / "files").iterdir())
+    originals = sorted(
+        (Path(__file__).parents[2] / "tests" / "inputs" / "files" / "samples").iterdir()
+    )
     outcomes: Counter[str] = Counter()
     slowest = 0.0
     with tempfile.TemporaryDirectory() as folder:

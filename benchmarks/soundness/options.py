@@ -11,12 +11,11 @@ from scipy.spatial import KDTree
 from sklearn.metrics import average_precision_score
 
 import nx_netma as nm
+from benchmarks.datasets import graph_of, read_layers
+from benchmarks.markdown import table
 from nx_netma.runtime.arrays import Indices
 from tests.cases import with_budget
 from tests.planted import CARRIERS
-
-from ..datasets import graph_of, read_layers
-from ..markdown import table
 
 _LARGEST = 20_000
 _SIZES = [round(500 * 1.2**step) for step in range(21)]

@@ -6,9 +6,8 @@ import networkx as nx
 import numpy as np
 
 import nx_netma as nm
+from benchmarks.markdown import table
 from tests.planted import pairs_expected, stream, unequal_rates
-
-from ..markdown import table
 
 _SEEDS = range(3)
 _SPAN = 400

@@ -1,6 +1,7 @@
 """Time nx-netma beside its peers in one run: wall time, CPU time and peak memory."""
 
-from .. import sections
+from benchmarks import sections
+
 from . import fits, jobs, lists
 
 SECTIONS = (*fits.SECTIONS, *lists.SECTIONS, *jobs.SECTIONS)

@@ -8,7 +8,8 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..markdown import table
+from benchmarks.markdown import table
+
 from . import work
 from .measure import COLUMNS, measure
 

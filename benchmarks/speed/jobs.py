@@ -12,10 +12,10 @@ from scipy.sparse import load_npz
 from sklearn.metrics import roc_auc_score
 
 import nx_netma as nm
+from benchmarks.accuracy.methods import predictions
+from benchmarks.datasets import STREAMS, counted, hidden_links, read_events, read_layers, timed
+from benchmarks.markdown import table
 
-from ..accuracy.methods import predictions
-from ..datasets import STREAMS, counted, hidden_links, read_events, read_layers, timed
-from ..markdown import table
 from .measure import Work
 from .work import SHAPES
 

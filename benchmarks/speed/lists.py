@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 import nx_netma as nm
+from benchmarks.datasets import graph_of
+from benchmarks.markdown import table
+from benchmarks.shops import Shop
 
-from ..datasets import graph_of
-from ..markdown import table
-from ..shops import Shop
 from . import peers
 from .measure import COLUMNS, Work, measure
 from .work import SHAPES, load_kernels

@@ -9,11 +9,10 @@ from scipy.sparse import csr_array, csr_matrix
 from scipy.special import logit
 from threadpoolctl import threadpool_limits
 
+from benchmarks.datasets import Split
 from nx_netma.averaging.criterion import Quadratic
 from nx_netma.averaging.weights import simplex_weights
 from nx_netma.runtime.arrays import Floats, Indices
-
-from ..datasets import Split
 
 
 def plain_netma(A: Floats, dimensions: int, folds: int) -> Floats:

@@ -11,12 +11,12 @@ from sklearn.metrics import roc_auc_score
 from threadpoolctl import threadpool_limits
 
 import nx_netma as nm
-from nx_netma.adapters import read
+from benchmarks.accuracy.methods import netma
+from benchmarks.datasets import published_split, read_layers
 from nx_netma.candidates.latent.exact import ExactLikelihood
 from nx_netma.candidates.latent.parameters import Parameters
+from nx_netma.inputs import read
 
-from ..accuracy.methods import netma
-from ..datasets import published_split, read_layers
 from . import peers
 from .measure import Work
 

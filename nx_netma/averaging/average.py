@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..candidates.extension import Extension
-from ..candidates.fit import base, updated
-from ..candidates.protocol import Predictor, checked_predictions
-from ..network import Network
-from ..runtime.arrays import Floats, Indices
-from ..runtime.parallel import Workers
+from nx_netma.candidates.extension import Extension
+from nx_netma.candidates.predictors import base, updated
+from nx_netma.candidates.protocol import Predictor, checked_predictions
+from nx_netma.network import Network
+from nx_netma.plan import Plan
+from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.runtime.parallel import Workers
+
 from .criterion import OutOfFold
-from .fitting import fit_candidates
-from .plan import Plan
+from .tasks import fit_candidates
 from .weights import best_weights
 
 

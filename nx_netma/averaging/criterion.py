@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network import Network
-from ..runtime.arrays import Flags, Floats
+from nx_netma.network import Network
+from nx_netma.runtime.arrays import Flags, Floats
 
 _BLOCK = 2**16
 _MARGIN = 1e-9

@@ -7,11 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
-from ..candidates.protocol import Predictor
-from ..network import Network
-from ..network.masks import FoldMask, partition
-from ..network.sampling import Sample, Sampler, all_pairs, apportioned
-from ..runtime.arrays import Floats
+from nx_netma.candidates.protocol import Predictor
+from nx_netma.network import Network
+from nx_netma.network.masks import FoldMask, partition
+from nx_netma.network.sampling import Sample, Sampler, all_pairs, apportioned
+from nx_netma.runtime.arrays import Floats
+
 from .criterion import HeldOut
 
 _MAX_LINKS = 20_000

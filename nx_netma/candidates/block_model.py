@@ -6,12 +6,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
-from ..network import Network, PairSpace, csr
-from ..runtime import checks
-from ..runtime.arrays import Floats, Indices
+from nx_netma.network import Network, PairSpace, csr
+from nx_netma.runtime import checks
+from nx_netma.runtime.arrays import Floats, Indices
+
 from .extension import Extension
-from .fit import Fit
 from .naming import call_name
+from .predictors import Fit
 from .protocol import check
 from .spectrum import leading_eigenpairs, normalized
 

@@ -1,6 +1,7 @@
 """The candidates of a call that names none. docs/accuracy.md says how they were chosen."""
 
-from ..network import Network
+from nx_netma.network import Network
+
 from .latent import LatentSpace
 from .latent.ridge import sampling_is_cheaper
 from .neighborhood import Neighborhood

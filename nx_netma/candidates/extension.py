@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..network import csr
-from ..network.network import Network
-from ..runtime.arrays import Flags, Floats, Indices
-from ..runtime.sharing import Sharing
+from nx_netma.network import csr
+from nx_netma.network.network import Network
+from nx_netma.runtime.arrays import Flags, Floats, Indices
+from nx_netma.runtime.sharing import Sharing
 
 _ROUNDS = 2
 """A new slot whose partners are all new is placed in the second."""

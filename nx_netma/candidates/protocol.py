@@ -6,8 +6,8 @@ from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from ..network import Network
-from ..runtime.arrays import Floats, Indices
+from nx_netma.network import Network
+from nx_netma.runtime.arrays import Floats, Indices
 
 Predictor: TypeAlias = Callable[[Indices, Indices, int], Floats]
 

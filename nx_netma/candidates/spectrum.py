@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..network import csr
-from ..runtime.arrays import Floats
-from ..runtime.parallel import checkpoint
+from nx_netma.network import csr
+from nx_netma.runtime.arrays import Floats
+from nx_netma.runtime.parallel import checkpoint
 
 
 def leading_eigenpairs(

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..network import Network, PairSpace
-from ..runtime.arrays import Floats, Indices
+from nx_netma.network import Network, PairSpace
+from nx_netma.runtime.arrays import Floats, Indices
+
 from .extension import Extension
-from .fit import Fit
 from .naming import call_name
+from .predictors import Fit
 from .spectrum import leading_eigenpairs
 
 _MAX_RANK = 64

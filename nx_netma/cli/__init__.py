@@ -7,7 +7,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..display.text import printable
+from nx_netma.display.text import printable
+
 from .arguments import parse
 
 
@@ -18,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         atexit.register(gc.freeze)
     try:
         arguments = parse(argv)
-        from .command import run  # Only now, so that --help need not wait for NumPy.
+        from .command import run
 
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from")  # One note says it all.

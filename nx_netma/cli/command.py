@@ -10,20 +10,21 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from .. import storage
-from ..api import fit_job
-from ..display.labels import Labels
-from ..display.tables import TextTable, describe
-from ..inference.metrics import mean_and_error
-from ..model import Model
-from ..options import prepare, workers_for
-from ..prediction import Fitted, Triple
-from ..readers.graphs import Loaded
-from ..readers.rereading import as_in_model, kept_hints, later_hints
-from ..readers.side_files import read_pairs
-from ..report import write_report
-from ..runtime.notices import when_compiling
-from ..summary import forecast_in_words
+from nx_netma import storage
+from nx_netma.api import fit_job
+from nx_netma.display.labels import Labels
+from nx_netma.display.tables import TextTable, describe
+from nx_netma.inference.metrics import mean_and_error
+from nx_netma.inputs.files.graphs import Loaded
+from nx_netma.inputs.files.rereading import as_in_model, kept_hints, later_hints
+from nx_netma.inputs.files.side_files import read_pairs
+from nx_netma.model import Model
+from nx_netma.options import prepare, workers_for
+from nx_netma.prediction import FittedModel, Triple
+from nx_netma.report import write_report
+from nx_netma.runtime.notices import when_compiling
+from nx_netma.summary import forecast_in_words
+
 from .graph_files import write_graph
 from .inputs import hints_of, read_inputs
 from .outputs import write_picture, write_summary, write_table
@@ -36,7 +37,7 @@ Tell = Callable[[str], None]
 def run(arguments: Namespace, tell: Tell) -> None:
     """Whatever can be refused is refused before anything is told or fitted."""
     if arguments.plot:
-        from ..plot.canvas import require_matplotlib
+        from nx_netma.plot.canvas import require_matplotlib
 
         require_matplotlib()
     announce = cache(lambda: tell("compiling for this processor, which only a first run does"))
@@ -44,7 +45,7 @@ def run(arguments: Namespace, tell: Tell) -> None:
 
 
 def _evaluate(arguments: Namespace, tell: Tell, working: Any) -> None:
-    from ..evaluation.holdout import evaluate, table_of
+    from nx_netma.evaluation.holdout import evaluate, table_of
 
     hints = hints_of(arguments)
     inputs = read_inputs(arguments, hints)
@@ -61,7 +62,7 @@ def _evaluate(arguments: Namespace, tell: Tell, working: Any) -> None:
             inputs.graphs, test=test, negatives=negatives, layer=layer, **inputs.options
         )
     if arguments.plot:
-        from ..plot.figures import evaluation_figure
+        from nx_netma.plot.figures import evaluation_figure
 
         write_picture(evaluation_figure(report), arguments.plot)
     rows = [
@@ -77,7 +78,7 @@ def _evaluate(arguments: Namespace, tell: Tell, working: Any) -> None:
 class _Source(NamedTuple):
     """How to get the model, with what can be known before."""
 
-    fitted: Callable[[], Fitted]
+    fitted: Callable[[], FittedModel]
     graphs: Loaded
     layers: tuple[str, ...]
     kinds: tuple[Any, ...]
@@ -123,7 +124,7 @@ def _loading(arguments: Namespace) -> _Source:
     )
 
 
-def _of_model(arguments: Namespace, fitted: Fitted, notes: list[str]) -> _Source:
+def _of_model(arguments: Namespace, fitted: FittedModel, notes: list[str]) -> _Source:
     network, names, graphs = fitted.network, fitted.schema.layers, []
     for layer in range(len(names) if _ending(arguments) in GRAPH_OUTPUTS else 1):
         kind = nx.DiGraph if network.is_directed(layer) else nx.Graph
@@ -169,7 +170,7 @@ def _updating(arguments: Namespace) -> _Source:
     )
 
 
-def _saved(arguments: Namespace) -> Fitted:
+def _saved(arguments: Namespace) -> FittedModel:
     workers = workers_for(arguments.jobs, False if arguments.quiet else None)
     return replace(storage.load(arguments.load), workers=workers)
 
@@ -179,13 +180,13 @@ def _ending(arguments: Namespace) -> str:
 
 
 def _write(
-    arguments: Namespace, fitted: Fitted, loaded: Loaded, question: Question, tell: Tell
+    arguments: Namespace, fitted: FittedModel, loaded: Loaded, question: Question, tell: Tell
 ) -> None:
     ending, names = _ending(arguments), fitted.schema.layers
     layers = question.layers if arguments.plot or ending != REPORT else []
     found: dict[int, Iterable[Triple]] = {layer: question.answer(fitted, layer) for layer in layers}
     if arguments.plot:
-        from ..plot.figures import model_figure
+        from nx_netma.plot.figures import model_figure
 
         found |= (lists := {layer: list(links) for layer, links in found.items()})
         write_picture(

@@ -11,10 +11,10 @@ from typing import Any, BinaryIO
 
 import networkx as nx
 
-from ..display.labels import Labels
-from ..display.text import printable
-from ..readers.graphs import Loaded
-from ..storage.atomic import replacing
+from nx_netma.display.labels import Labels
+from nx_netma.display.text import printable
+from nx_netma.inputs.files.graphs import Loaded
+from nx_netma.storage.atomic import replacing
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _OF_GEXF = {"start", "end", "viz", "spells", "slices", "parents", "pid"}

@@ -9,16 +9,22 @@ from typing import Any
 
 import networkx as nx
 
-from ..display.labels import Labels
-from ..display.text import counted
-from ..network.covariates import WORDS
-from ..options import Options
-from ..readers.contents import Contents, Hints
-from ..readers.dispatch import naming
-from ..readers.graphs import Loaded, assemble, attribute_named, attribute_names, load_network
-from ..readers.side_files import read_node_table
-from ..readers.tables import vocabulary
-from ..readers.tables.numbers import is_number
+from nx_netma.display.labels import Labels
+from nx_netma.display.text import counted
+from nx_netma.inputs.files.contents import Contents, Hints
+from nx_netma.inputs.files.dispatch import naming
+from nx_netma.inputs.files.graphs import (
+    Loaded,
+    assemble,
+    attribute_named,
+    attribute_names,
+    load_network,
+)
+from nx_netma.inputs.files.side_files import read_node_table
+from nx_netma.inputs.files.tables import vocabulary
+from nx_netma.inputs.files.tables.numbers import is_number
+from nx_netma.network.covariates import WORDS
+from nx_netma.options import Options
 
 _MAX_CATEGORIES = 6
 """A column of numbers with more distinct values than this is compared by difference."""

@@ -10,11 +10,11 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from ..display.tables import TextTable
-from ..display.text import printable
-from ..readers.tables.numbers import is_number
-from ..storage.atomic import replacing
-from ..summary import COLUMNS, Summary
+from nx_netma.display.tables import TextTable
+from nx_netma.display.text import printable
+from nx_netma.inputs.files.tables.numbers import is_number
+from nx_netma.storage.atomic import replacing
+from nx_netma.summary import COLUMNS, Summary
 
 
 def write_table(parts: Iterable[TextTable], path: str | None, *, plain: bool = True) -> None:
@@ -52,7 +52,7 @@ def _inert(cell: str) -> str:
 def write_summary(summary: Summary, path: str | None, picture: str | None) -> None:
     """Print the summary, and write its coefficients as a table and a picture if asked."""
     if picture is not None:
-        from ..plot.figures import coefficients_figure
+        from nx_netma.plot.figures import coefficients_figure
 
         write_picture(coefficients_figure(summary), picture)
     if path is not None:

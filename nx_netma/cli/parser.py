@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from .. import __version__
-from ..runtime import flags
+from nx_netma import __version__
+from nx_netma.runtime import flags
 
 GRAPH_OUTPUTS = (".graphml", ".gexf", ".gml", ".json", ".cyjs")
 PICTURES = (".png", ".svg", ".pdf")

@@ -9,14 +9,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..display.labels import Labels
-from ..display.tables import TextTable
-from ..display.text import listed
-from ..explanation import Explanation, explain, explain_doubts
-from ..model import Model
-from ..prediction import Fitted, Triple
-from ..prediction.filters import read_filters
-from ..readers.side_files import read_node_list, read_pairs
+from nx_netma.display.labels import Labels
+from nx_netma.display.tables import TextTable
+from nx_netma.display.text import listed
+from nx_netma.explanation import Explanation, explain, explain_doubts
+from nx_netma.inputs.files.side_files import read_node_list, read_pairs
+from nx_netma.model import Model
+from nx_netma.prediction import FittedModel, Triple
+from nx_netma.prediction.filters import read_filters
+
 from .inputs import hints_of
 
 _DEFAULT_TOP = 20
@@ -77,7 +78,7 @@ class Question:
             [layer_named(arguments.layer, layer_names)] if one else range(len(layer_names))
         )
 
-    def answer(self, fitted: Fitted, layer: int) -> Iterable[Triple]:
+    def answer(self, fitted: FittedModel, layer: int) -> Iterable[Triple]:
         arguments, model, k = self._arguments, Model(fitted), self._top
         filters = {"among": self._among, "exclude": self._exclude}
         if self._pairs is not None:
@@ -100,7 +101,9 @@ class Question:
         nodes = nodes if chosen.limited is None else nodes[chosen.limited[nodes]]
         return (link for _, own in fitted.lists(nodes, chosen, k, layer) for link in own)
 
-    def tables(self, fitted: Fitted, answers: dict[int, Iterable[Triple]]) -> Iterator[TextTable]:
+    def tables(
+        self, fitted: FittedModel, answers: dict[int, Iterable[Triple]]
+    ) -> Iterator[TextTable]:
         """Yield the table in parts, each as soon as its links are computed."""
         layered, explained = len(self._names) > 1, self._arguments.explain
         # Where both sides have a node 7, a list must say whose it is.
@@ -128,7 +131,7 @@ class Question:
         if empty:
             yield TextTable("", header, [], names)
 
-    def _reasons(self, fitted: Fitted, links: list[Triple], layer: int) -> list[str]:
+    def _reasons(self, fitted: FittedModel, links: list[Triple], layer: int) -> list[str]:
         reasons = explain_doubts if self._arguments.doubtful else explain
         rows, cols = fitted.nodes.pairs(links, "the links")
         possible = np.flatnonzero(fitted.network.possible(rows, cols, layer))

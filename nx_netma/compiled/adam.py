@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..runtime.arrays import Floats
+from nx_netma.runtime.arrays import Floats
+
 from . import kernel
 
 

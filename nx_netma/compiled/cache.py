@@ -12,7 +12,7 @@ from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
-from ..runtime.notices import announce_compiling
+from nx_netma.runtime.notices import announce_compiling
 
 
 @cache

@@ -14,7 +14,8 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from ..runtime.arrays import Floats
+from nx_netma.runtime.arrays import Floats
+
 from . import helper
 
 WIDTH = 16

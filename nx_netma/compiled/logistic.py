@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..runtime.arrays import Floats, Indices
+from nx_netma.runtime.arrays import Floats, Indices
+
 from . import helper
 from .lanes import (
     WIDTH,

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from ..runtime import checks
+from nx_netma.runtime import checks
 
 Triple = tuple[Hashable, Hashable, float]
 

@@ -6,7 +6,8 @@ from html import escape
 from textwrap import wrap
 from typing import Any
 
-from ..network import Network
+from nx_netma.network import Network
+
 from .text import counted, printable
 
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..network import Network, csr
-from ..runtime.arrays import Floats, Indices
-from ..signals.graphs.resolvent import Resolvent
-from ..signals.self_regression import core_of, core_share, eligible_slots
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.signals.graphs.resolvent import Resolvent
+from nx_netma.signals.structure.self_regression import core_of, core_share, eligible_slots
 
 Rule = Callable[[Indices, Indices], Floats]
 

@@ -7,14 +7,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..adapters import Nodes
-from ..adapters.links import for_each_layer
-from ..display.text import counted
-from ..network import Network, csr
-from ..network.sampling import Sample
-from ..options import Job
-from ..runtime.arrays import Flags, Indices
-from ..runtime.notices import warn
+from nx_netma.display.text import counted
+from nx_netma.inputs import Nodes
+from nx_netma.inputs.links import for_each_layer
+from nx_netma.network import Network, csr
+from nx_netma.network.sampling import Sample
+from nx_netma.options import Job
+from nx_netma.runtime.arrays import Flags, Indices
+from nx_netma.runtime.notices import warn
+
 from .splits import Split, samples_of
 
 _SUSPECT = 10

@@ -7,15 +7,16 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..adapters.schema import first_side, layer_index
-from ..averaging.average import average
-from ..averaging.plan import plan_for
-from ..display.tables import TextTable, describe
-from ..inference import metrics
-from ..options import Job, Options, prepare
-from ..runtime import checks
-from ..runtime.arrays import Floats
-from ..runtime.notices import warn
+from nx_netma.averaging.average import average
+from nx_netma.display.tables import TextTable, describe
+from nx_netma.inference import metrics
+from nx_netma.inputs.schema import first_side, layer_index
+from nx_netma.options import Job, Options, prepare
+from nx_netma.plan import plan_for
+from nx_netma.runtime import checks
+from nx_netma.runtime.arrays import Floats
+from nx_netma.runtime.notices import warn
+
 from .given import given_links
 from .scoring import SplitScorer
 from .splits import Split, hidden_pairs, last_snapshots, latest_events

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..averaging.average import Average
-from ..averaging.weights import WEIGHTINGS
-from ..inference import metrics
-from ..network import csr
-from ..network.sampling import apportioned
-from ..prediction import Scorer
-from ..runtime.arrays import Flags, Floats, Indices, Pairs
-from ..runtime.parallel import Workers
+from nx_netma.averaging.average import Average
+from nx_netma.averaging.weights import WEIGHTINGS
+from nx_netma.inference import metrics
+from nx_netma.network import csr
+from nx_netma.network.sampling import apportioned
+from nx_netma.prediction import Scorer
+from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
+from nx_netma.runtime.parallel import Workers
+
 from . import baselines
 from .splits import Split
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..display.text import counted
-from ..forecasting.history import history_of, nearest
-from ..network import Network
-from ..network.masks import random_mask
-from ..network.sampling import Sample, Sampler, all_pairs, apportioned
-from ..runtime.arrays import Flags, Indices
+from nx_netma.display.text import counted
+from nx_netma.network import Network
+from nx_netma.network.horizon import history_of
+from nx_netma.network.masks import random_mask
+from nx_netma.network.sampling import Sample, Sampler, all_pairs, apportioned
+from nx_netma.network.windows import nearest
+from nx_netma.runtime.arrays import Flags, Indices
 
 Tested = Callable[[Indices, Indices, int], Flags]
 

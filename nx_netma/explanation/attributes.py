@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..display.text import counted, listed
-from ..network import csr
-from ..network.covariates import DIFFERENCE, MATRIX, RECEIVER, SAME, SENDER, CovariateScale
-from ..network.history import Events
-from ..network.vectors import Field
-from ..prediction import Fitted
-from ..runtime.arrays import Floats, Indices
-from ..signals.signal import Prepared
+from nx_netma.display.text import counted, listed
+from nx_netma.network import csr
+from nx_netma.network.covariates import DIFFERENCE, MATRIX, RECEIVER, SAME, SENDER, CovariateScale
+from nx_netma.network.history import Events
+from nx_netma.network.vectors import Field
+from nx_netma.prediction import FittedModel
+from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.signals.signal import Prepared
+
 from .pair import Pair
 from .structure import alike
 
@@ -33,7 +34,7 @@ def covariate(pair: Pair, place: int) -> str:
     return f"differ in {name}" + f" by {gap * scale.unit:.3g}" * (scale.kind == DIFFERENCE)
 
 
-def of_node(fitted: Fitted, node: int) -> list[str]:
+def of_node(fitted: FittedModel, node: int) -> list[str]:
     """Return the node's own covariates and features, each as "name: value"."""
     covariates, found = fitted.network.covariates, {}
     for place, scale in enumerate(covariates.scales):

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import logit
 
-from ..candidates.neighborhood import NeighborhoodFit
-from ..network import csr
-from ..prediction import Fitted, Triple
+from nx_netma.candidates.neighborhood import NeighborhoodFit
+from nx_netma.network import csr
+from nx_netma.prediction import FittedModel, Triple
 
 
-def objection(fitted: Fitted) -> str | None:
+def objection(fitted: FittedModel) -> str | None:
     """Say why this model cannot judge its own links, if it cannot."""
     if fitted.network.history is not None:
         return "a model with time predicts coming events, not past links; fit without time="
@@ -19,12 +19,12 @@ def objection(fitted: Fitted) -> str | None:
     return None
 
 
-def judge_of(fitted: Fitted) -> int:
+def judge_of(fitted: FittedModel) -> int:
     """Return the place of the candidate that judges a link without seeing it."""
     return [isinstance(fit, NeighborhoodFit) for fit in fitted.average.predictors].index(True)
 
 
-def doubtful_links(fitted: Fitted, k: int, layer: int) -> list[Triple]:
+def doubtful_links(fitted: FittedModel, k: int, layer: int) -> list[Triple]:
     """Rank the links by their odds without themselves, against the odds of an error.
 
     Errors befall a node in proportion to its links. So a quiet node's link has low odds without

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..display.text import listed
-from ..network import Network, csr
-from ..runtime.arrays import Floats, Indices, Pairs
-from ..runtime.sharing import Sharing
-from ..signals.signal import Prepared
+from nx_netma.display.text import listed
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Floats, Indices, Pairs
+from nx_netma.runtime.sharing import Sharing
+from nx_netma.signals.signal import Prepared
 
 Likeness = Callable[[Indices, int], Floats]
 """How much the links of each of some nodes say about those of another."""

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..network import csr
-from ..prediction import Fitted
-from ..runtime.arrays import Floats, Indices
-from ..signals import self_regression
-from ..signals.graphs.shortest_paths import MAX_DISTANCE
-from ..signals.signal import Prepared
+from nx_netma.network import csr
+from nx_netma.prediction import FittedModel
+from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.signals.graphs.shortest_paths import MAX_DISTANCE
+from nx_netma.signals.signal import Prepared
+from nx_netma.signals.structure import self_regression
+
 from .pair import Context, Likeness, Pair
 
 _COUNT = 5
 
 
-def context_of(fitted: Fitted, layer: int, labels: Sequence[object]) -> Context:
+def context_of(fitted: FittedModel, layer: int, labels: Sequence[object]) -> Context:
     prepared = fitted.neighborhood.features.prepared if fitted.neighborhood else fitted.regressed
     regressed = fitted.neighborhood is not None and prepared is fitted.regressed
     likeness = _likeness(prepared, layer) if regressed else lambda nodes, end: np.zeros(len(nodes))

@@ -8,11 +8,12 @@ from itertools import compress
 import numpy as np
 from scipy.special import expit, logit
 
-from ..candidates.fit import Attribution, attribution
-from ..display.text import printable
-from ..prediction import Fitted
-from ..runtime.arrays import Floats, Pairs
-from ..runtime.parallel import checkpoint
+from nx_netma.candidates.predictors import Attribution, attribution
+from nx_netma.display.text import printable
+from nx_netma.prediction import FittedModel
+from nx_netma.runtime.arrays import Floats, Pairs
+from nx_netma.runtime.parallel import checkpoint
+
 from .doubts import judge_of, objection
 from .pair import Pair
 from .paths import best_paths, context_of
@@ -71,7 +72,7 @@ class Explanation:
 
 
 def explain(
-    fitted: Fitted, asked: Pairs, layer: int, names: Sequence[Hashable] = ()
+    fitted: FittedModel, asked: Pairs, layer: int, names: Sequence[Hashable] = ()
 ) -> list[Explanation]:
     """`names` stand for the nodes in the reasons, in the place of their labels."""
     network, used = fitted.network, np.flatnonzero(fitted.weights).tolist()
@@ -102,7 +103,7 @@ def explain(
 
 
 def explain_doubts(
-    fitted: Fitted, asked: Pairs, layer: int, names: Sequence[Hashable] = ()
+    fitted: FittedModel, asked: Pairs, layer: int, names: Sequence[Hashable] = ()
 ) -> list[Explanation]:
     """Explain links as `doubtful_links` judges them: without themselves, beside a typical link."""
     pairs, network = _pairs(fitted, asked, layer, names), fitted.network
@@ -136,7 +137,7 @@ def _doubt_in_words(why: Explanation) -> str:
     )
 
 
-def _pairs(fitted: Fitted, asked: Pairs, layer: int, names: Sequence[Hashable]) -> list[Pair]:
+def _pairs(fitted: FittedModel, asked: Pairs, layer: int, names: Sequence[Hashable]) -> list[Pair]:
     labels, network = fitted.nodes.labels, fitted.network
     context = context_of(fitted, layer, names or labels)
     pairs = [Pair(context, u, v) for u, v in np.transpose(asked).tolist()]
@@ -151,7 +152,7 @@ def _pairs(fitted: Fitted, asked: Pairs, layer: int, names: Sequence[Hashable]) 
     return pairs
 
 
-def _attribution(fitted: Fitted, candidate: int, ends: Pairs, layer: int) -> Attribution:
+def _attribution(fitted: FittedModel, candidate: int, ends: Pairs, layer: int) -> Attribution:
     name, fit = fitted.average.names[candidate], fitted.average.predictors[candidate]
     return attribution(name, fit, fitted.network, *ends, layer)
 
@@ -168,7 +169,7 @@ def _reasons(pair: Pair, at: int, parts: list[Attribution], shares: Floats) -> d
 
 
 def _explanation(
-    fitted: Fitted, pair: Pair, probability: float, baseline: float, reasons: dict[str, float]
+    fitted: FittedModel, pair: Pair, probability: float, baseline: float, reasons: dict[str, float]
 ) -> Explanation:
     labels = fitted.nodes.labels
     paths = [[labels[z] for z in path] for path in best_paths(pair)]

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ..display.text import counted
-from ..network import csr
-from ..signals import rules
-from ..signals.graphs.typed_paths import TypedGraph, types_of
-from ..signals.signal import Batch
+from nx_netma.display.text import counted
+from nx_netma.network import csr
+from nx_netma.signals.graphs.typed_paths import TypedGraph, types_of
+from nx_netma.signals.relations import rules
+from nx_netma.signals.signal import Batch
+
 from .pair import Pair
 
 _MOST_LINKS = 200

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ..display.text import counted, listed
-from ..network import csr
-from ..signals.directions import incoming
-from ..signals.graphs.shortest_paths import MAX_DISTANCE
-from ..signals.missing import missing_shares
+from nx_netma.display.text import counted, listed
+from nx_netma.network import csr
+from nx_netma.signals.graphs.shortest_paths import MAX_DISTANCE
+from nx_netma.signals.structure.directions import incoming
+from nx_netma.signals.structure.missing import missing_shares
+
 from .pair import Pair
 
 

@@ -5,16 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..averaging.criterion import HeldOut
-from ..averaging.folds import scored_pairs
-from ..candidates.protocol import Predictor
-from ..network import Network, csr
-from ..network.history import Window
-from ..network.sampling import Sample
-from ..runtime.arrays import Floats
+from nx_netma.averaging.criterion import HeldOut
+from nx_netma.averaging.folds import scored_pairs
+from nx_netma.candidates.protocol import Predictor
+from nx_netma.network import Network, csr
+from nx_netma.network.history import Window
+from nx_netma.network.sampling import Sample
+from nx_netma.network.windows import occupancy, window_from, windows
+from nx_netma.runtime.arrays import Floats
+
 from .calibration import Calibration, Observations, fit_calibration, probabilities
 from .forecast import Forecast, Outlook, leveled, log_hazards
-from .history import occupancy, window_from, windows
 
 _LENGTHS = {1: 1.0, 4: 0.5, 0.25: 0.25}
 """Multiples of the horizon that each backtest also tries, and how much each counts."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Floats
+from nx_netma.runtime.arrays import Floats
 
 _MARGIN = 1e-9
 _STIFFNESS = np.array([2, 2, 20, 0.01, 1.0])

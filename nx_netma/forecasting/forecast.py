@@ -8,15 +8,16 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import logit
 
-from ..candidates.extension import Extension
-from ..candidates.fit import Attribution, Fit, attribution, proposals, updated
-from ..candidates.protocol import Predictor, checked_predictions
-from ..network import Network, csr
-from ..network.sampling import Sample, Sampler, all_pairs
-from ..runtime.arrays import Floats, Indices, Pairs
-from ..search.proposals import Request
+from nx_netma.candidates.extension import Extension
+from nx_netma.candidates.predictors import Attribution, Fit, attribution, proposals, updated
+from nx_netma.candidates.protocol import Predictor, checked_predictions
+from nx_netma.network import Network, csr
+from nx_netma.network.sampling import Sample, Sampler, all_pairs
+from nx_netma.runtime.arrays import Floats, Indices, Pairs
+from nx_netma.search.proposals import Request
+
 from .calibration import Calibration, level_for, probabilities
-from .history import expected_pairs
+from .rarefaction import expected_pairs
 
 _LONGEST = 0.4
 """The share of the history up to which its blocks tell how many pairs to expect."""

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network import Network, csr
-from ..network.covariates import MATRIX
-from ..runtime.arrays import Flags, Floats, Indices
+from nx_netma.network import Network, csr
+from nx_netma.network.covariates import MATRIX
+from nx_netma.runtime.arrays import Flags, Floats, Indices
+
 from .curvature import Curvature
 from .likelihood import Observations, observations
 from .sampler import LEAPS, Chain

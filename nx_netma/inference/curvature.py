@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_array
 
-from ..runtime.arrays import Floats
+from nx_netma.runtime.arrays import Floats
+
 from .likelihood import Observations
 
 PRIOR_PRECISION = 1 / 25

@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..averaging.average import Average
-from ..averaging.criterion import HeldOut
-from ..averaging.weights import WEIGHTINGS
-from ..network import Network
-from ..runtime.parallel import Workers
+from nx_netma.averaging.average import Average
+from nx_netma.averaging.criterion import HeldOut
+from nx_netma.averaging.weights import WEIGHTINGS
+from nx_netma.network import Network
+from nx_netma.runtime.parallel import Workers
+
 from .coefficients import Effects, effects_of
 from .metrics import ranking
 

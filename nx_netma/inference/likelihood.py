@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
-from ..network import Network
-from ..network.sampling import all_pairs, apportioned
-from ..runtime.arrays import Floats, Indices
+from nx_netma.compiled import kernel
+from nx_netma.network import Network
+from nx_netma.network.sampling import all_pairs, apportioned
+from nx_netma.runtime.arrays import Floats, Indices
 
 _EXCESS_LINKS = 1 / 60
 """By how much the share of links in a sample may exceed the density.

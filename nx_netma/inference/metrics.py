@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime.arrays import Flags, Floats, Indices
+from nx_netma.runtime.arrays import Flags, Floats, Indices
 
 _BIN_EDGES = np.array([1e-5, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8])
 _MARGIN = 1e-12

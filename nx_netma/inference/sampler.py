@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.special import expit, logit
 
-from ..candidates.latent.parameters import INNER, Shape
-from ..candidates.latent.start import Start
-from ..network import Network
-from ..runtime.arrays import Floats
-from ..runtime.parallel import checkpoint
+from nx_netma.candidates.latent.parameters import INNER, Shape
+from nx_netma.candidates.latent.start import Start
+from nx_netma.network import Network
+from nx_netma.runtime.arrays import Floats
+from nx_netma.runtime.parallel import checkpoint
+
 from .curvature import PRIOR_PRECISION, Curvature, design_of
 from .likelihood import Observations, Point, log_likelihood
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import helper, kernel
-from ..runtime.arrays import Floats, Indices
+from nx_netma.compiled import helper, kernel
+from nx_netma.runtime.arrays import Floats, Indices
 
 SAME, DIFFERENCE, MATRIX, SUM, SENDER, RECEIVER = range(6)
 WORDS = {"same": SAME, "difference": DIFFERENCE, "sum": SUM, "sender": SENDER, "receiver": RECEIVER}

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..compiled import helper, kernel
-from ..runtime.arrays import Flags, Floats, Indices, Pairs
+from nx_netma.compiled import helper, kernel
+from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 
 
 class Pattern(NamedTuple):

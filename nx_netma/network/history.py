@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Flags, Floats, Indices
+from nx_netma.runtime.arrays import Flags, Floats, Indices
 
 
 class Events(NamedTuple):

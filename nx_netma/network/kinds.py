@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..runtime.arrays import Flags, Indices
+from nx_netma.runtime.arrays import Flags, Indices
 
 ACROSS = ~np.eye(2, dtype=bool)
 """What a layer of a bipartite graph joins."""

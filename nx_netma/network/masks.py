@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import helper, kernel
-from ..runtime.arrays import Flags, Indices
+from nx_netma.compiled import helper, kernel
+from nx_netma.runtime.arrays import Flags, Indices
 
 _CIRCLE = 2**32
 

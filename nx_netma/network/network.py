@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..budget import Budget, current
-from ..runtime.arrays import Flags, Floats, Indices, Pairs
+from nx_netma.budget import Budget, current
+from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
+
 from . import csr
 from .covariates import Covariates
 from .history import Events, History, Window

@@ -18,7 +18,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..runtime.arrays import Flags, Indices, Pairs
+from nx_netma.runtime.arrays import Flags, Indices, Pairs
+
 from . import csr
 
 

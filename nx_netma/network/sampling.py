@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime.arrays import Flags, Floats, Indices, Pairs
+from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
+
 from . import csr
 from .network import Network
 

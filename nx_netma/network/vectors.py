@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import Floats
+from nx_netma.runtime.arrays import Floats
 
 AXES = 64
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from ..display.text import printable
-from ..runtime.notices import warn
+from nx_netma.display.text import printable
+from nx_netma.runtime.notices import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..model import Model
-from ..summary import Summary
+from nx_netma.model import Model
+from nx_netma.summary import Summary
+
 from .canvas import BLUE, GRAY, axes_or_new, lettering, literal
 
 if TYPE_CHECKING:

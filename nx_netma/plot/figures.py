@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from ..evaluation.holdout import Evaluation
-from ..model import Model
-from ..prediction import Fitted, Triple
-from ..summary import Summary
+from nx_netma.evaluation.holdout import Evaluation
+from nx_netma.model import Model
+from nx_netma.prediction import FittedModel, Triple
+from nx_netma.summary import Summary
+
 from .effects import coefficients
 from .positions import draw_network
 from .scores import evaluation, weights
@@ -17,7 +18,7 @@ _MAX_MARKED = 200
 
 
 def model_figure(
-    fitted: Fitted, predicted: dict[int, list[Triple]], names: Sequence[str]
+    fitted: FittedModel, predicted: dict[int, list[Triple]], names: Sequence[str]
 ) -> Figure:
     """Return the layers with their `predicted` links, above the weights."""
     model, layers = Model(fitted), list(predicted)[:_MAX_LAYERS]

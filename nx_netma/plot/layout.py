@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
-from ..runtime.arrays import Floats, Indices
+from nx_netma.runtime.arrays import Floats, Indices
 
 _MAX_SPRINGS = 499
 """Past this many nodes, NetworkX's springs take another and much slower path."""

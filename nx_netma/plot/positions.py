@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..adapters.schema import layer_index
-from ..display.labels import Labels
-from ..model import LayerKey, Model
-from ..network import csr
-from ..prediction import Fitted, Triple
-from ..runtime.arrays import Floats
+from nx_netma.display.labels import Labels
+from nx_netma.inputs.schema import layer_index
+from nx_netma.model import LayerKey, Model
+from nx_netma.network import csr
+from nx_netma.prediction import FittedModel, Triple
+from nx_netma.runtime.arrays import Floats
+
 from .canvas import BLUE, GRAY, VERMILION, axes_or_new, lettering, literal
 from .layout import spread
 
@@ -35,7 +36,7 @@ def network(model: Model, ax: "Axes | None" = None, *, k: int = 10, layer: Layer
 
 
 def draw_network(
-    fitted: Fitted, layer: int, predicted: list[Triple], title: str, ax: "Axes"
+    fitted: FittedModel, layer: int, predicted: list[Triple], title: str, ax: "Axes"
 ) -> "Axes":
     from matplotlib.collections import LineCollection
 

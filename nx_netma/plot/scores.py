@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..evaluation.holdout import Evaluation, calibration_of
-from ..inference.metrics import Calibration, mean_and_error
-from ..model import Model
+from nx_netma.evaluation.holdout import Evaluation, calibration_of
+from nx_netma.inference.metrics import Calibration, mean_and_error
+from nx_netma.model import Model
+
 from .canvas import BLUE, GRAY, GREEN, VERMILION, axes_or_new, literal
 
 if TYPE_CHECKING:

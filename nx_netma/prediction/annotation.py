@@ -5,18 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from .. import adapters
-from ..network import csr
-from ..runtime.arrays import Pairs
+from nx_netma import inputs
+from nx_netma.network import csr
+from nx_netma.runtime.arrays import Pairs
+
 from .filters import Filters
-from .fitted import Fitted
+from .fitted_model import FittedModel
 from .ranking import best_pairs
 
 
-def annotated(fitted: Fitted, G: Any, pairs: Pairs, k: int, layer: int) -> Any:
+def annotated(fitted: FittedModel, G: Any, pairs: Pairs, k: int, layer: int) -> Any:
     """Return a copy of `G`, plus `pairs` and the `k` likeliest pairs that it lacks."""
     nodes, directed = fitted.nodes, fitted.network.is_directed(layer)
-    graph, scorer = adapters.read_layer(G), fitted.scorer(layer)
+    graph, scorer = inputs.read_layer(G), fitted.scorer(layer)
     if graph.directed not in (directed, None):
         raise ValueError(f"G must be {'' if directed else 'un'}directed, as the model's graph was")
     places = nodes.places(graph.labels, "G")
@@ -28,10 +29,10 @@ def annotated(fitted: Fitted, G: Any, pairs: Pairs, k: int, layer: int) -> Any:
     ends = np.array([rows, cols]) if directed else np.sort([rows, cols], axis=0)
     firsts = np.sort(np.unique(ends[0] * len(nodes) + ends[1], return_index=True)[1])
     new = firsts[~csr.contains(present, rows[firsts], cols[firsts])]
-    annotation = adapters.Annotation(
+    annotation = inputs.Annotation(
         list(nodes.triples(rows[new], cols[new], scorer(rows[new], cols[new]))),
         lambda edges: scorer(*nodes.pairs(edges, "G")),
         json.dumps(dict(zip(fitted.average.names, fitted.weights.tolist(), strict=True))),
         directed,
     )
-    return adapters.annotated(G, annotation)
+    return inputs.annotated(G, annotation)

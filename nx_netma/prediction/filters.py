@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..adapters import Nodes
-from ..display.text import counted
-from ..network import Network, csr
-from ..runtime.arrays import Flags, Indices
-from ..runtime.notices import warn
+from nx_netma.display.text import counted
+from nx_netma.inputs import Nodes
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Flags, Indices
+from nx_netma.runtime.notices import warn
 
 
 @dataclass(frozen=True, eq=False)

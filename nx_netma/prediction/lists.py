@@ -8,12 +8,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..candidates.fit import proposals
-from ..network import csr
-from ..runtime.arrays import Indices, Pairs
-from ..runtime.parallel import checkpoint
-from ..runtime.sharing import Sharing
-from ..search.proposals import Query, Request
+from nx_netma.candidates.predictors import proposals
+from nx_netma.network import csr
+from nx_netma.runtime.arrays import Indices, Pairs
+from nx_netma.runtime.parallel import checkpoint
+from nx_netma.runtime.sharing import Sharing
+from nx_netma.search.proposals import Query, Request
+
 from .filters import Filters
 from .scorer import Scored, Scorer
 

@@ -7,16 +7,17 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ..adapters.schema import first_side
-from ..candidates.fit import base
-from ..candidates.latent import LatentFit
-from ..candidates.latent.embedding import leading_axes
-from ..display.frames import Lists, Ranking
-from ..runtime.arrays import Flags, Floats
-from ..runtime.notices import warn
-from .baskets import BasketModel
+from nx_netma.candidates.baskets import BasketModel
+from nx_netma.candidates.latent import LatentFit
+from nx_netma.candidates.latent.embedding import leading_axes
+from nx_netma.candidates.predictors import base
+from nx_netma.display.frames import Lists, Ranking
+from nx_netma.inputs.schema import first_side
+from nx_netma.runtime.arrays import Flags, Floats
+from nx_netma.runtime.notices import warn
+
 from .filters import Filters, is_by_node, known_places, read_filters
-from .fitted import Fitted
+from .fitted_model import FittedModel
 from .lists import best_of_each
 from .ranking import best_pairs
 from .scorer import Scored
@@ -25,7 +26,9 @@ from .similarity import Similarity
 _AXES = 16
 
 
-def top_pairs(fitted: Fitted, k: int, layer: int, among: Any, exclude: Any, known: bool) -> Ranking:
+def top_pairs(
+    fitted: FittedModel, k: int, layer: int, among: Any, exclude: Any, known: bool
+) -> Ranking:
     if is_by_node(among) or is_by_node(exclude):
         raise TypeError(
             "a filter for each node needs node=, or recommend; here give a list of nodes"
@@ -41,7 +44,7 @@ def top_pairs(fitted: Fitted, k: int, layer: int, among: Any, exclude: Any, know
     return Ranking(nodes.triples(*best), fitted.layout)
 
 
-def one_list(fitted: Fitted, k: int, layer: int, node: Hashable, filters: Filters) -> Ranking:
+def one_list(fitted: FittedModel, k: int, layer: int, node: Hashable, filters: Filters) -> Ranking:
     nodes, kinds = fitted.nodes.after_fit(), fitted.network.kinds
     several = isinstance(node, Iterable) and not isinstance(node, str | bytes | tuple)
     if several and not nodes.has(node):
@@ -69,7 +72,7 @@ def one_list(fitted: Fitted, k: int, layer: int, node: Hashable, filters: Filter
     return Ranking(found, fitted.layout)
 
 
-def many_lists(fitted: Fitted, k: int, layer: int, nodes: Any, filters: Filters) -> Lists:
+def many_lists(fitted: FittedModel, k: int, layer: int, nodes: Any, filters: Filters) -> Lists:
     places = fitted.nodes.after_fit().selection(nodes, "nodes")
     if nodes is None and filters.limited is not None:
         places = places[filters.limited]
@@ -77,7 +80,7 @@ def many_lists(fitted: Fitted, k: int, layer: int, nodes: Any, filters: Filters)
 
 
 def for_basket(
-    fitted: Fitted, k: int, layer: int, items: Any, among: Any, exclude: Any
+    fitted: FittedModel, k: int, layer: int, items: Any, among: Any, exclude: Any
 ) -> list[tuple[Hashable, float]]:
     if is_by_node(among) or is_by_node(exclude):
         raise TypeError(
@@ -103,27 +106,29 @@ def for_basket(
     return _best(fitted, scores, allowed & possible, k)
 
 
-def _basket_model(fitted: Fitted, layer: int, group: int) -> BasketModel:
+def _basket_model(fitted: FittedModel, layer: int, group: int) -> BasketModel:
     task = fitted.regressed, layer, group
     return fitted.workers.run(BasketModel, [task], "Learning from baskets", local=True)[0]
 
 
 def most_similar(
-    fitted: Fitted, k: int, layer: int | None, node: Hashable
+    fitted: FittedModel, k: int, layer: int | None, node: Hashable
 ) -> list[tuple[Hashable, float]]:
     [place], codes = fitted.nodes.after_fit().places([node], "node"), fitted.network.kinds.codes
     allowed = (codes == codes[place]) & (np.arange(len(codes)) != place)
     return _best(fitted, fitted.once(_similarity, layer)(place), allowed, k)
 
 
-def _similarity(fitted: Fitted, layer: int | None) -> Similarity:
+def _similarity(fitted: FittedModel, layer: int | None) -> Similarity:
     latent = any(isinstance(base(fit), LatentFit) for fit in fitted.average.predictors)
     if layer is None or not latent:
         return Similarity(fitted.network, layer, None)
     return Similarity(fitted.network, layer, leading_axes(fitted.latent_fits(layer), layer, _AXES))
 
 
-def _best(fitted: Fitted, scores: Floats, allowed: Flags, k: int) -> list[tuple[Hashable, float]]:
+def _best(
+    fitted: FittedModel, scores: Floats, allowed: Flags, k: int
+) -> list[tuple[Hashable, float]]:
     places = np.flatnonzero(allowed)
     best = best_of_each(Scored(places * 0, places, scores[places]), k) if k else Scored.empty()
     return [(v, score) for _, v, score in fitted.nodes.triples(*best)]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..network import PairSpace, csr
-from ..runtime.arrays import Indices
-from ..search.proposals import largest
+from nx_netma.network import PairSpace, csr
+from nx_netma.runtime.arrays import Indices
+from nx_netma.search.proposals import largest
+
 from .filters import Filters
 from .lists import USUAL_PROPOSALS, Search
 from .scorer import Scored, Scorer

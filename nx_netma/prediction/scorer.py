@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..averaging.average import Average
-from ..network import Network, PairSpace, csr
-from ..runtime.arrays import Flags, Floats, Indices, Pairs
-from ..runtime.parallel import Workers
+from nx_netma.averaging.average import Average
+from nx_netma.network import Network, PairSpace, csr
+from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
+from nx_netma.runtime.parallel import Workers
 
 _TASK = 2**16
 _BLOCK = 2**19

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_array
 
-from ..network import Network
-from ..network.vectors import unit_rows
-from ..runtime.arrays import Floats
+from nx_netma.network import Network
+from nx_netma.network.vectors import unit_rows
+from nx_netma.runtime.arrays import Floats
 
 _OF_POSITIONS = 0.4
 

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..display.labels import Labels
-from ..display.text import printable
-from ..explanation.attributes import of_node
-from ..network import Network, csr
-from ..prediction import Fitted
-from ..runtime.arrays import Indices
-from ..summary import paragraphs_of, summary_of
+from nx_netma.display.labels import Labels
+from nx_netma.display.text import printable
+from nx_netma.explanation.attributes import of_node
+from nx_netma.network import Network, csr
+from nx_netma.prediction import FittedModel
+from nx_netma.runtime.arrays import Indices
+from nx_netma.summary import paragraphs_of, summary_of
+
 from .layers import LayerPage
 
 _ALL_NODES = 5000
@@ -24,7 +25,7 @@ _SEARCHED_LAYERS = 12
 _LABEL = 60
 
 
-def contents_of(fitted: Fitted) -> dict[str, Any]:
+def contents_of(fitted: FittedModel) -> dict[str, Any]:
     network, labels = fitted.network, Labels(fitted.nodes.labels)
     names = [_short(labels.in_full(node)) for node in fitted.nodes.labels]
     count, small = len(network.layers), len(names) <= _ALL_NODES

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..display.text import printable
-from ..explanation import Explanation, doubtful_links, explain, explain_doubts
-from ..explanation.doubts import objection
-from ..network import csr
-from ..prediction import Filters, Fitted, best_pairs, best_partners
-from ..runtime.arrays import Indices
+from nx_netma.display.text import printable
+from nx_netma.explanation import Explanation, doubtful_links, explain, explain_doubts
+from nx_netma.explanation.doubts import objection
+from nx_netma.network import csr
+from nx_netma.prediction import Filters, FittedModel, best_pairs, best_partners
+from nx_netma.runtime.arrays import Indices
 
 Link = tuple[int, int, float]
 
@@ -29,7 +29,7 @@ _PATHS = 3
 
 
 class LayerPage:
-    def __init__(self, fitted: Fitted, layer: int, names: list[str]) -> None:
+    def __init__(self, fitted: FittedModel, layer: int, names: list[str]) -> None:
         self._fitted, self._layer, self._names = fitted, layer, names
         self._scorer, network = fitted.scorer(layer).quiet(), fitted.network
         self._graph, self._directed = network.undirected(layer), network.is_directed(layer)

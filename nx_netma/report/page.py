@@ -5,12 +5,13 @@ import os
 import re
 from importlib.resources import files
 
-from ..prediction import Fitted
-from ..storage.atomic import replacing
+from nx_netma.prediction import FittedModel
+from nx_netma.storage.atomic import replacing
+
 from .contents import contents_of
 
 
-def write_report(fitted: Fitted, path: str | os.PathLike[str]) -> None:
+def write_report(fitted: FittedModel, path: str | os.PathLike[str]) -> None:
     folder = files(__package__)
     with replacing(path) as file:  # Opened first, so that a wrong path costs no work.
         data = json.dumps(contents_of(fitted), separators=(",", ":"), allow_nan=False)

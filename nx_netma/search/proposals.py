@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..network import Network, csr
-from ..runtime.arrays import Flags, Floats, Indices, Pairs
-from ..runtime.sharing import Sharing
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
+from nx_netma.runtime.sharing import Sharing
+
 from .selection import best_of_rows
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..compiled import helper, kernel
-from ..runtime.arrays import Floats, Indices, Pairs
+from nx_netma.compiled import helper, kernel
+from nx_netma.runtime.arrays import Floats, Indices, Pairs
 
 
 def best_of_rows(scores: Floats, count: int) -> Pairs:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..compiled import helper, kernel
-from ..network import csr
-from ..runtime.arrays import Floats, Indices, Pairs
+from nx_netma.compiled import helper, kernel
+from nx_netma.network import csr
+from nx_netma.runtime.arrays import Floats, Indices, Pairs
+
 from .proposals import Query, Request
 from .selection import offer
 

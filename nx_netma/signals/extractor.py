@@ -4,10 +4,11 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
-from ..network import Network, csr
-from ..network.sampling import ordinary_pairs
-from ..runtime.arrays import Floats, Indices
-from ..runtime.parallel import checkpoint
+from nx_netma.network import Network, csr
+from nx_netma.network.sampling import ordinary_pairs
+from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.runtime.parallel import checkpoint
+
 from .signal import Batch, Prepared, Signal
 
 

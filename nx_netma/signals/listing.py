@@ -1,27 +1,21 @@
 """Every signal, by name."""
 
-from ..network import Network
-from . import (
+from nx_netma.network import Network
+
+from .attributes import covariates, fields, vectors, weights
+from .events import times
+from .relations import joint_regression, layers, other_layers, roles, rules
+from .signal import Signal
+from .structure import (
     common_neighbors,
-    covariates,
     directions,
     distance,
     ends,
-    fields,
-    joint_regression,
-    layers,
     missing,
-    other_layers,
     resemblance,
-    roles,
-    rules,
     self_regression,
     three_steps,
-    times,
-    vectors,
-    weights,
 )
-from .signal import Signal
 
 SIGNALS = (
     common_neighbors.OWN,

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..network import Network
-from ..runtime.arrays import Floats, Indices, Pairs
-from ..runtime.sharing import Sharing
-from ..search.proposals import Request
+from nx_netma.network import Network
+from nx_netma.runtime.arrays import Floats, Indices, Pairs
+from nx_netma.runtime.sharing import Sharing
+from nx_netma.search.proposals import Request
 
 
 @dataclass(eq=False)

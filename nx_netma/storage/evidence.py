@@ -7,9 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csr_array
 
-from ..adapters import Schema
-from ..adapters.times import FORMS, Clock
-from ..encoders.features import (
+from nx_netma.inputs import Schema
+from nx_netma.inputs.encoders.features import (
     QUANTILES,
     CountEncoder,
     FeatureEncoder,
@@ -19,9 +18,11 @@ from ..encoders.features import (
     VectorEncoder,
     encoder_type,
 )
-from ..network import Network, csr
-from ..network.history import Events, History
-from ..network.vectors import AXES, Field, Vectors
+from nx_netma.inputs.times import FORMS, Clock
+from nx_netma.network import Network, csr
+from nx_netma.network.history import Events, History
+from nx_netma.network.vectors import AXES, Field, Vectors
+
 from . import labels
 from .archive import Arrays, Reader, number, require, texts
 from .networks import decode_pairs, encode_pairs

@@ -9,15 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..budget import Budget
-from ..encoders.features import FeatureEncoder
-from ..network import Network, csr
-from ..network.covariates import MATRIX, SAME
-from ..network.kinds import Kinds
-from ..network.vectors import Field
-from ..signals import SIGNALS
-from ..signals.graphs.shortest_paths import affordable_horizon
-from ..signals.self_regression import eligible_slots
+from nx_netma.budget import Budget
+from nx_netma.inputs.encoders.features import FeatureEncoder
+from nx_netma.network import Network, csr
+from nx_netma.network.covariates import MATRIX, SAME
+from nx_netma.network.kinds import Kinds
+from nx_netma.network.vectors import Field
+from nx_netma.signals import SIGNALS
+from nx_netma.signals.graphs.shortest_paths import affordable_horizon
+from nx_netma.signals.structure.self_regression import eligible_slots
+
 from . import evidence, networks
 from .archive import Reader, number, require
 

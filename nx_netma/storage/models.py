@@ -7,13 +7,14 @@ from tokenize import TokenError
 
 import numpy as np
 
-from ..adapters import Nodes
-from ..averaging.average import Average
-from ..averaging.weights import WEIGHTINGS
-from ..inference.coefficients import CONSTANT, Effects
-from ..inference.findings import SCORES, Findings
-from ..network import Network
-from ..prediction import Fitted
+from nx_netma.averaging.average import Average
+from nx_netma.averaging.weights import WEIGHTINGS
+from nx_netma.inference.coefficients import CONSTANT, Effects
+from nx_netma.inference.findings import SCORES, Findings
+from nx_netma.inputs import Nodes
+from nx_netma.network import Network
+from nx_netma.prediction import FittedModel
+
 from . import archive, evidence, labels, legacy, networks, predictors
 from .archive import Reader, number, require
 from .atomic import replacing
@@ -35,7 +36,7 @@ _MALFORMED = (
 )
 
 
-def save(path: str | os.PathLike[str], model: Fitted) -> None:
+def save(path: str | os.PathLike[str], model: FittedModel) -> None:
     average = model.average
     document, arrays = networks.encode(model.network)
     more_document, more_arrays = evidence.encode(model.network, model.schema)
@@ -63,7 +64,7 @@ def save(path: str | os.PathLike[str], model: Fitted) -> None:
         archive.write(file, document, arrays)
 
 
-def load(path: str | os.PathLike[str]) -> Fitted:
+def load(path: str | os.PathLike[str]) -> FittedModel:
     with open(os.fspath(path), "rb") as file:
         try:
             return _decode(Reader(file))
@@ -72,7 +73,7 @@ def load(path: str | os.PathLike[str]) -> Fitted:
             raise ValueError(f"cannot load {os.fspath(path)!r} as a model: {reason}") from error
 
 
-def _decode(reader: Reader) -> Fitted:
+def _decode(reader: Reader) -> FittedModel:
     if reader.version < archive.VERSION:
         legacy.upgrade(reader)
     document = reader.document
@@ -96,7 +97,7 @@ def _decode(reader: Reader) -> Fitted:
         Average(names, fits, losses, weights),
         _findings(reader, network),
     )
-    return Fitted(nodes, network, schema, average, findings, document["weighting"])
+    return FittedModel(nodes, network, schema, average, findings, document["weighting"])
 
 
 def _findings(reader: Reader, network: Network) -> Findings:

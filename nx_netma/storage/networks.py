@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..network import Covariates, Network, PairSpace, csr
-from ..network.covariates import MATRIX, RECEIVER, CovariateScale
-from ..network.kinds import Kinds
+from nx_netma.network import Covariates, Network, PairSpace, csr
+from nx_netma.network.covariates import MATRIX, RECEIVER, CovariateScale
+from nx_netma.network.kinds import Kinds
+
 from . import labels
 from .archive import Arrays, Reader, number, require, texts
 

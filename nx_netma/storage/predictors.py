@@ -4,18 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from ..candidates.block_model import BlockFit
-from ..candidates.latent import LatentFit
-from ..candidates.latent.parameters import FORMS, Parameters
-from ..candidates.neighborhood import NeighborhoodFit
-from ..candidates.neighborhood.neighborhood_fit import no_shifts
-from ..candidates.neighborhood.perceptron import UNITS, Perceptron
-from ..candidates.protocol import Predictor
-from ..candidates.usvt import SpectralFit
-from ..forecasting.calibration import Calibration
-from ..forecasting.forecast import Forecast, Outlook
-from ..network import Network
-from ..signals import SIGNALS, Extractor, self_regression
+from nx_netma.candidates.block_model import BlockFit
+from nx_netma.candidates.latent import LatentFit
+from nx_netma.candidates.latent.parameters import FORMS, Parameters
+from nx_netma.candidates.neighborhood import NeighborhoodFit
+from nx_netma.candidates.neighborhood.neighborhood_fit import no_shifts
+from nx_netma.candidates.neighborhood.perceptron import UNITS, Perceptron
+from nx_netma.candidates.protocol import Predictor
+from nx_netma.candidates.usvt import SpectralFit
+from nx_netma.forecasting.calibration import Calibration
+from nx_netma.forecasting.forecast import Forecast, Outlook
+from nx_netma.network import Network
+from nx_netma.signals import SIGNALS, Extractor
+from nx_netma.signals.structure import self_regression
+
 from .archive import Arrays, Reader, number, require
 
 

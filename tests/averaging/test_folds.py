@@ -7,11 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nx_netma as nm
-from nx_netma.adapters import read
 from nx_netma.averaging.folds import split
+from nx_netma.inputs import read
 from nx_netma.options import prepare
-
-from ..cases import Fixed, Spy, cases
+from tests.cases import Fixed, Spy, cases
 
 
 @given(cases(), st.integers(2, 6))

@@ -8,8 +8,7 @@ import nx_netma as nm
 from nx_netma.averaging.criterion import HeldOut, OutOfFold
 from nx_netma.averaging.weights import log_loss_weights, simplex_weights
 from nx_netma.network.sampling import Sample
-
-from ..cases import Fixed, cases, ends
+from tests.cases import Fixed, cases, ends
 
 
 def assert_optimal(weights, gradient, tolerance):

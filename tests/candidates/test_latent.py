@@ -9,12 +9,11 @@ from numpy.testing import assert_allclose
 from scipy.special import expit, logit
 
 import nx_netma as nm
-from nx_netma.adapters import read
 from nx_netma.candidates.latent import paper, ridge
 from nx_netma.candidates.latent.lbfgs import minimize
 from nx_netma.candidates.latent.parameters import FORMS
-
-from ..cases import cases
+from nx_netma.inputs import read
+from tests.cases import cases
 
 
 def plain_descent(layers, dimension):

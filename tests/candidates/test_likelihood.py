@@ -13,8 +13,7 @@ from nx_netma.candidates.latent.exact import ExactLikelihood
 from nx_netma.candidates.latent.parameters import Parameters
 from nx_netma.candidates.latent.sampled import SampledLikelihood
 from nx_netma.network.masks import random_mask
-
-from ..cases import cases, ends
+from tests.cases import cases, ends
 
 FORM = st.integers(0, 2)
 

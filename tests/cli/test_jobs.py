@@ -11,11 +11,11 @@ import pytest
 
 import nx_netma as nm
 from nx_netma.cli import main
-from nx_netma.readers.contents import Hints
-from nx_netma.readers.graphs import load_network
+from nx_netma.inputs.files.contents import Hints
+from nx_netma.inputs.files.graphs import load_network
+from tests.cases import log
+from tests.inputs.files.test_files import FILES
 
-from ..cases import log
-from ..readers.test_files import FILES
 from .test_command import FLORENCE, rows_of
 
 

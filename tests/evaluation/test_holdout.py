@@ -7,8 +7,7 @@ from sklearn.metrics import average_precision_score
 
 import nx_netma as nm
 from nx_netma.inference import metrics
-
-from ..cases import Fixed, Spy, cases
+from tests.cases import Fixed, Spy, cases
 
 
 def test_the_report_has_every_method_and_metric(miserables):

@@ -4,8 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 import nx_netma as nm
-
-from ..cases import cases, log
+from tests.cases import cases, log
 
 
 def test_planted_false_links_come_first():

@@ -5,8 +5,7 @@ import re
 import pytest
 
 import nx_netma as nm
-
-from ..worlds import World
+from tests.worlds import World
 
 
 def facts(world, graphs, u, v):

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from scipy.special import logit
 
 import nx_netma as nm
-
-from ..cases import ALL_KINDS, Fixed, rich_cases
+from tests.cases import ALL_KINDS, Fixed, rich_cases
 
 
 @given(rich_cases(), st.sampled_from([{}, {"candidates": ALL_KINDS, "weighting": "equal"}]))

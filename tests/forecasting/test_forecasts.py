@@ -9,9 +9,8 @@ from numpy.testing import assert_allclose
 
 import nx_netma as nm
 from nx_netma.cli import main
-
-from ..cases import Spy
-from ..planted import pairs_expected, stream, unequal_rates
+from tests.cases import Spy
+from tests.planted import pairs_expected, stream, unequal_rates
 
 pytestmark = pytest.mark.usefixtures("hasty")
 

@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose
 from scipy.optimize import approx_fprime
 from scipy.special import log_expit
 
-from nx_netma.adapters import read
 from nx_netma.inference.likelihood import Point, log_likelihood, observations
+from nx_netma.inputs import read
 
 
 @pytest.mark.parametrize("most", [10_000, 150], ids=["all pairs", "a sample"])

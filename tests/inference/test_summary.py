@@ -3,10 +3,9 @@ import numpy as np
 import pytest
 
 import nx_netma as nm
-from nx_netma.adapters import read
 from nx_netma.inference.coefficients import effects_of
-
-from ..planted import with_effect
+from nx_netma.inputs import read
+from tests.planted import with_effect
 
 CHEAP = {"dimensions": [1], "folds": 2}
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ..cases import cases, ends
+from tests.cases import cases, ends
 
 
 @given(cases(), st.integers(1, 60))

@@ -2,8 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 
 from nx_netma.network.sampling import Sampler, all_pairs
-
-from ..cases import cases
+from tests.cases import cases
 
 
 @settings(max_examples=12)

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import nx_netma as nm
+from tests.cases import cases, with_budget
 
-from ..cases import cases, with_budget
 from .test_ranking import SOCIAL, one_way, two_sided
 
 

@@ -3,8 +3,7 @@ import pytest
 
 import nx_netma as nm
 from nx_netma.prediction import ranking
-
-from ..cases import with_budget
+from tests.cases import with_budget
 
 SOCIAL = nx.powerlaw_cluster_graph(1200, 4, 0.6, seed=0)
 

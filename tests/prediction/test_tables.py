@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nx_netma as nm
+from nx_netma.candidates.baskets import BasketFeatures
 from nx_netma.cli import main
-from nx_netma.prediction.baskets import BasketFeatures
 
 
 def orders(count=900, seed=0):

@@ -7,9 +7,8 @@ import networkx as nx
 import pytest
 
 import nx_netma as nm
-
-from ..cases import log
-from ..worlds import World
+from tests.cases import log
+from tests.worlds import World
 
 if "NX_NETMA_TEST_BROWSER" not in os.environ:
     pytest.skip("the browser's tests run in `tox -e browser`", allow_module_level=True)

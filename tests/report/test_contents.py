@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import nx_netma as nm
-
-from ..cases import rich_cases
+from tests.cases import rich_cases
 
 
 def data_of(model, path):

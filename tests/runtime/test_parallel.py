@@ -16,8 +16,7 @@ from nx_netma.averaging import average
 from nx_netma.network import Network
 from nx_netma.runtime import parallel
 from nx_netma.runtime.parallel import Workers, _blas, checkpoint
-
-from ..cases import log
+from tests.cases import log
 
 
 def test_n_jobs_follows_joblibs_configuration():

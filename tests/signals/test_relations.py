@@ -9,13 +9,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nx_netma as nm
-from nx_netma.adapters import read
-from nx_netma.signals import rules
+from nx_netma.inputs import read
 from nx_netma.signals.graphs.typed_paths import TypedGraph
-from nx_netma.signals.joint_regression import JointRegression
+from nx_netma.signals.relations import rules
+from nx_netma.signals.relations.joint_regression import JointRegression
 from nx_netma.signals.signal import Batch, Prepared
-
-from ..cases import ends, features_of
+from tests.cases import ends, features_of
 
 N = 9
 LAYERS = [nx.gnm_random_graph(N, 8, seed=t, directed=t < 2) for t in range(3)]

@@ -9,11 +9,10 @@ from scipy.sparse import csr_array
 
 import nx_netma as nm
 from nx_netma.network import csr
-from nx_netma.signals import self_regression
 from nx_netma.signals.graphs.resolvent import Resolvent
 from nx_netma.signals.signal import Prepared
-
-from ..cases import cases, ends
+from nx_netma.signals.structure import self_regression
+from tests.cases import cases, ends
 
 
 def ridge_prediction(A, u, v, ridge):

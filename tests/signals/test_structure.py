@@ -10,11 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from nx_netma.adapters import read
+from nx_netma.inputs import read
 from nx_netma.signals import SIGNALS, Extractor, signals_for
 from nx_netma.signals.graphs.shortest_paths import HUB, MAX_DISTANCE
-
-from ..cases import cases, ends, features_of
+from tests.cases import cases, ends, features_of
 
 FLOORS = [
     0.5,

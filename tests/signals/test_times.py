@@ -7,11 +7,10 @@ from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
 
 import nx_netma as nm
-from nx_netma.adapters import read
-from nx_netma.forecasting.history import windows
+from nx_netma.inputs import read
+from nx_netma.network.windows import windows
 from nx_netma.signals import signals_for
-
-from ..cases import Spy, features_of, log, matrices, rich_cases
+from tests.cases import Spy, features_of, log, matrices, rich_cases
 
 START = datetime(2024, 3, 1)
 SMALL = log(n=15, count=300)

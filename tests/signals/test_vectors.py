@@ -7,11 +7,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 import nx_netma as nm
-from nx_netma.adapters import read
-from nx_netma.signals import vectors
+from nx_netma.inputs import read
+from nx_netma.signals.attributes import vectors
 from nx_netma.signals.signal import Prepared
-
-from ..cases import features_of
+from tests.cases import features_of
 
 G = nx.freeze(nx.planted_partition_graph(12, 20, 0.15, 0.002, seed=0))
 TEAMS, TEST = np.arange(240) // 20, list(G.edges)[::6]

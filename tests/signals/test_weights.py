@@ -8,11 +8,10 @@ from scipy.sparse import csr_array
 from scipy.stats import rankdata
 
 import nx_netma as nm
-from nx_netma.adapters import read
+from nx_netma.inputs import read
 from nx_netma.network import csr
 from nx_netma.signals.graphs.valued_paths import ValuedGraph
-
-from ..cases import features_of, matrices, rich_cases
+from tests.cases import features_of, matrices, rich_cases
 
 
 @given(st.integers(0, 99))

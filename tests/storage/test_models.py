@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import nx_netma as nm
+from tests.cases import Fixed, matrices
 
-from ..cases import Fixed, matrices
 from .damage import damaged_copies
 
 VERSION_1 = Path(__file__).with_name("version_1.netma")

@@ -5,10 +5,11 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ...network import Network
-from ...runtime import checks
-from ..naming import call_name
-from ..protocol import check, family_of, fit_together, starts_warm
+from nx_netma.candidates.naming import call_name
+from nx_netma.candidates.protocol import check, family_of, fit_together, starts_warm
+from nx_netma.network import Network
+from nx_netma.runtime import checks
+
 from .latent_fit import LatentFit
 from .paper import MAX_NODES, fit_paper
 from .parameters import FORMS, Shape

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...network import Network, csr
-from ...network.masks import Exclusions, is_excluded
-from ...runtime.arrays import Flags, Floats, Indices
+from nx_netma.compiled import helper, kernel
+from nx_netma.network import Network, csr
+from nx_netma.network.masks import Exclusions, is_excluded
+from nx_netma.runtime.arrays import Flags, Floats, Indices
 
 _SPARE_TICKETS = 2
 """A slot has a ticket for each link, and these."""

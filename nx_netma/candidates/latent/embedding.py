@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...runtime.arrays import Floats
+from nx_netma.runtime.arrays import Floats
+
 from .latent_fit import LatentFit
 
 

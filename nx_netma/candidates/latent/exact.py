@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...compiled.lanes import WIDTH, add_to, aligned_zeros, load, repeat, store, total
-from ...compiled.logistic import to_residuals
-from ...network import Network
-from ...network.covariates import CovariateTable, covariate
-from ...runtime.arrays import Floats, Indices
+from nx_netma.compiled import helper, kernel
+from nx_netma.compiled.lanes import WIDTH, add_to, aligned_zeros, load, repeat, store, total
+from nx_netma.compiled.logistic import to_residuals
+from nx_netma.network import Network
+from nx_netma.network.covariates import CovariateTable, covariate
+from nx_netma.runtime.arrays import Floats, Indices
+
 from . import forms
 from .outcomes import HEIGHT, PATCH, Outcomes, outcomes, place
 from .parameters import DISTANCE, PROJECTION, Parameters

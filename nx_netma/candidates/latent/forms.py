@@ -6,9 +6,20 @@ k = 0 is its α, and the rest its position. Logits and residuals are patches, as
 
 from typing import NamedTuple
 
-from ...compiled import helper
-from ...compiled.lanes import WIDTH, Lanes, add_to, add_totals, load, pick, repeat, sqrt, store
-from ...runtime.arrays import Floats
+from nx_netma.compiled import helper
+from nx_netma.compiled.lanes import (
+    WIDTH,
+    Lanes,
+    add_to,
+    add_totals,
+    load,
+    pick,
+    repeat,
+    sqrt,
+    store,
+)
+from nx_netma.runtime.arrays import Floats
+
 from .outcomes import HEIGHT, PATCH
 
 SOFTENING = 1e-4

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit
 
-from ...compiled import kernel
-from ...network import Covariates, Network, PairSpace, csr
-from ...runtime.arrays import Floats, Indices, Pairs
-from ...search.proposals import Query, Request, largest
-from ...search.walks import through_any_layer
-from ...signals import covariates
-from ..extension import Extension
-from ..fit import Attribution, Fit
+from nx_netma.candidates.extension import Extension
+from nx_netma.candidates.predictors import Attribution, Fit
+from nx_netma.compiled import kernel
+from nx_netma.network import Covariates, Network, PairSpace, csr
+from nx_netma.runtime.arrays import Floats, Indices, Pairs
+from nx_netma.search.proposals import Query, Request, largest
+from nx_netma.search.walks import through_any_layer
+from nx_netma.signals.attributes import covariates
+
 from . import projection
 from .forms import SOFTENING
 from .parameters import DISTANCE, PROJECTION, Parameters

@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...compiled.lanes import WIDTH, add_to, load, repeat, store, total
-from ...runtime.arrays import Floats
-from ...runtime.parallel import checkpoint
+from nx_netma.compiled import helper, kernel
+from nx_netma.compiled.lanes import WIDTH, add_to, load, repeat, store, total
+from nx_netma.runtime.arrays import Floats
+from nx_netma.runtime.parallel import checkpoint
 
 _MEMORY = 6
 _MAX_ITERATIONS = 200

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...compiled.lanes import WIDTH
-from ...network import Network
-from ...network.masks import Exclusions, is_excluded
-from ...runtime.arrays import Indices
+from nx_netma.compiled import helper, kernel
+from nx_netma.compiled.lanes import WIDTH
+from nx_netma.network import Network
+from nx_netma.network.masks import Exclusions, is_excluded
+from nx_netma.runtime.arrays import Indices
 
 HEIGHT = 4
 """The slots of a band. They share each load and store of their partners' parameters."""

@@ -13,11 +13,12 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.special import logit
 
-from ...compiled import kernel
-from ...network import Network
-from ...network.covariates import CovariateTable
-from ...runtime.arrays import Floats, Indices
-from ...runtime.parallel import checkpoint
+from nx_netma.compiled import kernel
+from nx_netma.network import Network
+from nx_netma.network.covariates import CovariateTable
+from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.runtime.parallel import checkpoint
+
 from .exact import ExactLikelihood, Room, sweep
 from .latent_fit import LatentFit
 from .outcomes import Outcomes

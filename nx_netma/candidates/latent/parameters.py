@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiled import kernel
-from ...network import Network
-from ...runtime.arrays import Floats, Indices
+from nx_netma.compiled import kernel
+from nx_netma.network import Network
+from nx_netma.runtime.arrays import Floats, Indices
 
 FORMS = ("inner", "distance", "projection")
 INNER, DISTANCE, PROJECTION = range(3)

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...network import Network, PairSpace
-from ...runtime.arrays import Floats, Indices
+from nx_netma.compiled import helper, kernel
+from nx_netma.network import Network, PairSpace
+from nx_netma.runtime.arrays import Floats, Indices
+
 from .parameters import PROJECTION, Parameters
 
 SOFTENING = 0.01

@@ -13,10 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...compiled.adam import adam_step
-from ...network import Network
-from ...runtime.arrays import Floats
-from ...runtime.parallel import checkpoint
+from nx_netma.compiled.adam import adam_step
+from nx_netma.network import Network
+from nx_netma.runtime.arrays import Floats
+from nx_netma.runtime.parallel import checkpoint
+
 from .exact import ExactLikelihood
 from .latent_fit import LatentFit
 from .lbfgs import minimize

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...compiled.lanes import (
+from nx_netma.compiled import helper, kernel
+from nx_netma.compiled.lanes import (
     WIDTH,
     Lanes,
     add_to,
@@ -19,10 +19,11 @@ from ...compiled.lanes import (
     store,
     total,
 )
-from ...compiled.logistic import to_residuals
-from ...network import Network
-from ...network.covariates import CovariateTable, covariate
-from ...runtime.arrays import Floats, Indices
+from nx_netma.compiled.logistic import to_residuals
+from nx_netma.network import Network
+from nx_netma.network.covariates import CovariateTable, covariate
+from nx_netma.runtime.arrays import Floats, Indices
+
 from .draws import BATCH, DrawnPairs, LayerSampler
 from .forms import SOFTENING
 from .parameters import DISTANCE, PROJECTION, LayerParameters, Parameters

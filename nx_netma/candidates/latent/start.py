@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...budget import tapering
-from ...network import Network, csr
-from ...runtime.arrays import Floats
-from ..spectrum import leading_eigenpairs, normalized
+from nx_netma.budget import tapering
+from nx_netma.candidates.spectrum import leading_eigenpairs, normalized
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Floats
+
 from .parameters import Parameters, Shape
 
 _PASSES = 6

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...network import Network
-from ..naming import call_name
+from nx_netma.candidates.naming import call_name
+from nx_netma.network import Network
+
 from .neighborhood_fit import NeighborhoodFit
 
 

@@ -6,14 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...network import csr
-from ...network.sampling import Sample, Sampler, all_pairs, apportioned
-from ...runtime.arrays import Flags, Floats
-from ...runtime.parallel import checkpoint
-from ...signals import Batch, Extractor, three_steps
-from ...signals.graphs.structure import apart
-from ...signals.graphs.view import view_pairs
-from ...signals.graphs.walks import walks
+from nx_netma.network import csr
+from nx_netma.network.sampling import Sample, Sampler, all_pairs, apportioned
+from nx_netma.runtime.arrays import Flags, Floats
+from nx_netma.runtime.parallel import checkpoint
+from nx_netma.signals import Batch, Extractor
+from nx_netma.signals.graphs.node_sums import apart
+from nx_netma.signals.graphs.view import view_pairs
+from nx_netma.signals.graphs.walks import walks
+from nx_netma.signals.structure import three_steps
+
 from .hard_negatives import hard_negatives
 from .training_sets import TrainingSet
 

@@ -4,14 +4,16 @@ from typing import Protocol
 
 import numpy as np
 
-from ...network import csr
-from ...runtime.arrays import Flags, Floats, Indices, Pairs
-from ...signals import Batch, Extractor, rules, three_steps
-from ...signals.graphs.shortest_paths import HUB
-from ...signals.graphs.typed_paths import TypedGraph
-from ...signals.graphs.view import View, view_pairs
-from ...signals.graphs.walks import walks
-from ...signals.other_layers import states
+from nx_netma.network import csr
+from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
+from nx_netma.signals import Batch, Extractor
+from nx_netma.signals.graphs.shortest_paths import HUB
+from nx_netma.signals.graphs.typed_paths import TypedGraph
+from nx_netma.signals.graphs.view import View, view_pairs
+from nx_netma.signals.graphs.walks import walks
+from nx_netma.signals.relations import rules
+from nx_netma.signals.relations.other_layers import states
+from nx_netma.signals.structure import three_steps
 
 _THREE_STEPS_PER_LINK = 8
 _TYPED_WALKS_PER_LINK = 8

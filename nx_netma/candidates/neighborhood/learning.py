@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...budget import tapering
-from ...network import Network, csr
-from ...network.sampling import apportioned
-from ...runtime.arrays import Floats
-from ...signals import Extractor, signals_for
+from nx_netma.budget import tapering
+from nx_netma.network import Network, csr
+from nx_netma.network.sampling import apportioned
+from nx_netma.runtime.arrays import Floats
+from nx_netma.signals import Extractor, signals_for
+
 from .examples import examples
 from .perceptron import Perceptron
 from .training import intercept, regression

@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from ...network import Network, csr
-from ...runtime.arrays import Floats, Indices, Pairs
-from ...search.proposals import Request
-from ...signals import Extractor
-from ...signals.self_regression import outgrown
-from ..extension import Extension
-from ..fit import Attribution, Fit
+from nx_netma.candidates.extension import Extension
+from nx_netma.candidates.predictors import Attribution, Fit
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Floats, Indices, Pairs
+from nx_netma.search.proposals import Request
+from nx_netma.signals import Extractor
+from nx_netma.signals.structure.self_regression import outgrown
+
 from .learning import learn
 from .perceptron import Perceptron
 from .simulated_missingness import crowded_shares, links_among_missing

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...compiled.adam import adam_step
-from ...compiled.lanes import (
+from nx_netma.compiled import helper, kernel
+from nx_netma.compiled.adam import adam_step
+from nx_netma.compiled.lanes import (
     WIDTH,
     Lanes,
     add_to,
@@ -24,9 +24,9 @@ from ...compiled.lanes import (
     store,
     total,
 )
-from ...compiled.logistic import to_residuals
-from ...runtime.arrays import Floats, Indices
-from ...runtime.parallel import checkpoint
+from nx_netma.compiled.logistic import to_residuals
+from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.runtime.parallel import checkpoint
 
 UNITS = 2 * WIDTH
 """Unit 0 is the linear term, and the others are hidden."""

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...network import Network, csr
-from ...runtime.arrays import Floats
-from ...signals.missing import missing_shares
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Floats
+from nx_netma.signals.structure.missing import missing_shares
 
 _SIMULATED = 0.25
 """The share of the well-observed nodes that play the part of the others."""

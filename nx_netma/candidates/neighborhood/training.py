@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit
 
-from ...network import Network
-from ...runtime.arrays import Floats
+from nx_netma.network import Network
+from nx_netma.runtime.arrays import Floats
+
 from .examples import Examples
 from .perceptron import Perceptron, Schedule, Training, train
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...forecasting.history import occupancy, windows
-from ...network import Network
-from ...network.masks import partition
-from ...runtime.arrays import Flags, Indices
+from nx_netma.network import Network
+from nx_netma.network.masks import partition
+from nx_netma.network.windows import occupancy, windows
+from nx_netma.runtime.arrays import Flags, Indices
+
 from .simulated_missingness import with_more_missing
 
 _PARTS = 10

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...runtime.arrays import Floats
-from ...runtime.parallel import checkpoint
+from nx_netma.runtime.arrays import Floats
+from nx_netma.runtime.parallel import checkpoint
 
 _PANEL = 256
 

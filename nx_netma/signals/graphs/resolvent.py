@@ -16,10 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ...compiled import kernel
-from ...network import csr
-from ...runtime.arrays import Flags, Floats, Indices
-from ...runtime.parallel import checkpoint
+from nx_netma.compiled import kernel
+from nx_netma.network import csr
+from nx_netma.runtime.arrays import Flags, Floats, Indices
+from nx_netma.runtime.parallel import checkpoint
+
 from .inverse import inverted
 
 Complexes = NDArray[np.complexfloating[Any, Any]]

@@ -6,10 +6,11 @@ some link confirms.
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...runtime.arrays import Flags, Indices
-from ...runtime.parallel import checkpoint
-from ..signal import Prepared
+from nx_netma.compiled import helper, kernel
+from nx_netma.runtime.arrays import Flags, Indices
+from nx_netma.runtime.parallel import checkpoint
+from nx_netma.signals.signal import Prepared
+
 from .typed_paths import Arcs, Paths, TypedGraph, body_of_step, no_paths, paths_from, scrambled
 
 OCCURRENCES = -1

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...network.csr import Pattern
-from ...runtime.arrays import Floats, Indices
+from nx_netma.compiled import helper, kernel
+from nx_netma.network.csr import Pattern
+from nx_netma.runtime.arrays import Floats, Indices
 
 HUB = 1000
 """Paths longer than two steps do not pass through a node of higher degree.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...runtime.arrays import Flags, Floats, Indices
-from ..signal import Prepared
+from nx_netma.compiled import helper, kernel
+from nx_netma.runtime.arrays import Flags, Floats, Indices
+from nx_netma.signals.signal import Prepared
 
 STEPS = 5
 _BITS = 12

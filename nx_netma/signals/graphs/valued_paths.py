@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...compiled import kernel
-from ...network import csr
-from ...runtime.arrays import Floats, Indices
+from nx_netma.compiled import kernel
+from nx_netma.network import csr
+from nx_netma.runtime.arrays import Floats, Indices
 
 
 class PathSums(NamedTuple):

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...network import Network, csr
-from ...runtime.arrays import Flags, Floats, Indices, Pairs
-from ...search.proposals import Request
-from ..signal import Batch, Prepared, Signal, always, by_layer
-from . import structure
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
+from nx_netma.search.proposals import Request
+from nx_netma.signals.signal import Batch, Prepared, Signal, always, by_layer
+
+from . import node_sums
 
 
 class View:
@@ -20,11 +21,11 @@ class View:
     def __init__(self, prepared: Prepared, layer: int | None) -> None:
         self.adjacency = adjacency_of(prepared.network, layer)
         self.graph = csr.pattern_of(self.adjacency)
-        self.sums = structure.node_sums(self.adjacency)
-        self.forest = structure.components(self.graph)
-        self.damping = 1 / np.sqrt(self.sums[:, structure.DEGREE].clip(1))
+        self.sums = node_sums.node_sums(self.adjacency)
+        self.forest = node_sums.components(self.graph)
+        self.damping = 1 / np.sqrt(self.sums[:, node_sums.DEGREE].clip(1))
         # By degree, then by the neighbors' degrees. A link between two nodes shifts both alike.
-        degrees, further = self.sums[:, structure.DEGREE], self.sums[:, structure.NEIGHBOR_DEGREES]
+        degrees, further = self.sums[:, node_sums.DEGREE], self.sums[:, node_sums.NEIGHBOR_DEGREES]
         self.busyness = degrees * (further.max(initial=0) + 1) + further
 
 

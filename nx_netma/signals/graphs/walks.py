@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import helper, kernel
-from ...network import Network, csr
-from ...runtime.arrays import Floats, Indices
-from ..signal import Batch
+from nx_netma.compiled import helper, kernel
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.signals.signal import Batch
+
 from .shortest_paths import HUB, degree
 from .view import view_pairs
 

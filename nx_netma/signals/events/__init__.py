@@ -1,0 +1,1 @@
+"""Signals from the times of events."""
