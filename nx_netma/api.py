@@ -5,7 +5,6 @@ from typing import Any, Unpack
 
 import networkx as nx
 
-from .averaging.average import average
 from .inference.findings import Findings
 from .inputs.libraries.recognition import is_list_of_graphs, layer_of
 from .model import Model
@@ -143,8 +142,15 @@ def _by_layer(job: Job, result: Callable[[int], Any]) -> Any:
 
 @one_blas_thread()
 def fit_job(job: Job) -> FittedModel:
-    averaged, out_of_fold = average(job.network, job.plan, job.rng, job.workers)
-    findings = Findings.of(job.network, out_of_fold.held_out, averaged)
+    averaged, out_of_fold = job.plan.fit(job.network, job.rng, job.workers)
+    findings = Findings.of(job.network, job.plan.spec, out_of_fold.held_out, averaged)
     return FittedModel(
-        job.nodes, job.network, job.schema, averaged, findings, job.weighting, job.workers
+        job.nodes,
+        job.network,
+        job.schema,
+        job.plan.spec,
+        averaged,
+        findings,
+        job.weighting,
+        job.workers,
     )

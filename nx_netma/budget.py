@@ -1,7 +1,7 @@
 """How much work each step may spend. Every choice by size reads this one value.
 
-A network carries the budget that was current when it was read. Tests put a small one in the place
-of `BUDGET`, so that a graph of 60 nodes takes the path of a large one.
+A `Specification` holds the budget that was current when it was chosen. Tests put a small one in the
+place of `BUDGET`, so that a graph of 60 nodes takes the path of a large one.
 """
 
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Budget:
 BUDGET = Budget()
 
 
-def current() -> Budget:
+def current_budget() -> Budget:
     return BUDGET
 
 

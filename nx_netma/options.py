@@ -17,6 +17,7 @@ from .network import Network
 from .plan import Plan, plan_for
 from .runtime import checks
 from .runtime.parallel import Workers
+from .specification import Specification
 
 Bunch: TypeAlias = Iterable[Any]
 """Pairs of nodes, as NetworkX's `ebunch`."""
@@ -92,7 +93,10 @@ def prepare(G: Any, options: Options) -> Job:
     G, hints = graph_of(G, given)
     nodes, network, schema = read(G, **given)
     chosen = _chosen(options.get("candidates"), options.get("dimensions"), estimator, network)
-    plan, schema = plan_for(network, chosen, folds), replace(schema, hints=hints)
+    plan, schema = (
+        plan_for(network, Specification.of(network), chosen, folds),
+        replace(schema, hints=hints),
+    )
     return Job(nodes, network, schema, plan, chosen, G, weighting, rng, workers)
 
 

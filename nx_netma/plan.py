@@ -5,12 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .averaging.average import Average, average
+from .averaging.criterion import OutOfFold
 from .averaging.folds import Validation, folds_needed, split
 from .candidates import USVT, BlockModel, Candidate, LatentSpace
 from .candidates.defaults import default_candidates
 from .candidates.protocol import check
 from .forecasting.backtests import Backtests
 from .network import Network
+from .runtime.parallel import Workers
+from .specification import Specification
 
 _MAX_BACKTESTS = 3
 
@@ -19,6 +23,7 @@ _MAX_BACKTESTS = 3
 class Plan:
     """What to average, and how to choose the weights."""
 
+    spec: Specification
     candidates: tuple[Candidate, ...]
     folds: int
     used_folds: int
@@ -30,11 +35,29 @@ class Plan:
     log_loss: bool
     """Whether NetMA's weights minimize the log loss in place of the squared error."""
 
-    def split(self, network: Network, rng: np.random.Generator) -> Validation:
+    def fit(
+        self, network: Network, rng: np.random.Generator, workers: Workers
+    ) -> tuple[Average, OutOfFold]:
+        """Split the network, and average the candidates."""
+        validation = self._split(network, rng)
+        return average(
+            network,
+            self.spec,
+            self.candidates,
+            validation,
+            log_loss=self.log_loss,
+            rng=rng,
+            workers=workers,
+        )
+
+    def _split(self, network: Network, rng: np.random.Generator) -> Validation:
         if network.history is not None:
-            return Backtests(network, min(self.folds, self.used_folds + 1, _MAX_BACKTESTS), rng)
+            return Backtests(
+                network, self.spec, min(self.folds, self.used_folds + 1, _MAX_BACKTESTS), rng
+            )
         return split(
             network,
+            self.spec,
             self.folds,
             self.used_folds,
             shared=self.shared_folds,
@@ -43,15 +66,23 @@ class Plan:
         )
 
 
-def plan_for(network: Network, chosen: list[Candidate] | None, folds: int) -> Plan:
+def plan_for(
+    network: Network, spec: Specification, chosen: list[Candidate] | None, folds: int
+) -> Plan:
     """`chosen` holds the user's candidates, or None for the default set."""
     # Folds imitate the user's task. With nothing missing that is to predict one layer from the
     # rest, but the paper shares the folds, and so do candidates that the user chose.
     shared = network.observed_alike and (chosen is not None or network.missing[0].nnz > 0)
     if chosen is None:
-        used = folds_needed(network, folds)
+        used = folds_needed(network, spec.budget, folds)
         return Plan(
-            default_candidates(network), folds, used, shared, exhaustive=False, log_loss=True
+            spec,
+            default_candidates(network, spec),
+            folds,
+            used,
+            shared,
+            exhaustive=False,
+            log_loss=True,
         )
     for name, count in Counter(candidate.name for candidate in chosen).items():
         if count > 1:
@@ -73,4 +104,4 @@ def plan_for(network: Network, chosen: list[Candidate] | None, folds: int) -> Pl
                 f"only nm.Neighborhood() uses {option}=; add it to candidates, "
                 "or leave out candidates and dimensions"
             )
-    return Plan(tuple(chosen), folds, folds, shared, exhaustive=paper, log_loss=False)
+    return Plan(spec, tuple(chosen), folds, folds, shared, exhaustive=paper, log_loss=False)

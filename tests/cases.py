@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 import nx_netma as nm
 from nx_netma.inputs import read
 from nx_netma.signals import SIGNALS, Extractor
+from nx_netma.signals.signal import Prepared
+from nx_netma.specification import Specification
 
 ALL_KINDS = [
     nm.LatentSpace(1),
@@ -112,9 +114,13 @@ def ends(pairs):
     return rows.copy(), cols.copy()
 
 
+def prepared_for(network, choices=()):
+    return Prepared(network, Specification.of(network), dict(choices))
+
+
 def features_of(network, names, pairs, layer=0):
     known = {signal.name: signal for signal in SIGNALS}
-    features = Extractor(network, [known[name] for name in names])
+    features = Extractor(network, Specification.of(network), [known[name] for name in names])
     return features.of(features.batch(*network.space.canonical(*ends(pairs)), layer))
 
 
@@ -164,5 +170,5 @@ class Spy:
 def with_budget(model, **changes):
     """The same fit, searched under another budget."""
     fitted = model._fitted
-    network = replace(fitted.network, budget=replace(fitted.network.budget, **changes))
-    return nm.Model(replace(fitted, network=network))
+    spec = replace(fitted.spec, budget=replace(fitted.spec.budget, **changes))
+    return nm.Model(replace(fitted, spec=spec))

@@ -12,6 +12,7 @@ from benchmarks.datasets import Split
 from nx_netma.candidates.defaults import default_candidates
 from nx_netma.inputs import read
 from nx_netma.runtime.arrays import Floats
+from nx_netma.specification import Specification
 
 _PAPER_NODES = 3000
 """The paper's estimator takes more, but then needs minutes for each fit."""
@@ -34,7 +35,8 @@ def paper(split: Split) -> Floats | None:
 
 
 def latent_alone(split: Split) -> Floats:
-    default = default_candidates(read(split.layers, **split.options)[1])
+    network = read(split.layers, **split.options).network
+    default = default_candidates(network, Specification.of(network))
     return netma(split, candidates=[each for each in default if isinstance(each, nm.LatentSpace)])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 import nx_netma as nm
 from benchmarks.datasets import read_layers
-from nx_netma.averaging.average import Average, average
+from nx_netma.averaging.average import Average
 from nx_netma.averaging.criterion import Quadratic
 from nx_netma.averaging.weights import WEIGHTINGS, simplex_weights
 from nx_netma.candidates.protocol import Predictor
@@ -43,7 +43,7 @@ def draw(setting: Simulation, replication: int) -> tuple[list[Any], Floats, Indi
 def simulate(setting: Simulation, estimator: str, replication: int) -> dict[str, Any]:
     layers, P, observed, missing, covariates = draw(setting, replication)
     job = _job(layers, setting, estimator, replication, missing=missing, covariates=covariates)
-    averaged, out_of_fold = average(job.network, job.plan, job.rng, job.workers)
+    averaged, out_of_fold = job.plan.fit(job.network, job.rng, job.workers)
     fits = averaged.predictors
     oracle = nm.LatentSpace(setting.truth, estimator=estimator).fit(job.network, job.rng)
 
@@ -75,7 +75,7 @@ def hide_and_predict(
     hidden = pairs[: round(setting.holdout * len(pairs))]
     linked = np.array([G.has_edge(u, v) for G in layers for u, v in hidden.tolist()])
     job = _job(layers, setting, estimator, replication, missing=hidden)
-    averaged, out_of_fold = average(job.network, job.plan, job.rng, job.workers)
+    averaged, out_of_fold = job.plan.fit(job.network, job.rng, job.workers)
     fits = averaged.predictors
     predictions, ones = _predictions(fits, hidden, len(layers)), np.ones(len(linked))
     result: dict[str, Any] = {}

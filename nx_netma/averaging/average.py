@@ -1,36 +1,46 @@
 """The method itself: split, fit, weight, average."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nx_netma.candidates.extension import Extension
 from nx_netma.candidates.predictors import base, updated
-from nx_netma.candidates.protocol import Predictor, checked_predictions
+from nx_netma.candidates.protocol import Candidate, Predictor, checked_predictions
 from nx_netma.network import Network
-from nx_netma.plan import Plan
 from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.runtime.parallel import Workers
+from nx_netma.specification import Specification
 
 from .criterion import OutOfFold
+from .folds import Validation
 from .tasks import fit_candidates
 from .weights import best_weights
 
 
 def average(
-    network: Network, plan: Plan, rng: np.random.Generator, workers: Workers
+    network: Network,
+    spec: Specification,
+    candidates: Sequence[Candidate],
+    validation: Validation,
+    *,
+    log_loss: bool,
+    rng: np.random.Generator,
+    workers: Workers,
 ) -> tuple["Average", OutOfFold]:
-    """Fit the candidates and weight them by their out-of-fold error."""
-    names = tuple(candidate.name for candidate in plan.candidates)
-    # 1. Split the observed pairs into folds.
-    validation = plan.split(network, rng)
-    # 2. Fit every candidate on all observed pairs, and without each fold to predict that fold.
-    fits, predictions = fit_candidates(network, plan.candidates, validation.folds, rng, workers)
+    """Fit the candidates and weight them by their out-of-fold error.
+
+    The paper's first step, the split of the observed pairs into folds, gave `validation`.
+    """
+    names = tuple(candidate.name for candidate in candidates)
+    # Fit every candidate on all observed pairs, and without each fold to predict that fold.
+    fits, predictions = fit_candidates(network, spec, candidates, validation.folds, rng, workers)
     fits, held_out = validation.calibrated(names, fits, predictions)
-    # 3. Choose the weights on the simplex that predict the held-out pairs best.
+    # Choose the weights on the simplex that predict the held-out pairs best.
     out_of_fold = OutOfFold.of(network, held_out)
-    weights = best_weights(out_of_fold, plan.log_loss)
-    # 4. Average the fits on all observed pairs.
+    weights = best_weights(out_of_fold, log_loss)
+    # Average the fits on all observed pairs.
     return Average(names, tuple(fits), out_of_fold.losses(), weights), out_of_fold
 
 

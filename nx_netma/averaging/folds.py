@@ -7,11 +7,13 @@ from typing import Protocol
 
 import numpy as np
 
+from nx_netma.budget import Budget
 from nx_netma.candidates.protocol import Predictor
 from nx_netma.network import Network
 from nx_netma.network.masks import FoldMask, partition
 from nx_netma.network.sampling import Sample, Sampler, all_pairs, apportioned
 from nx_netma.runtime.arrays import Floats
+from nx_netma.specification import Specification
 
 from .criterion import HeldOut
 
@@ -70,15 +72,16 @@ class EdgeFolds:
         ]
 
 
-def folds_needed(network: Network, count: int) -> int:
+def folds_needed(network: Network, budget: Budget, count: int) -> int:
     """Return how many folds of `count` to a split hold enough links to settle a few weights."""
-    most = min(network.budget.splits * count, max(count, _MAX_REPEATED))
-    ample = count * network.budget.held_out_links / max(sum(network.link_counts), 1)
+    most = min(budget.splits * count, max(count, _MAX_REPEATED))
+    ample = count * budget.held_out_links / max(sum(network.link_counts), 1)
     return min(most, math.ceil(ample))
 
 
 def split(
     network: Network,
+    spec: Specification,
     count: int,
     used: int,
     *,
@@ -96,7 +99,9 @@ def split(
         size = min(count, used - done)
         masks = [partition(count, rng) for _ in layers[: 1 if shared else None]]
         masks *= len(layers) if shared else 1
-        samples = [scored_pairs(network, layer, exhaustive, size / count, rng) for layer in layers]
+        samples = [
+            scored_pairs(network, spec, layer, exhaustive, size / count, rng) for layer in layers
+        ]
         for fold in range(size):
             held_out = (
                 pairs.where(network.within([masks[t][fold]], pairs.rows, pairs.cols, t))
@@ -108,14 +113,15 @@ def split(
 
 def scored_pairs(
     network: Network,
+    spec: Specification,
     layer: int,
     exhaustive: bool,
     share_used: float,
     rng: np.random.Generator,
     guide: Network | None = None,
 ) -> Sample:
-    if exhaustive or network.space.count * len(network.layers) <= network.budget.pairs:
+    if exhaustive or network.space.count * len(network.layers) <= spec.budget.pairs:
         return all_pairs(network, layer)
     links = min(network.link_counts[layer], apportioned(network, layer, _MAX_LINKS / share_used))
     draws = max(_DRAWS_PER_LINK * links, apportioned(network, layer, _MIN_DRAWS))
-    return Sampler(network, layer, max(links, 1), draws, guide).draw(rng)
+    return Sampler(network, layer, max(links, 1), draws, guide, separable=spec.separable).draw(rng)

@@ -1,7 +1,6 @@
 """Fitting every candidate on the whole network and without each fold, as parallel tasks."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from nx_netma.candidates.protocol import (
 from nx_netma.network import Network
 from nx_netma.runtime.arrays import Floats
 from nx_netma.runtime.parallel import Workers, checkpoint
+from nx_netma.specification import Specification
 
 from .folds import Fold
 
@@ -32,6 +32,7 @@ class _Task(NamedTuple):
 
 def fit_candidates(
     network: Network,
+    spec: Specification,
     candidates: Sequence[Candidate],
     folds: Sequence[Fold],
     rng: np.random.Generator,
@@ -39,14 +40,14 @@ def fit_candidates(
 ) -> tuple[list[Predictor], list[list[Floats]]]:
     """Return the fits, and for each fold and layer a row of predictions by each candidate."""
     tasks = []
-    for family in families(candidates, network):
-        warm = starts_warm(family[0], network)
+    for family in families(candidates, network, spec):
+        warm = starts_warm(family[0], network, spec)
         tasks.append(_Task(family, 0 if warm else None, whole=True))
         tasks += [_Task(family, fold, whole=False) for fold in range(warm, len(folds))]
     tasks.sort(key=lambda task: (not task.whole, task.fold is None))  # The longest first.
     # Seeds are drawn before dispatch, so the order in which tasks run changes nothing.
     arguments = [
-        (network, family, None if fold is None else folds[fold], whole, rng.integers(2**63))
+        (network, spec, family, None if fold is None else folds[fold], whole, rng.integers(2**63))
         for family, fold, whole in tasks
     ]
     places = {candidate.name: place for place, candidate in enumerate(candidates)}
@@ -66,14 +67,19 @@ def fit_candidates(
 
 
 def _run(
-    network: Network, family: Sequence[Candidate], fold: Fold | None, whole: bool, seed: int
+    network: Network,
+    spec: Specification,
+    family: Sequence[Candidate],
+    fold: Fold | None,
+    whole: bool,
+    seed: int,
 ) -> tuple[Sequence[Predictor], list[Floats]]:
     rng, predictions = np.random.default_rng(seed), []
     fits: Sequence[Predictor] = ()
     if fold is not None:
-        fits = fit_family(family, replace(fold.training(network), in_fold=True), rng)
+        fits = fit_family(family, fold.training(network), spec.for_fold(), rng)
         predictions = [_predict(family, fits, fold, layer) for layer in range(len(fold.held_out))]
-    return fit_family(family, network, rng, fits) if whole else (), predictions
+    return fit_family(family, network, spec, rng, fits) if whole else (), predictions
 
 
 def _predict(

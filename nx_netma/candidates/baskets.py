@@ -103,7 +103,7 @@ def _examples(
         held_out = ranked[start : start + size]
         gone = np.isin(np.arange(space.n_nodes), space.slot_nodes[held_out])
         rest = network.without(partial(_touch, gone))
-        features = BasketFeatures(Prepared(rest), 0, group)
+        features = BasketFeatures(Prepared(rest, prepared.spec), 0, group)
         present = np.flatnonzero(~gone[space.slot_nodes[targets]] & network.open_slots(0)[targets])
         for slot in np.tile(held_out, each):
             checkpoint()

@@ -1,6 +1,7 @@
 """The candidates of a call that names none. docs/accuracy.md says how they were chosen."""
 
 from nx_netma.network import Network
+from nx_netma.specification import Specification
 
 from .latent import LatentSpace
 from .latent.ridge import sampling_is_cheaper
@@ -19,10 +20,10 @@ _UNLESS_SPARSE = (LatentSpace(2), LatentSpace(8), LatentSpace(2, form="distance"
 """Where few of many pairs are linked, these earn next to no weight."""
 
 
-def default_candidates(network: Network) -> tuple[Candidate, ...]:
-    if not network.separable:
+def default_candidates(network: Network, spec: Specification) -> tuple[Candidate, ...]:
+    if not spec.separable:
         return (Neighborhood(),)
-    if sampling_is_cheaper(network) or network.space.count > 25 * network.budget.pairs:
+    if sampling_is_cheaper(network, spec.budget) or network.space.count > 25 * spec.budget.pairs:
         return _ALWAYS
     # USVT takes a block of missing pairs for a block without links, and no fold can tell.
     complete = not any(missing.nnz for missing in network.missing)

@@ -9,6 +9,7 @@ from nx_netma.network import csr
 from nx_netma.network.network import Network
 from nx_netma.runtime.arrays import Flags, Floats, Indices
 from nx_netma.runtime.sharing import Sharing
+from nx_netma.specification import Specification
 
 _ROUNDS = 2
 """A new slot whose partners are all new is placed in the second."""
@@ -20,6 +21,7 @@ _MAX_EXAMPLES = 5000
 class Extension(Sharing):
     before: Network
     after: Network
+    spec: Specification
     origins: Indices
     """For each node of `after` its place in `before`, or −1 for a new one."""
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from nx_netma.network import Network
 from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.specification import Specification
 
 Predictor: TypeAlias = Callable[[Indices, Indices, int], Floats]
 
@@ -57,13 +58,13 @@ def check(candidate: Candidate, network: Network) -> None:
 
 
 @singledispatch
-def family_of(candidate: Candidate, network: Network) -> Hashable | None:
+def family_of(candidate: Candidate, network: Network, spec: Specification) -> Hashable | None:
     """A hook: return the same key for candidates that `fit_together` can fit at less cost."""
     return None
 
 
 @singledispatch
-def starts_warm(candidate: Candidate, network: Network) -> bool:
+def starts_warm(candidate: Candidate, network: Network, spec: Specification) -> bool:
     """A hook: whether the fit on the whole network gains by starting from that on a fold."""
     return False
 
@@ -73,6 +74,7 @@ def fit_together(
     first: Candidate,
     family: Sequence[Any],
     network: Network,
+    spec: Specification,
     rng: np.random.Generator,
     starts: Sequence[Any],
 ) -> Sequence[Predictor]:
@@ -80,22 +82,25 @@ def fit_together(
     return [candidate.fit(network, rng) for candidate in family]
 
 
-def families(candidates: Sequence[Candidate], network: Network) -> list[list[Candidate]]:
+def families(
+    candidates: Sequence[Candidate], network: Network, spec: Specification
+) -> list[list[Candidate]]:
     """Group the candidates that can share work."""
     groups: dict[object, list[Candidate]] = {}
     for place, candidate in enumerate(candidates):
-        groups.setdefault(family_of(candidate, network) or place, []).append(candidate)
+        groups.setdefault(family_of(candidate, network, spec) or place, []).append(candidate)
     return list(groups.values())
 
 
 def fit_family(
     family: Sequence[Candidate],
     network: Network,
+    spec: Specification,
     rng: np.random.Generator,
     starts: Sequence[Predictor] = (),
 ) -> Sequence[Predictor]:
     """Fit one group of `families`."""
-    predictors = fit_together(family[0], family, network, rng, starts)
+    predictors = fit_together(family[0], family, network, spec, rng, starts)
     for candidate, predictor in zip(family, predictors, strict=True):
         if not callable(predictor):
             raise TypeError(

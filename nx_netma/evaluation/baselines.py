@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from nx_netma.budget import Budget
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.signals.graphs.resolvent import Resolvent
@@ -16,7 +17,7 @@ _LIFETIME = 0.15
 """The share of the events over which one fades by a factor e."""
 
 
-def rules(network: Network, layer: int) -> dict[str, Rule]:
+def rules(network: Network, layer: int, budget: Budget) -> dict[str, Rule]:
     """NetworkX's two see the layer without directions."""
     undirected = network.undirected(layer)
     degrees = csr.degrees(undirected).astype(np.float64)
@@ -25,21 +26,23 @@ def rules(network: Network, layer: int) -> dict[str, Rule]:
             undirected, undirected, pairs, 1 / degrees.clip(1)
         ),
         "preferential_attachment": lambda rows, cols: degrees[rows] * degrees[cols],
-        "ease": _ease(network, layer),
+        "ease": _ease(network, layer, budget),
     }
     return found if network.history is None else found | _recent(network, layer)
 
 
-def _ease(network: Network, layer: int) -> Rule:
+def _ease(network: Network, layer: int, budget: Budget) -> Rule:
     """Steck's ridge regression in both directions, with λ twice the mean degree."""
     space = network.space
     cover = network.double_covers[layer]
     damping = np.sqrt(max(2 * cover.nnz / max(space.n_slots, 1), 1))
-    ranked = eligible_slots(network, csr.degrees(cover), least=1)
+    ranked = eligible_slots(network, csr.degrees(cover), budget, least=1)
     # Many layers share the cost of a few.
-    room = min(network.budget.layers / len(network.layers), 1) ** (1 / 3) * network.budget.core
-    cheaper = replace(network, budget=replace(network.budget, core=round(room)))
-    core = core_of(network, ranked, core_share(cheaper, csr.degrees(cover), ranked))
+    room = min(budget.layers / len(network.layers), 1) ** (1 / 3) * budget.core
+    cheaper = replace(budget, core=round(room))
+    core = core_of(
+        network, ranked, core_share(network, csr.degrees(cover), ranked, cheaper), budget
+    )
     resolvent = Resolvent(cover, np.full(space.n_slots, damping), core)
 
     def score(rows: Indices, cols: Indices) -> Floats:

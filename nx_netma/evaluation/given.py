@@ -54,8 +54,11 @@ def given_links(
     )
     split = Split(training, truth, np.ones(len(job.nodes), bool), {}, title, ranked=True)
     if negatives is None:
-        most = network.budget.tested_pairs
-        return replace(split, samples=samples_of(truth, scored, tested, most, most, training, rng))
+        most = job.plan.spec.budget.tested_pairs
+        return replace(
+            split,
+            samples=samples_of(truth, job.plan.spec, scored, tested, most, most, training, rng),
+        )
     spans, each = {}, for_each_layer(negatives, "negatives", names)
     for t in scored:
         known = (listed[t] >= 0).all(axis=0)

@@ -7,7 +7,6 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from nx_netma.averaging.average import average
 from nx_netma.display.tables import TextTable, describe
 from nx_netma.inference import metrics
 from nx_netma.inputs.schema import first_side, layer_index
@@ -127,11 +126,11 @@ def evaluate(
         if test is not None:
             return given_links(job, layers, test, negatives, hiding)
         if network.history is None:
-            return hidden_pairs(network, layers, holdout, hiding)
+            return hidden_pairs(network, job.plan.spec, layers, holdout, hiding)
         if job.schema.time is True:
-            return last_snapshots(network, layers, repeat, hiding)
+            return last_snapshots(network, job.plan.spec, layers, repeat, hiding)
         horizon = None if options.get("horizon") is None else network.history.horizon
-        return latest_events(network, layers, holdout, horizon, hiding)
+        return latest_events(network, job.plan.spec, layers, holdout, horizon, hiding)
 
     if (history := network.history) is not None and job.schema.time is True:
         usable = history.now - history.horizon - history.events.times[history.boundaries[0]] + 1
@@ -145,11 +144,13 @@ def _run(job: Job, split_for: Callable[[int], Split], repeats: int) -> Evaluatio
     with job.workers.bar("Evaluating", repeats) as advance:
         for repeat in range(repeats):
             split = split_for(repeat)
-            plan = plan_for(split.training, job.chosen, job.plan.folds)
+            plan = plan_for(split.training, job.plan.spec, job.chosen, job.plan.folds)
             if any(split.training.masks):
                 plan = replace(plan, shared_folds=split.training.observed_alike)
-            fitted = average(split.training, plan, job.rng, job.workers)[0]
-            scorer = SplitScorer(split, fitted, first_side(job.network, job.schema), job.workers)
+            fitted = plan.fit(split.training, job.rng, job.workers)[0]
+            scorer = SplitScorer(
+                split, plan.spec.budget, fitted, first_side(job.network, job.schema), job.workers
+            )
             results.append(scorer.results(np.random.default_rng(repeat)))
             calibration = calibration.adding(scorer.linked, scorer.scores["netma"], scorer.weights)
             advance(1)

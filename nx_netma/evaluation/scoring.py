@@ -6,6 +6,7 @@ import numpy as np
 
 from nx_netma.averaging.average import Average
 from nx_netma.averaging.weights import WEIGHTINGS
+from nx_netma.budget import Budget
 from nx_netma.inference import metrics
 from nx_netma.network import csr
 from nx_netma.network.sampling import apportioned
@@ -24,12 +25,17 @@ _BLOCK = 2**19
 class SplitScorer:
     """The model under each weighting, and the simple rules, on one split."""
 
-    def __init__(self, split: Split, average: Average, first_side: Flags, workers: Workers) -> None:
+    def __init__(
+        self, split: Split, budget: Budget, average: Average, first_side: Flags, workers: Workers
+    ) -> None:
         """`first_side` marks the nodes whose lists count."""
         weights = np.array([average.weights(each) for each in WEIGHTINGS])
         self._split, self._first_side, samples = split, first_side, split.samples
-        self._scorers = {t: Scorer(split.training, average, weights, t, workers) for t in samples}
-        self._rules = {t: baselines.rules(split.training, t) for t in samples}
+        self._budget = budget
+        self._scorers = {
+            t: Scorer(split.training, budget, average, weights, t, workers) for t in samples
+        }
+        self._rules = {t: baselines.rules(split.training, t, budget) for t in samples}
         self._scores = {t: self._score((own.rows, own.cols), t) for t, own in samples.items()}
         self.linked = np.concatenate([own.linked for own in samples.values()])
         self.weights = np.concatenate(
@@ -113,7 +119,7 @@ class SplitScorer:
     def _some(self, nodes: Indices, layer: int, rng: np.random.Generator) -> tuple[Indices, float]:
         """Past the budget, the lists of a sample of the nodes stand for all lists."""
         truth = self._split.truth
-        most = max(truth.budget.tested_pairs / 2 / truth.space.n_nodes, _MIN_ROWS)
+        most = max(self._budget.tested_pairs / 2 / truth.space.n_nodes, _MIN_ROWS)
         count = apportioned(truth, layer, most) if len(self._split.samples) > 1 else int(most)
         return rng.permutation(nodes)[:count], max(len(nodes) / count, 1)
 

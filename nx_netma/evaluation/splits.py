@@ -12,6 +12,7 @@ from nx_netma.network.masks import random_mask
 from nx_netma.network.sampling import Sample, Sampler, all_pairs, apportioned
 from nx_netma.network.windows import nearest
 from nx_netma.runtime.arrays import Flags, Indices
+from nx_netma.specification import Specification
 
 Tested = Callable[[Indices, Indices, int], Flags]
 
@@ -36,7 +37,11 @@ class Split:
 
 
 def hidden_pairs(
-    network: Network, layers: Sequence[int], share: float, rng: np.random.Generator
+    network: Network,
+    spec: Specification,
+    layers: Sequence[int],
+    share: float,
+    rng: np.random.Generator,
 ) -> Split:
     masks = [random_mask(share, rng) for _ in network.layers]
     masks = masks[:1] * len(masks) if network.observed_alike else masks
@@ -45,9 +50,11 @@ def hidden_pairs(
     def tested(rows: Indices, cols: Indices, layer: int) -> Flags:
         return network.within([masks[layer]], rows, cols, layer)
 
-    most = network.budget.tested_pairs
+    most = spec.budget.tested_pairs
     draws = min(most / 10 / max(share, 1e-9), 2.5 * most)
-    samples = samples_of(network, layers, tested, _MAX_LINKS / max(share, 1e-9), draws, None, rng)
+    samples = samples_of(
+        network, spec, layers, tested, _MAX_LINKS / max(share, 1e-9), draws, None, rng
+    )
     truth = network.without(lambda *pairs: ~tested(*pairs))
     title = f"{share * 100:g}% of the pairs hidden"
     return Split(network.hide(masks), truth, np.ones(network.space.n_nodes, bool), samples, title)
@@ -55,6 +62,7 @@ def hidden_pairs(
 
 def latest_events(
     network: Network,
+    spec: Specification,
     layers: Sequence[int],
     share: float,
     horizon: float | None,
@@ -70,11 +78,15 @@ def latest_events(
             "learn from; use a smaller holdout, finer times, or three or more snapshots"
         )
     last = float(history.events.times[start - 1])
-    return forecast_split(network, layers, start, last, horizon or history.now - last, rng)
+    return forecast_split(network, spec, layers, start, last, horizon or history.now - last, rng)
 
 
 def last_snapshots(
-    network: Network, layers: Sequence[int], skipped: int, rng: np.random.Generator
+    network: Network,
+    spec: Specification,
+    layers: Sequence[int],
+    skipped: int,
+    rng: np.random.Generator,
 ) -> Split:
     """Test the horizon that ends `skipped` steps before the last snapshot."""
     history = network.history
@@ -85,11 +97,12 @@ def last_snapshots(
             "evaluate needs two snapshots with links to learn from, and the horizon's steps after "
             "them to test on; pass more snapshots, or a shorter horizon"
         )
-    return forecast_split(network, layers, start, last, history.horizon, rng)
+    return forecast_split(network, spec, layers, start, last, history.horizon, rng)
 
 
 def forecast_split(
     network: Network,
+    spec: Specification,
     layers: Sequence[int],
     start: int,
     now: float,
@@ -107,14 +120,15 @@ def forecast_split(
     def tested(rows: Indices, cols: Indices, layer: int) -> Flags:
         return seen[rows] & seen[cols]
 
-    most = network.budget.tested_pairs
-    samples = samples_of(future, layers, tested, most, most, past, rng)
+    most = spec.budget.tested_pairs
+    samples = samples_of(future, spec, layers, tested, most, most, past, rng)
     truth = future.without(lambda *pairs: ~tested(*pairs))
     return Split(past, truth, seen, samples, f"the latest {counted(stop - start, 'event')} hidden")
 
 
 def samples_of(
     truth: Network,
+    spec: Specification,
     layers: Sequence[int],
     tested: Tested,
     links: float,
@@ -131,7 +145,9 @@ def samples_of(
         if max(truth.pair_counts[layer], truth.space.count / 100) * len(layers) <= draws:
             sample = all_pairs(truth, layer)
         else:
-            sample = Sampler(truth, layer, own_links, own_draws, guide).draw(rng)
+            sample = Sampler(
+                truth, layer, own_links, own_draws, guide, separable=spec.separable
+            ).draw(rng)
         sample = sample.where(truth.listable(sample.rows, sample.cols, layer))
         sample = sample.where(tested(sample.rows, sample.cols, layer))
         rows, cols = truth.canonical(sample.rows, sample.cols, layer)

@@ -18,29 +18,29 @@ from .structure import alike
 def covariate(pair: Pair, place: int) -> str:
     scale, stored = pair.network.covariates.scales[place], pair.network.covariates.stored(place)
     name = scale.name
-    if scale.kind == MATRIX:
+    if scale.formula == MATRIX:
         value = stored[pair.u, pair.v]
         if scale.offset is None:
             return f"their {name} is {'above' if value > 0 else 'not above'} the average"
         return f"their {name} is {_as_given(scale, value, 6)}"
-    nodes = {SENDER: [pair.u], RECEIVER: [pair.v]}.get(scale.kind, [pair.u, pair.v])
+    nodes = {SENDER: [pair.u], RECEIVER: [pair.v]}.get(scale.formula, [pair.u, pair.v])
     for node in (node for node in nodes if np.isnan(stored[node])):
         return f"{pair.name(node)} has no {name}"
-    if scale.kind not in (SAME, DIFFERENCE):
+    if scale.formula not in (SAME, DIFFERENCE):
         facts = (f"{pair.name(z)} has {name} {_as_given(scale, stored[z], 9)}" for z in nodes)
         return " and ".join(facts)
     if (gap := abs(stored[pair.u] - stored[pair.v])) == 0:
         return f"have the same {name}"
-    return f"differ in {name}" + f" by {gap * scale.unit:.3g}" * (scale.kind == DIFFERENCE)
+    return f"differ in {name}" + f" by {gap * scale.unit:.3g}" * (scale.formula == DIFFERENCE)
 
 
 def of_node(fitted: FittedModel, node: int) -> list[str]:
     """Return the node's own covariates and features, each as "name: value"."""
     covariates, found = fitted.network.covariates, {}
     for place, scale in enumerate(covariates.scales):
-        if scale.kind == MATRIX or np.isnan(value := covariates.stored(place)[node]):
+        if scale.formula == MATRIX or np.isnan(value := covariates.stored(place)[node]):
             continue
-        if scale.kind == SAME:
+        if scale.formula == SAME:
             found[scale.name] = scale.categories[int(value)].strip("'\"")
         elif scale.offset is not None:
             found[scale.name] = _as_given(scale, value, 9)

@@ -13,6 +13,7 @@ from nx_netma.network.history import Window
 from nx_netma.network.sampling import Sample
 from nx_netma.network.windows import occupancy, window_from, windows
 from nx_netma.runtime.arrays import Floats
+from nx_netma.specification import Specification
 
 from .calibration import Calibration, Observations, fit_calibration, probabilities
 from .forecast import Forecast, Outlook, leveled, log_hazards
@@ -48,19 +49,22 @@ class Backtest:
 class Backtests:
     """Validation by time. It has the protocol `averaging.folds.Validation`."""
 
-    def __init__(self, network: Network, count: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, network: Network, spec: Specification, count: int, rng: np.random.Generator
+    ) -> None:
         history = network.history
         assert history is not None
+        self._spec = spec
         self._network, self._rng = network, np.random.default_rng(rng.integers(2**63))
         chosen = windows(history, count, least_times=1 + history.has_backtests)
-        self.folds = [_backtest(network, window, rng) for window in chosen]
+        self.folds = [_backtest(network, spec, window, rng) for window in chosen]
 
     def calibrated(
         self, names: Sequence[str], fits: Sequence[Predictor], predictions: list[list[Floats]]
     ) -> tuple[list[Predictor], list[HeldOut]]:
         """Turn each candidate into a forecast, and its predictions into that forecast's."""
         own = [np.concatenate(layers, axis=1).astype(np.float64) for layers in predictions]
-        curves, outlook = self._calibrations(own), Outlook(self._network)
+        curves, outlook = self._calibrations(own), Outlook(self._network, self._spec)
         forecasts = [
             Forecast(name, fit, outlook, calibrations).leveled()
             for name, fit, calibrations in zip(names, fits, curves, strict=True)
@@ -96,16 +100,18 @@ class Backtests:
         return table[:, self._rng.random(len(inclusion)) < inclusion]
 
 
-def _backtest(network: Network, window: Window, rng: np.random.Generator) -> Backtest:
+def _backtest(
+    network: Network, spec: Specification, window: Window, rng: np.random.Generator
+) -> Backtest:
     history = network.history
     assert history is not None
     wanted = [min(history.expected, window.size) * multiple for multiple in _LENGTHS]
     spans = [window_from(history, window.start, max(length, window.size)) for length in wanted]
     past, future = network.backtest(max(spans))
     # A node yet unseen is in the network only because it has a later event.
-    seen, outlook, samples = past.active(), Outlook(past), []
+    seen, outlook, samples = past.active(), Outlook(past, spec), []
     for layer in range(len(network.layers)):
-        sample = scored_pairs(future, layer, False, 1, rng, guide=past)
+        sample = scored_pairs(future, spec, layer, False, 1, rng, guide=past)
         samples.append(sample.where(seen[sample.rows] & seen[sample.cols]))
     shares = [outlook.shares(own.rows, own.cols, layer) for layer, own in enumerate(samples)]
     lengths, outcomes = [], []
@@ -115,7 +121,7 @@ def _backtest(network: Network, window: Window, rng: np.random.Generator) -> Bac
         lengths.append(reached)
         outcomes.append(np.concatenate(found).clip(max=1))
     assert past.history is not None
-    known = Outlook(replace(past, history=replace(past.history, expected=lengths[0])))
+    known = Outlook(replace(past, history=replace(past.history, expected=lengths[0])), spec)
     parts = np.concatenate(shares), np.array(lengths), np.array(outcomes)
     told = known.known_length if len(past.history.boundaries) else None
     return Backtest(window, tuple(samples), *parts, told)

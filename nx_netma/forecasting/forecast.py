@@ -15,6 +15,7 @@ from nx_netma.network import Network, csr
 from nx_netma.network.sampling import Sample, Sampler, all_pairs
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
 from nx_netma.search.proposals import Request
+from nx_netma.specification import Specification
 
 from .calibration import Calibration, level_for, probabilities
 from .rarefaction import expected_pairs
@@ -30,6 +31,7 @@ class Outlook:
     """What the forecasts from one network share."""
 
     network: Network
+    spec: Specification
 
     @cached_property
     def _shares(self) -> list[csr_array]:
@@ -48,10 +50,16 @@ class Outlook:
         network, found, rng = self.network, [], np.random.default_rng(0)
         count, seen = len(network.layers), network.active()
         for layer in range(count):
-            if network.space.count * count <= min(2 * _DRAWS, network.budget.pairs):
+            if network.space.count * count <= min(2 * _DRAWS, self.spec.budget.pairs):
                 sample = all_pairs(network, layer)
             else:
-                sample = Sampler(network, layer, _LINKS // count + 1, _DRAWS // count + 1).draw(rng)
+                sample = Sampler(
+                    network,
+                    layer,
+                    _LINKS // count + 1,
+                    _DRAWS // count + 1,
+                    separable=self.spec.separable,
+                ).draw(rng)
             rows, cols = sample.rows, sample.cols
             found.append(
                 sample.where(seen[rows] & seen[cols] & network.listable(rows, cols, layer))
@@ -163,4 +171,4 @@ class Forecast(Fit):
 
 
 def _outlook(extension: Extension) -> Outlook:
-    return Outlook(extension.after)
+    return Outlook(extension.after, extension.spec)

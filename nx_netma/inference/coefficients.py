@@ -7,6 +7,7 @@ import numpy as np
 from nx_netma.network import Network, csr
 from nx_netma.network.covariates import MATRIX
 from nx_netma.runtime.arrays import Flags, Floats, Indices
+from nx_netma.specification import Specification
 
 from .curvature import Curvature
 from .likelihood import Observations, observations
@@ -29,15 +30,15 @@ class Effects(NamedTuple):
     verdicts: Indices
 
 
-def effects_of(network: Network) -> Effects:
+def effects_of(network: Network, spec: Specification) -> Effects:
     count, layers, rng = len(network.covariates), len(network.layers), np.random.default_rng(0)
     if not sum(network.link_counts):
         return Effects(np.zeros(count), np.full(count, np.inf), np.full(count, CONSTANT))
-    terms = network.budget.sampled_terms / LEAPS
+    terms = spec.budget.sampled_terms / LEAPS
     most = max(round(terms / _FEWEST_DRAWS), 2 * network.space.n_slots)
     pairs = observations(network, most, rng)
     draws = int(np.clip(terms / max(len(pairs.first), 1), _FEWEST_DRAWS, _MOST_DRAWS))
-    chain, warm_up = Chain(network, pairs, rng), 2 * draws // 5
+    chain, warm_up = Chain(network, spec, pairs, rng), 2 * draws // 5
     for draw in range(1, warm_up + 1):
         chain.advance(tuning=True)
         if draw % (warm_up // 4) == 0 and draw < 0.9 * warm_up:
@@ -88,7 +89,7 @@ def _verdicts(network: Network, pairs: Observations, variances: Floats) -> Indic
     inflation = np.diag(np.linalg.inv(correlations + np.diag(constant + 1e-7)))
     free = Curvature.of(pairs, ones, np.full(slots, 1e-6), layers)
     additive = np.diag(free.information)[layers:] < 0.01 * sizes
-    verdicts = np.where(additive | (network.covariates.table.kinds > MATRIX), ADDITIVE, SOUND)
+    verdicts = np.where(additive | (network.covariates.table.formulas > MATRIX), ADDITIVE, SOUND)
     verdicts[inflation > _HIGH_INFLATION] = CORRELATED
     verdicts[(variances > 4) | _separates(pairs)] = SEPARATED
     verdicts[inflation > _NO_INFORMATION] = COLLINEAR

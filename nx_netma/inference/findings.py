@@ -9,6 +9,7 @@ from nx_netma.averaging.criterion import HeldOut
 from nx_netma.averaging.weights import WEIGHTINGS
 from nx_netma.network import Network
 from nx_netma.runtime.parallel import Workers
+from nx_netma.specification import Specification
 
 from .coefficients import Effects, effects_of
 from .metrics import ranking
@@ -25,6 +26,7 @@ class Findings:
 
     network: Network | None
     """The fitted one, if it has covariates."""
+    spec: Specification
     held_out: HeldOut | None = None
     """With a row of predictions for each weighting."""
     saved_scores: dict[str, dict[str, float]] = field(default_factory=dict)
@@ -32,15 +34,17 @@ class Findings:
     known_effects: Effects | None = None
 
     @classmethod
-    def of(cls, network: Network, held_out: HeldOut, average: Average) -> "Findings":
+    def of(
+        cls, network: Network, spec: Specification, held_out: HeldOut, average: Average
+    ) -> "Findings":
         """Only the averages are kept, and of very many pairs only their scores."""
         weights = np.array([average.weights(own) for own in WEIGHTINGS], np.float32)
         network_if_needed = network if network.covariates else None
         found = cls(
-            network_if_needed, held_out._replace(predictions=weights @ held_out.predictions)
+            network_if_needed, spec, held_out._replace(predictions=weights @ held_out.predictions)
         )
         return (
-            cls(network_if_needed, None, found.scores())
+            cls(network_if_needed, spec, None, found.scores())
             if len(held_out.linked) > _MOST_KEPT
             else found
         )
@@ -57,7 +61,7 @@ class Findings:
             return Effects(np.empty(0), np.empty(0), np.empty(0, np.int64))
         if self.known_effects is None:
             [self.known_effects] = workers.run(
-                effects_of, [(self.network,)], "Sampling", local=True
+                effects_of, [(self.network, self.spec)], "Sampling", local=True
             )
         return self.known_effects
 

@@ -8,6 +8,7 @@ from nx_netma.candidates.latent.start import Start
 from nx_netma.network import Network
 from nx_netma.runtime.arrays import Floats
 from nx_netma.runtime.parallel import checkpoint
+from nx_netma.specification import Specification
 
 from .curvature import PRIOR_PRECISION, Curvature, design_of
 from .likelihood import Observations, Point, log_likelihood
@@ -19,7 +20,9 @@ _SPREAD_PRIOR = 0.1
 
 
 class Chain:
-    def __init__(self, network: Network, pairs: Observations, rng: np.random.Generator) -> None:
+    def __init__(
+        self, network: Network, spec: Specification, pairs: Observations, rng: np.random.Generator
+    ) -> None:
         self._network, self._pairs, self._rng = network, pairs, rng
         self._layers = layers = len(network.layers)
         dimension = min(_DIMENSIONS * layers, _MOST_DIMENSIONS)
@@ -28,7 +31,7 @@ class Chain:
         )
         self.probabilities, self._step = np.empty(len(pairs.first)), 0.15
         busiest = network.only(int(np.argmax(network.link_counts)))
-        [spectral] = Start(busiest).spectral([Shape((dimension,), INNER, 1)], rng)
+        [spectral] = Start(busiest).spectral([Shape((dimension,), INNER, 1)], spec, rng)
         start, positions = Start(network), spectral.positions[0]
         self.at.positions[:] = 0.7 * positions / (positions.std(axis=0) + 1e-9)
         self.at.positions[:] += 0.7 * rng.standard_normal(positions.shape)

@@ -54,7 +54,7 @@ def carried_covariates(
             raise ValueError(f"the model was not fitted with this covariate {name!r}; fit again")
     scales, stored = [], []
     for place, scale in enumerate(old.scales):
-        if scale.kind == MATRIX:
+        if scale.formula == MATRIX:
             earlier = np.where(kept & kept[:, None], old.stored(place)[origins][:, origins], np.nan)
             values = np.full_like(earlier, np.nan)
             if scale.name in given:
@@ -62,16 +62,16 @@ def carried_covariates(
         else:
             earlier = np.where(kept, old.stored(place)[origins], np.nan)
             values, categories = _node_values(
-                scale.name, scale.kind, attribute(scale.name), nodes, scale.categories
+                scale.name, scale.formula, attribute(scale.name), nodes, scale.categories
             )
             scale = scale._replace(categories=categories)
         if not np.isnan(values).all():
             scale = aligned(scale, values, earlier)
         values = np.where(np.isnan(values), earlier, encode(scale, values))
-        if scale.kind != MATRIX:
+        if scale.formula != MATRIX:
             _warn_of_gaps(scale.name, values)
         scales.append(scale)
-        stored.append(np.nan_to_num(values) if scale.kind == MATRIX else values)
+        stored.append(np.nan_to_num(values) if scale.formula == MATRIX else values)
     return Covariates.of(tuple(scales), stored, len(nodes))
 
 

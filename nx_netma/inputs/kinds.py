@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nx_netma.network import csr
+from nx_netma.network.csr import Triples
 from nx_netma.network.kinds import Kinds
 from nx_netma.runtime.arrays import Indices
 
@@ -21,7 +22,7 @@ def read_kinds(
     bipartite: Any,
     nodes: Nodes,
     graphs: Graphs,
-    links: Indices,
+    links: Triples,
     headers: tuple[str, ...],
 ) -> Kinds:
     """`links` holds the rows, columns and layers of all observed arcs."""
@@ -51,7 +52,7 @@ def read_kinds(
     return _joining(Kinds(tuple(places), codes, joins), links)
 
 
-def _joining(kinds: Kinds, links: Indices) -> Kinds:
+def _joining(kinds: Kinds, links: Triples) -> Kinds:
     joins = kinds.joins.copy()
     joins[links[2], kinds.codes[links[0]], kinds.codes[links[1]]] = True
     return Kinds(kinds.names, kinds.codes, joins)
@@ -103,7 +104,7 @@ def carried_kinds(
     options: tuple[Any, Any],
     nodes: Nodes,
     graphs: Graphs,
-    links: Indices,
+    links: Triples,
 ) -> Kinds:
     """Old nodes keep their kind. A new one has that which is given, or which its links imply."""
     kinds, bipartite = options
@@ -126,7 +127,8 @@ def carried_kinds(
     found = Kinds(old.names, _by_links(np.maximum(codes, stated), old, nodes, links), old.joins)
     # The model's slots are laid out by its sides, so a link within one stays an error.
     return _joining(
-        found, links if old.side is None else links[:, np.not_equal(*found.codes[links[:2]])]
+        found,
+        links if old.side is None else links.at(found.codes[links.rows] != found.codes[links.cols]),
     )
 
 
@@ -156,10 +158,10 @@ def _by_side(bipartite: Any, old: Kinds, codes: Indices, nodes: Nodes, graphs: G
     return np.array([meanings.get(value, -1) for value in values], np.int64)
 
 
-def _by_links(codes: Indices, old: Kinds, nodes: Nodes, links: Indices) -> Indices:
+def _by_links(codes: Indices, old: Kinds, nodes: Nodes, links: Triples) -> Indices:
     """Give each node without a kind the only one that fits its links."""
     while (open_nodes := codes < 0).any():
-        rows, cols, layers = links[:, open_nodes[links[0]] | open_nodes[links[1]]]
+        rows, cols, layers = links.at(open_nodes[links.rows] | open_nodes[links.cols])
         misfits = np.zeros((len(codes), len(old.names)))
         for own, other, joins in [(rows, cols, old.joins.swapaxes(1, 2)), (cols, rows, old.joins)]:
             fitting: Any = np.where(

@@ -75,7 +75,6 @@ def reread(
     after = network_of(links, unknown, directed, of_nodes, nodes)
     after = replace(
         after,
-        budget=before.budget,
         departed=_departed(before, moved),
         covariates=carried_covariates(
             before.covariates, origins, covariates, nodes, graphs.attribute, after.space
@@ -152,11 +151,11 @@ def _nodes(old: Reading, graphs: Graphs, append: bool) -> tuple[Nodes, Indices, 
     return nodes, origins, names if len(names) == len(nodes) else ()
 
 
-def _departed(before: Network, moved: Indices) -> Indices:
+def _departed(before: Network, moved: Indices) -> csr.Triples:
     rows, cols, layers = before.triples
-    gone, first = (moved[rows] < 0) & (moved[cols] < 0), before.departed[:2].max(initial=-1) + 1
+    gone, first = (moved[rows] < 0) & (moved[cols] < 0), np.max(before.departed[:2], initial=-1) + 1
     ends = np.unique(np.append(rows[gone], cols[gone]), return_inverse=True)[1].reshape(2, -1)
-    return np.hstack([before.departed, np.vstack([first + ends, layers[gone]])])
+    return csr.Triples(*np.hstack([before.departed, np.vstack([first + ends, layers[gone]])]))
 
 
 def _with_events(

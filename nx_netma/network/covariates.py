@@ -16,7 +16,7 @@ WORDS = {"same": SAME, "difference": DIFFERENCE, "sum": SUM, "sender": SENDER, "
 class CovariateTable(NamedTuple):
     """Covariates as kernels take them: centered, and on a scale near 1."""
 
-    kinds: Indices
+    formulas: Indices
     sources: Indices
     """Each covariate's row of `attributes`, or its place in `matrices`."""
     centers: Floats
@@ -29,7 +29,7 @@ class CovariateScale(NamedTuple):
     """What a fit learned of a covariate's values. A stored value is (given − offset) / unit."""
 
     name: Hashable
-    kind: int
+    formula: int
     unit: float = 1.0
     offset: float | None = 0.0
     """None if it is yet to be found from nodes whose given and stored values are both known."""
@@ -46,11 +46,11 @@ class Covariates:
     @classmethod
     def of(cls, scales: tuple[CovariateScale, ...], values: list[Floats], n: int) -> "Covariates":
         """`values` has for each covariate N stored values of nodes, or an N×N matrix."""
-        kinds = np.array([scale.kind for scale in scales], np.int64)
-        dense = kinds == MATRIX
+        formulas = np.array([scale.formula for scale in scales], np.int64)
+        dense = formulas == MATRIX
         attributes, matrices = ([own for own in values if own.ndim == ndim] for ndim in (1, 2))
         table = CovariateTable(
-            kinds,
+            formulas,
             np.where(dense, np.cumsum(dense), np.cumsum(~dense)) - 1,
             np.array([scale.center for scale in scales], np.float64),
             np.array(attributes, np.float64).reshape(len(attributes), n),
@@ -70,7 +70,9 @@ class Covariates:
         return np.array([scale.unit for scale in self.scales])
 
     def stored(self, place: int) -> Floats:
-        home = self.table.matrices if self.table.kinds[place] == MATRIX else self.table.attributes
+        home = (
+            self.table.matrices if self.table.formulas[place] == MATRIX else self.table.attributes
+        )
         return home[self.table.sources[place]]
 
     def at(self, rows: Indices, cols: Indices) -> Floats:
@@ -83,23 +85,23 @@ class Covariates:
 @helper
 def covariate(table: CovariateTable, c: int, i: int, j: int) -> float:
     """Covariate c of the nodes i and j. An attribute that a node lacks counts as the mean, 0."""
-    source, kind = table.sources[c], table.kinds[c]
-    if kind == MATRIX:
+    source, formula = table.sources[c], table.formulas[c]
+    if formula == MATRIX:
         return table.matrices[source, i, j]
     first, second = table.attributes[source, i], table.attributes[source, j]
-    if kind > MATRIX:
-        first = 0.0 if kind == RECEIVER or np.isnan(first) else first
-        return first + (0.0 if kind == SENDER or np.isnan(second) else second)
+    if formula > MATRIX:
+        first = 0.0 if formula == RECEIVER or np.isnan(first) else first
+        return first + (0.0 if formula == SENDER or np.isnan(second) else second)
     gap = abs(first - second)
     if np.isnan(gap):
         return 0.0
-    return ((gap == 0) * 1.0 if kind == SAME else gap) - table.centers[c]
+    return ((gap == 0) * 1.0 if formula == SAME else gap) - table.centers[c]
 
 
 @kernel
 def _values(table: CovariateTable, rows: Indices, cols: Indices) -> Floats:
-    values = np.empty((len(table.kinds), len(rows)), np.float32)
-    for c in range(len(table.kinds)):
+    values = np.empty((len(table.formulas), len(rows)), np.float32)
+    for c in range(len(table.formulas)):
         for k in range(len(rows)):
             values[c, k] = covariate(table, c, rows[k], cols[k])
     return values

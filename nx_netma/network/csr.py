@@ -17,6 +17,21 @@ class Pattern(NamedTuple):
     indices: Indices
 
 
+class Triples(NamedTuple):
+    """Entries of several layers."""
+
+    rows: Indices
+    cols: Indices
+    layers: Indices
+
+    @classmethod
+    def empty(cls) -> "Triples":
+        return cls(*np.empty((3, 0), np.int64))
+
+    def at(self, places: Indices | Flags) -> "Triples":
+        return Triples(self.rows[places], self.cols[places], self.layers[places])
+
+
 class Derived(Sequence[csr_array]):
     """An array for each of `sources`, made when it is first asked for."""
 
@@ -103,10 +118,10 @@ def either(first: csr_array, second: csr_array) -> csr_array:
     return pattern(first + second) if second.nnz else first
 
 
-def triples(layers: Sequence[csr_array]) -> Indices:
+def triples(layers: Sequence[csr_array]) -> Triples:
     """Return the rows, the columns and the layers of all entries."""
-    ends = np.concatenate([entries(links) for links in layers], axis=1)
-    return np.vstack([ends, np.repeat(np.arange(len(layers)), [links.nnz for links in layers])])
+    rows, cols = np.concatenate([entries(links) for links in layers], axis=1)
+    return Triples(rows, cols, np.repeat(np.arange(len(layers)), [links.nnz for links in layers]))
 
 
 def sums_by(groups: Indices, values: Any, count: int) -> Floats:

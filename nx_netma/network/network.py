@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from nx_netma.budget import Budget, current
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 
 from . import csr
@@ -39,12 +38,9 @@ class Network:
     """If the links have weights: for each layer, one for each of its entries."""
     history: History | None = None
     vectors: Vectors | None = None
-    departed: Indices = field(default_factory=lambda: np.empty((3, 0), np.int64))
-    """The rows, columns and layers of links among nodes that an update left behind. These nodes
-    have numbers of their own. Rules are still counted on them."""
-    budget: Budget = field(default_factory=current)
-    in_fold: bool = False
-    """Whether a fit on it serves only to weigh the candidates, so that it need not be polished."""
+    departed: csr.Triples = field(default_factory=csr.Triples.empty)
+    """The links among nodes that an update left behind. These nodes have numbers of their own.
+    Rules are still counted on them."""
 
     def __sizeof__(self) -> int:
         # joblib's Dask backend sends an argument only once if it is known to be large.
@@ -72,15 +68,6 @@ class Network:
                 self.missing, self.masks, self.pair_counts, strict=True
             )
         )
-
-    @cached_property
-    def separable(self) -> bool:
-        """Whether each layer gets structural signals and latent positions of its own.
-
-        That pays for a few layers among the same nodes, and not for relations between kinds.
-        """
-        alike = not any(self.symmetric) and (self.kinds.joins == self.kinds.joins[0]).all()
-        return len(self.layers) <= self.budget.layers and bool(alike)
 
     def is_directed(self, layer: int) -> bool:
         return self.directed and not self.symmetric[layer]
@@ -118,7 +105,7 @@ class Network:
         return self.space.undirected(csr.from_pairs(rows, cols, self.space.n_nodes))
 
     @cached_property
-    def triples(self) -> Indices:
+    def triples(self) -> csr.Triples:
         """The rows, the columns and the layers of all entries."""
         return csr.triples(self.layers)
 
@@ -237,7 +224,7 @@ class Network:
         own = slice(layer, layer + 1)
         kinds = replace(self.kinds, joins=self.kinds.joins[own])
         parts = self.layers[own], self.missing[own], self.masks[own], self.covariates
-        return Network(self.space, *parts, kinds, self.symmetric[own], budget=self.budget)
+        return Network(self.space, *parts, kinds, self.symmetric[own])
 
     def active(self) -> Flags:
         """Mark the nodes that have a link in any layer."""

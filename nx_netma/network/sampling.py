@@ -72,18 +72,26 @@ class Sampler:
     """
 
     def __init__(
-        self, network: Network, layer: int, links: int, draws: int, guide: Network | None = None
+        self,
+        network: Network,
+        layer: int,
+        links: int,
+        draws: int,
+        guide: Network | None = None,
+        *,
+        separable: bool,
     ) -> None:
         """Prepare to keep about `links` links at most, and to draw `draws` times for non-links.
 
-        `guide` says where links are likely, in the place of `network` itself.
+        `guide` says where links are likely, in the place of `network` itself. `separable` is the
+        field of the model's `Specification`.
         """
         self.network, self.layer, space = network, layer, network.space
         self._guided, guide = guide is not None, guide or network
         self.link_inclusion = min(1.0, links / max(network.link_counts[layer], 1))
         degrees = csr.degrees(guide.double_covers[layer])
         # Among many relations, most nodes take no part in any one, and would swamp those that do.
-        least = 1.0 if network.separable else 1 / max(space.n_slots, 1)
+        least = 1.0 if separable else 1 / max(space.n_slots, 1)
         open_slots = network.open_slots(layer)
         spare = max(degrees.sum() / max(open_slots.sum(), 1), least)
         self._urn = degrees + spare * open_slots + 1e-9

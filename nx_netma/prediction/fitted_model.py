@@ -11,6 +11,7 @@ import numpy as np
 from nx_netma.averaging.average import Average
 from nx_netma.candidates.extension import Extension
 from nx_netma.candidates.latent import LatentFit, LatentSpace
+from nx_netma.candidates.latent.candidate import fit_latent
 from nx_netma.candidates.neighborhood import NeighborhoodFit
 from nx_netma.candidates.predictors import base
 from nx_netma.display.frames import Layout, Triple
@@ -23,6 +24,7 @@ from nx_netma.runtime.parallel import Workers
 from nx_netma.runtime.sharing import Sharing
 from nx_netma.signals.signal import Prepared
 from nx_netma.signals.structure import self_regression
+from nx_netma.specification import Specification
 
 from .filters import Filters
 from .lists import best_partners
@@ -34,6 +36,7 @@ class FittedModel(Sharing):
     nodes: Nodes
     network: Network
     schema: Schema
+    spec: Specification
     average: Average
     findings: Findings
     weighting: str
@@ -45,9 +48,9 @@ class FittedModel(Sharing):
 
     def updated(self, G: Any, **options: Any) -> "FittedModel":
         new, origins = reread(Reading(self.nodes, self.network, self.schema), G, **options)
-        extension = Extension(self.network, new.network, origins)
+        extension = Extension(self.network, new.network, self.spec, origins)
         [average] = self.workers.run(self.average.updated, [(extension,)], "Updating", local=True)
-        return FittedModel(*new, average, self.findings, self.weighting, self.workers)
+        return FittedModel(*new, self.spec, average, self.findings, self.weighting, self.workers)
 
     @cached_property
     def layout(self) -> Layout:
@@ -67,10 +70,16 @@ class FittedModel(Sharing):
         """What the self-regression was prepared in, or else a place to prepare it."""
         fit = self.neighborhood
         known = fit is not None and self_regression.SIGNAL in fit.features.signals
-        return fit.features.prepared if fit is not None and known else Prepared(self.network)
+        return (
+            fit.features.prepared
+            if fit is not None and known
+            else Prepared(self.network, self.spec)
+        )
 
     def scorer(self, layer: int) -> Scorer:
-        return Scorer(self.network, self.average, self.weights, layer, self.workers)
+        return Scorer(
+            self.network, self.spec.budget, self.average, self.weights, layer, self.workers
+        )
 
     def triples(self, pairs: Pairs | None, layer: int) -> Iterator[Triple]:
         """Lazily score `pairs`, or for None all that are not known to be linked."""
@@ -96,9 +105,10 @@ class FittedModel(Sharing):
         """
         fits = dict(enumerate(map(base, self.average.predictors)))
         latent = {place: fit for place, fit in fits.items() if isinstance(fit, LatentFit)}
-        if not latent and not self.network.separable:
+        if not latent and not self.spec.separable:
             alone, rng = self.network.only(layer), np.random.default_rng(0)
-            return [(LatentSpace(16, ridge=0.25).fit(alone, rng), 1.0)]
+            [fit] = fit_latent([LatentSpace(16, ridge=0.25)], alone, self.spec, rng)
+            return [(fit, 1.0)]
         if not latent:
             raise ValueError(
                 "this needs a latent space model; add nm.LatentSpace to the candidates"

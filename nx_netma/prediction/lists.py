@@ -41,7 +41,7 @@ def best_partners(
     scorer: Scorer, nodes: Indices, filters: Filters, k: int
 ) -> Iterator[tuple[Indices, Scored]]:
     """Yield runs of the distinct `nodes`, each with its pairs: node by node, and the best first."""
-    search, budget = Search(scorer.quiet(), filters), scorer.network.budget
+    search, budget = Search(scorer.quiet(), filters), scorer.budget
     options, width = search.options(nodes), max(k / 10, 1) ** 0.7
     exact = len(nodes) <= FEW_NODES or options.sum() <= budget.ranked_pairs
     exact = exact or options.max() <= max(budget.pool / 10, 10 * k)
@@ -63,7 +63,9 @@ class Search(Sharing):
         super().__init__()
         self._scorer, self._filters, self._network = scorer, filters, scorer.network
         incoming = filters.incoming and scorer.network.is_directed(scorer.layer)
-        self._query = Query(scorer.network, scorer.layer, filters.allowed, incoming, filters.known)
+        self._query = Query(
+            scorer.network, scorer.budget, scorer.layer, filters.allowed, incoming, filters.known
+        )
 
     def __sizeof__(self) -> int:
         return self._scorer.__sizeof__()
@@ -134,7 +136,7 @@ class Search(Sharing):
         members = np.flatnonzero(network.kinds.codes == kind)
         walks = network.union() @ csr.degrees(network.union())
         members = members[np.argsort(walks[members], kind="stable")]
-        count = max(200 * network.budget.pool // len(partners), 2)
+        count = max(200 * self._scorer.budget.pool // len(partners), 2)
         probes = members[(np.array(_PROBES[:count]) * len(members)).astype(np.int64)]
         pairs = self._query.oriented(probes.repeat(len(partners)), np.tile(partners, len(probes)))
         scores = self._scorer.scattered(*pairs).reshape(len(probes), -1)

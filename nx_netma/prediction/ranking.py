@@ -25,7 +25,7 @@ def best_pairs(scorer: Scorer, filters: Filters, k: int) -> Scored:
     members = np.flatnonzero(filters.allowed & takes_part & (k > 0))
     side = None if space.side is None else space.side[members]
     among = PairSpace(len(members), space.directed, side)
-    if among.count > max(2.5 * network.budget.ranked_pairs, 20 * k):
+    if among.count > max(2.5 * scorer.budget.ranked_pairs, 20 * k):
         best = _search(scorer, filters, members, k)
         if len(best.rows) == k:
             return best
@@ -44,7 +44,7 @@ def best_pairs(scorer: Scorer, filters: Filters, k: int) -> Scored:
 def _search(scorer: Scorer, filters: Filters, members: Indices, k: int) -> Scored:
     """Search narrowly from all nodes, then widely from those with the best pairs."""
     network, search = scorer.network, Search(scorer.quiet(), filters)
-    room = max(network.budget.ranked_pairs / 6, 40 * k, network.budget.pool * 200)
+    room = max(scorer.budget.ranked_pairs / 6, 40 * k, scorer.budget.pool * 200)
     width, count = room / USUAL_PROPOSALS / len(members), round(room / USUAL_PROPOSALS / 8)
 
     def merged(best: Scored, found: Scored, size: int) -> Scored:

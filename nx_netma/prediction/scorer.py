@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nx_netma.averaging.average import Average
+from nx_netma.budget import Budget
 from nx_netma.network import Network, PairSpace, csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.runtime.parallel import Workers
@@ -37,6 +38,7 @@ class Scorer:
     """A weighted average of fitted candidates, on one layer."""
 
     network: Network
+    budget: Budget
     average: Average
     weights: Floats
     """One weight for each candidate, or several rows of weights."""

@@ -33,7 +33,7 @@ def contents_of(fitted: FittedModel) -> dict[str, Any]:
     layers: list[dict[str, Any]] = []
     mentioned = set()
     with fitted.workers.bar("Writing the report", count) as advance:
-        for layer, nodes in enumerate(_listed(network, small)):
+        for layer, nodes in enumerate(_listed(network, fitted.spec.separable, small)):
             page, name = LayerPage(fitted, layer, names), fitted.schema.layers[layer]
             explained = max((_REASONS if small else _FEW_REASONS) // count, 5)
             title = {"name": _short(f"Layer {name}" if name.isdecimal() else name)}
@@ -66,7 +66,7 @@ def contents_of(fitted: FittedModel) -> dict[str, Any]:
     }
 
 
-def _listed(network: Network, everyone: bool) -> list[Indices]:
+def _listed(network: Network, separable: bool, everyone: bool) -> list[Indices]:
     """Return each layer's nodes with a list: its busiest, and those whose main layer it is."""
     n, count = network.space.n_nodes, len(network.layers)
     room, found = max((_LISTS if everyone else _FEW_LISTS) // count, 3), []
@@ -76,7 +76,7 @@ def _listed(network: Network, everyone: bool) -> list[Indices]:
         degrees[~(slots[network.space.senders] | slots[network.space.receivers])] = -1
         main[degrees > most] = layer
         most, busiest = np.maximum(most, degrees), np.argsort(-degrees, kind="stable")[:room]
-        found.append(busiest[degrees[busiest] >= (0 if network.separable else 1)])
+        found.append(busiest[degrees[busiest] >= (0 if separable else 1)])
     rest = (np.flatnonzero((main == layer) & everyone) for layer in range(count))
     return [np.append(own, np.setdiff1d(more, own)) for own, more in zip(found, rest, strict=True)]
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
+from nx_netma.budget import Budget
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.runtime.sharing import Sharing
@@ -19,6 +20,7 @@ class Query(Sharing):
     """A search of one layer for the `allowed` partners of nodes."""
 
     network: Network
+    budget: Budget
     layer: int
     allowed: Flags
     incoming: bool = False
@@ -80,7 +82,7 @@ class Request(Sharing):
 
     @property
     def pool_size(self) -> int:
-        return max(self.count(self.query.network.budget.pool / max(self.width, 1)), 1)
+        return max(self.count(self.query.budget.pool / max(self.width, 1)), 1)
 
     def best(self, rank: Callable[[], Floats], partners: Indices, usual: float) -> Pairs:
         """Propose each node's best of `partners`. `rank` returns a row of scores for each node."""

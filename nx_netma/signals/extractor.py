@@ -8,6 +8,7 @@ from nx_netma.network import Network, csr
 from nx_netma.network.sampling import ordinary_pairs
 from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.runtime.parallel import checkpoint
+from nx_netma.specification import Specification
 
 from .signal import Batch, Prepared, Signal
 
@@ -18,16 +19,19 @@ class Extractor:
     def __init__(
         self,
         network: Network,
+        spec: Specification,
         signals: Sequence[Signal],
         choices: Mapping[str, float] | None = None,
         kept: Mapping[str, Floats] | None = None,
     ) -> None:
-        self.network, self.signals = network, tuple(signals)
-        self.prepared = Prepared(network, dict(choices or {}), dict(kept or {}))
+        self.network = network
+        self.spec = spec
+        self.signals = tuple(signals)
+        self.prepared = Prepared(network, spec, dict(choices or {}), dict(kept or {}))
         self._ordinary: dict[int, Floats] = {}
         # An empty batch makes each signal prepare all it needs, so threads later only read.
         nothing = np.empty(0, np.int64)
-        for layer in range(len(network.layers) if network.separable else 1):
+        for layer in range(len(network.layers) if spec.separable else 1):
             checkpoint()
             batch = self.batch(nothing, nothing, layer)
             widths = [signal.features(batch).shape[1] for signal in self.signals]
@@ -40,7 +44,7 @@ class Extractor:
         """Return the same signals, with the same choices, on another version of the network."""
         if network is self.network:
             return self
-        return Extractor(network, self.signals, self.prepared.choices)
+        return Extractor(network, self.spec, self.signals, self.prepared.choices)
 
     def batch(self, rows: Indices, cols: Indices, layer: int) -> Batch:
         return Batch(self.prepared, *csr.as_pairs(rows, cols), layer)

@@ -1,6 +1,7 @@
 """Every signal, by name."""
 
 from nx_netma.network import Network
+from nx_netma.specification import Specification
 
 from .attributes import covariates, fields, vectors, weights
 from .events import times
@@ -47,8 +48,8 @@ SIGNALS = (
 )
 
 
-def signals_for(network: Network) -> tuple[Signal, ...]:
+def signals_for(network: Network, spec: Specification) -> tuple[Signal, ...]:
     """The evidence that this network offers about a pair, where it is worth its cost."""
     return tuple(
-        signal for signal in SIGNALS if signal.applies_to(network) and signal.pays_on(network)
+        signal for signal in SIGNALS if signal.applies_to(network) and signal.pays_on(network, spec)
     )

@@ -9,6 +9,7 @@ from nx_netma.network import Network
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
 from nx_netma.runtime.sharing import Sharing
 from nx_netma.search.proposals import Request
+from nx_netma.specification import Specification
 
 
 @dataclass(eq=False)
@@ -16,6 +17,7 @@ class Prepared(Sharing):
     """A network, with all that signals have prepared from it."""
 
     network: Network
+    spec: Specification
     choices: dict[str, float] = field(default_factory=dict)
     """What signals chose by the size of the fitted network. A model keeps these for any other."""
     kept: dict[str, Floats] = field(default_factory=dict)
@@ -40,6 +42,10 @@ class Batch(Sharing):
     def network(self) -> Network:
         return self.prepared.network
 
+    @property
+    def spec(self) -> Specification:
+        return self.prepared.spec
+
 
 Proposer = Callable[[Prepared, Request], Iterable[Pairs]]
 
@@ -52,14 +58,18 @@ def always(network: Network) -> bool:
     return True
 
 
-def by_layer(network: Network) -> bool:
+def always_pays(network: Network, spec: Specification) -> bool:
+    return True
+
+
+def by_layer(network: Network, spec: Specification) -> bool:
     """For signals that prepare something of every node in every layer."""
-    return network.separable
+    return spec.separable
 
 
-def not_by_layer(network: Network) -> bool:
+def not_by_layer(network: Network, spec: Specification) -> bool:
     """For signals that stand in for those."""
-    return not network.separable
+    return not spec.separable
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,7 @@ class Signal:
     features: Callable[[Batch], Floats]
     """Returns a row for each pair."""
     applies_to: Callable[[Network], bool] = always
-    pays_on: Callable[[Network], bool] = always
+    pays_on: Callable[[Network, Specification], bool] = always_pays
     """Whether a new fit should use it, where it applies."""
     propose: Proposer = nothing
     """Yields the pairs whose probability it may raise, for the approximate search."""

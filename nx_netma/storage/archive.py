@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 FORMAT = "nx-netma"
-VERSION = 3
+VERSION = 4
 
 _DOCUMENT = "model.json"
 

@@ -1,10 +1,9 @@
-"""Formats 1 and 2. `upgrade` makes a reader show such a file as format 3, and nothing else knows.
+"""Earlier formats. `upgrade` makes a reader show such a file as format 4, and nothing else knows.
 
 Those formats left unsaid what the release that wrote them chose by the size of the network. Its
 rules are kept here, so that the same choices give the same probabilities.
 """
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from nx_netma.network.vectors import Field
 from nx_netma.signals import SIGNALS
 from nx_netma.signals.graphs.shortest_paths import affordable_horizon
 from nx_netma.signals.structure.self_regression import eligible_slots
+from nx_netma.specification import Specification
 
 from . import evidence, networks
 from .archive import Reader, number, require
@@ -37,6 +37,18 @@ _RENAMED = {"echoes": "other_layers"}
 
 
 def upgrade(reader: Reader) -> None:
+    if reader.version < 3:
+        _to_format_3(reader)
+    _to_format_4(reader)
+
+
+def _to_format_4(reader: Reader) -> None:
+    """Format 3 left the kind of model to be worked out from the saved network."""
+    network = networks.decode(reader, len(reader.document["nodes"]))
+    reader.document["separable"] = Specification.of(network, Budget()).separable
+
+
+def _to_format_3(reader: Reader) -> None:
     document, n = reader.document, len(reader.document["nodes"])
     count = len(document["layers"] * [0]) if number(document["layers"], 1) < 1e5 else 0
     require(
@@ -153,14 +165,17 @@ def _neighborhood(reader: Reader, folder: str, entry: dict[str, Any], network: N
         shifts = reader.floats(f"{folder}/lone_shifts", "f8", *shifts.shape)
     arrays[f"{folder}/intercepts"] = np.zeros(layers)
     arrays[f"{folder}/corrections"] = np.pad(shifts, ((0, 0), (0, 1)))
-    entry["choices"] = _choices(replace(network, budget=Budget()))
+    entry["choices"] = _choices(network)
 
 
 def _choices(network: Network) -> dict[str, float]:
     found = {"horizon/None": float(affordable_horizon(csr.pattern_of(network.union()), 30_000))}
     for layer, cover in enumerate(network.double_covers):
         degrees, two_sided = csr.degrees(cover), len(network.space.groups()) > 1
-        ranked, size = eligible_slots(network, degrees, least=2), 4000 if two_sided else 2500
+        ranked, size = (
+            eligible_slots(network, degrees, Budget(), least=2),
+            4000 if two_sided else 2500,
+        )
         if degrees.sum() > 1e6 and len(ranked) <= 5000:
             size = 5000
         if len(ranked) > size:

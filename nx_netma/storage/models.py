@@ -14,6 +14,7 @@ from nx_netma.inference.findings import SCORES, Findings
 from nx_netma.inputs import Nodes
 from nx_netma.network import Network
 from nx_netma.prediction import FittedModel
+from nx_netma.specification import Specification
 
 from . import archive, evidence, labels, legacy, networks, predictors
 from .archive import Reader, number, require
@@ -41,6 +42,7 @@ def save(path: str | os.PathLike[str], model: FittedModel) -> None:
     document, arrays = networks.encode(model.network)
     more_document, more_arrays = evidence.encode(model.network, model.schema)
     document |= more_document | {
+        "separable": model.spec.separable,
         "weighting": model.weighting,
         "candidates": [],
         "scores": model.findings.scores(),
@@ -92,24 +94,30 @@ def _decode(reader: Reader) -> FittedModel:
         "its weights do not add up to 1",
     )
     network, schema = evidence.decode(reader, networks.decode(reader, len(nodes)))
-    fits = predictors.decode(reader, document["candidates"], network)
+    require(type(document["separable"]) is bool, "its kind of model is unknown")
+    spec = Specification(document["separable"])
+    fits = predictors.decode(reader, document["candidates"], network, spec)
     average, findings = (
         Average(names, fits, losses, weights),
-        _findings(reader, network),
+        _findings(reader, network, spec),
     )
-    return FittedModel(nodes, network, schema, average, findings, document["weighting"])
+    return FittedModel(nodes, network, schema, spec, average, findings, document["weighting"])
 
 
-def _findings(reader: Reader, network: Network) -> Findings:
+def _findings(reader: Reader, network: Network, spec: Specification) -> Findings:
     covariates, fitted = len(network.covariates), network if network.covariates else None
     scores = {
         weighting: {name: number(own[name], 0) for name in SCORES} if own else {}
         for weighting, own in reader.document["scores"].items()
     }
     if not reader.has("effects/values"):
-        return Findings(fitted, None, scores)
+        return Findings(fitted, spec, None, scores)
     estimates, errors = reader.floats("effects/values", "f8", 2, covariates)
     verdicts = reader.integers("effects/verdicts", "i8", covariates, below=CONSTANT + 1)
     return Findings(
-        fitted, None, scores, Effects(estimates, np.where(errors > 0, errors, np.inf), verdicts)
+        fitted,
+        spec,
+        None,
+        scores,
+        Effects(estimates, np.where(errors > 0, errors, np.inf), verdicts),
     )

@@ -19,7 +19,7 @@ def encode(network: Network) -> tuple[dict[str, Any], Arrays]:
     arrays |= {
         "kinds/codes": kinds.codes,
         "kinds/joins": kinds.joins.astype(np.int8),
-        "departed": network.departed,
+        "departed": np.array(network.departed, np.int64),
         "covariates/attributes": covariates.table.attributes,
         "covariates/matrices": covariates.table.matrices,
     }
@@ -27,7 +27,15 @@ def encode(network: Network) -> tuple[dict[str, Any], Arrays]:
         "directed": list(map(network.is_directed, range(len(network.layers)))),
         "kinds": list(map(labels.encode, kinds.names)),
         "covariates": [
-            own._asdict() | {"name": labels.encode(own.name)} for own in covariates.scales
+            {
+                "name": labels.encode(scale.name),
+                "kind": scale.formula,
+                "unit": scale.unit,
+                "offset": scale.offset,
+                "center": scale.center,
+                "categories": scale.categories,
+            }
+            for scale in covariates.scales
         ],
     }
     return document, arrays
@@ -67,7 +75,7 @@ def decode(reader: Reader, n: int) -> Network:
         _covariates(reader, n),
         kinds,
         symmetric,
-        departed=departed,
+        departed=csr.Triples(*departed),
     )
     for layer, (links, unknown) in enumerate(zip(layers, missing, strict=True)):
         require(
@@ -115,8 +123,8 @@ def _covariates(reader: Reader, n: int) -> Covariates:
         for own in reader.document["covariates"]
     )
     require(len({own.name for own in scales}) == len(scales), "two covariates have the same name")
-    require(all(own.kind <= RECEIVER for own in scales), "a covariate is of an unknown kind")
-    dense = [own.kind == MATRIX for own in scales]
+    require(all(own.formula <= RECEIVER for own in scales), "a covariate is of an unknown kind")
+    dense = [own.formula == MATRIX for own in scales]
     attributes = iter(reader.floats("covariates/attributes", "f8", dense.count(False), n, nan=True))
     matrices = iter(reader.floats("covariates/matrices", "f4", sum(dense), n, n))
     return Covariates.of(scales, [next(matrices if own else attributes) for own in dense], n)

@@ -17,6 +17,7 @@ from nx_netma.forecasting.forecast import Forecast, Outlook
 from nx_netma.network import Network
 from nx_netma.signals import SIGNALS, Extractor
 from nx_netma.signals.structure import self_regression
+from nx_netma.specification import Specification
 
 from .archive import Arrays, Reader, number, require
 
@@ -68,16 +69,16 @@ def _by_layer(name: str, arrays: tuple[Any, ...]) -> Arrays:
 
 
 def decode(
-    reader: Reader, entries: list[dict[str, Any]], network: Network
+    reader: Reader, entries: list[dict[str, Any]], network: Network, spec: Specification
 ) -> tuple[Predictor, ...]:
     fits: list[Predictor] = []
-    outlook = Outlook(network)
+    outlook = Outlook(network, spec)
     for place, entry in enumerate(entries):
         folder, kind = f"candidates/{place}", entry["kind"]
         if kind in FORMS:
             fits.append(_latent(reader, folder, network, FORMS.index(kind)))
         elif kind == "neighborhood":
-            fits.append(_neighborhood(reader, folder, network, entry))
+            fits.append(_neighborhood(reader, folder, network, spec, entry))
         else:
             require(kind in ("blocks", "spectral"), f"it has a candidate of unknown kind {kind!r}")
             fits.append((_blocks if kind == "blocks" else _spectral)(reader, folder, network))
@@ -112,7 +113,7 @@ def _latent(reader: Reader, folder: str, network: Network, form: int) -> LatentF
 
 
 def _neighborhood(
-    reader: Reader, folder: str, network: Network, entry: dict[str, Any]
+    reader: Reader, folder: str, network: Network, spec: Specification, entry: dict[str, Any]
 ) -> NeighborhoodFit:
     layers, names = len(network.layers), entry["signals"]
     weights = reader.floats(f"{folder}/weights", "f4", None, None, None, UNITS)
@@ -133,7 +134,7 @@ def _neighborhood(
         for name in (f"resolvent/{layer}" for layer in range(layers))
         if reader.has(f"{folder}/{name}")
     }
-    features = Extractor(network, [known[name] for name in names], choices, kept)
+    features = Extractor(network, spec, [known[name] for name in names], choices, kept)
     require(
         weights.shape[1] and weights.shape[2] == features.width + 2,
         f"{folder}/weights has the wrong shape",

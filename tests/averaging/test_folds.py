@@ -10,6 +10,7 @@ import nx_netma as nm
 from nx_netma.averaging.folds import split
 from nx_netma.inputs import read
 from nx_netma.options import prepare
+from nx_netma.specification import Specification
 from tests.cases import Fixed, Spy, cases
 
 
@@ -52,7 +53,7 @@ def test_folds_are_near_equal_and_the_observed_share_follows(miserables):
 def test_folds_are_shared_when_the_task_is(options, shared):
     job = prepare([nx.path_graph(9), nx.cycle_graph(9)], options)
     for fold in split(
-        job.network, 3, 3, shared=job.plan.shared_folds, exhaustive=True, rng=job.rng
+        job.network, job.plan.spec, 3, 3, shared=job.plan.shared_folds, exhaustive=True, rng=job.rng
     ).folds:
         assert len(Counter(fold.masks)) == (1 if shared else 2)
 
@@ -80,5 +81,14 @@ def test_a_large_network_is_scored_on_a_sample_with_the_same_loss():
     P = np.tanh(A @ A / 5)
     exact = np.mean((P - A)[np.triu_indices(1500, 1)] ** 2)
     assert nm.fit(G, candidates=[Fixed("P", P)]).cv_loss["P"] == pytest.approx(exact, rel=0.02)
-    folds = split(read(G)[1], 5, 5, shared=True, exhaustive=False, rng=np.random.default_rng(0))
+    network = read(G).network
+    folds = split(
+        network,
+        Specification.of(network),
+        5,
+        5,
+        shared=True,
+        exhaustive=False,
+        rng=np.random.default_rng(0),
+    )
     assert sum(len(fold.held_out[0]) for fold in folds.folds) < 12 * G.number_of_edges()

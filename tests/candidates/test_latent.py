@@ -98,7 +98,9 @@ def test_the_sampled_path_predicts_like_the_exact_one(monkeypatch, form, directe
     G = nx.DiGraph(list(G.to_directed().edges)[::2]) if directed else G
     predictions = []
     for sampled in (False, True):
-        monkeypatch.setattr(ridge, "sampling_is_cheaper", lambda network, sampled=sampled: sampled)
+        monkeypatch.setattr(
+            ridge, "sampling_is_cheaper", lambda network, budget, sampled=sampled: sampled
+        )
         candidates = [nm.LatentSpace(8, form=form)]
         predictions.append(nm.fit(G, candidates=candidates, folds=2).probability_matrix())
     exact, sampled = predictions

@@ -10,7 +10,7 @@ from tests.cases import cases
 def test_each_pair_is_drawn_as_often_as_its_chance_says(case):
     """This is what makes every weighted sum unbiased."""
     network, rng, repeats = case.network, np.random.default_rng(0), 500
-    sampler, every = Sampler(network, 0, links=6, draws=40), all_pairs(network, 0)
+    sampler, every = Sampler(network, 0, links=6, draws=40, separable=True), all_pairs(network, 0)
     drawn, chances = np.zeros((2, 12, 12))
     for _ in range(repeats):
         sample = sampler.draw(rng)

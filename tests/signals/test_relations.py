@@ -13,8 +13,8 @@ from nx_netma.inputs import read
 from nx_netma.signals.graphs.typed_paths import TypedGraph
 from nx_netma.signals.relations import rules
 from nx_netma.signals.relations.joint_regression import JointRegression
-from nx_netma.signals.signal import Batch, Prepared
-from tests.cases import ends, features_of
+from nx_netma.signals.signal import Batch
+from tests.cases import ends, features_of, prepared_for
 
 N = 9
 LAYERS = [nx.gnm_random_graph(N, 8, seed=t, directed=t < 2) for t in range(3)]
@@ -43,7 +43,7 @@ def test_a_rules_confidence_is_counted_over_the_other_pairs(bound):
     joining = {pair: bodies(pair) for pair in PAIRS}
     occurrences = Counter(body for own in joining.values() for body in own)
     hits = Counter(body for pair in LAYERS[0].edges for body in joining[pair])
-    prepared = Prepared(read(LAYERS).network, {"rule_bound": bound})
+    prepared = prepared_for(read(LAYERS).network, {"rule_bound": bound})
     assert prepared.once(TypedGraph).bound == bound
     found = rules.evidence(Batch(prepared, *ends(PAIRS * 2), 0))
     for pair, confidences, counts in zip(PAIRS * 2, found.confidences, found.bodies, strict=True):
@@ -69,7 +69,7 @@ def test_the_joint_regression_is_a_ridge_regression_without_the_row_and_the_colu
             others[u] @ rest.T @ np.linalg.solve(rest @ rest.T + ridge * np.eye(N - 1), y)
         )
     rows, cols = ends(PAIRS)
-    regression = JointRegression(Prepared(read(LAYERS).network))
+    regression = JointRegression(prepared_for(read(LAYERS).network))
     assert_allclose(regression.predictions(rows, 0, cols, X[rows, cols] > 0), expected, atol=1e-5)
 
 

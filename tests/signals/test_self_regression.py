@@ -10,9 +10,8 @@ from scipy.sparse import csr_array
 import nx_netma as nm
 from nx_netma.network import csr
 from nx_netma.signals.graphs.resolvent import Resolvent
-from nx_netma.signals.signal import Prepared
 from nx_netma.signals.structure import self_regression
-from tests.cases import cases, ends
+from tests.cases import cases, ends, prepared_for
 
 
 def ridge_prediction(A, u, v, ridge):
@@ -63,7 +62,7 @@ def test_a_core_is_exact_once_the_links_outside_it_are_dropped(seed, size):
 def test_with_the_mean_degree_fixed_a_link_does_not_show_in_its_own_features(case):
     space = case.network.space
     cover = space.double_cover(case.network.layers[0])
-    whole = self_regression.Regression(Prepared(case.network), 0)
+    whole = self_regression.Regression(prepared_for(case.network), 0)
     for u, v in list(zip(*csr.entries(cover), strict=True))[:4]:
         A = cover.toarray()
         A[u, v] = A[v, u] = 0

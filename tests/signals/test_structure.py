@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 from nx_netma.inputs import read
 from nx_netma.signals import SIGNALS, Extractor, signals_for
 from nx_netma.signals.graphs.shortest_paths import HUB, MAX_DISTANCE
+from nx_netma.specification import Specification
 from tests.cases import cases, ends, features_of
 
 FLOORS = [
@@ -103,7 +104,11 @@ def test_no_feature_depends_on_the_pairs_own_state(case, data):
     # These learn from all other pairs, whose evidence the link is a part of. Their own tests
     # compare them with twins that leave the pair out.
     learned = ("self_regression", "rules", "roles", "joint_regression")
-    names = [signal.name for signal in signals_for(before) if signal.name not in learned]
+    names = [
+        signal.name
+        for signal in signals_for(before, Specification.of(before))
+        if signal.name not in learned
+    ]
     assert_allclose(
         features_of(before, names, [pair]), features_of(case.network, names, [pair]), atol=1e-5
     )
@@ -152,7 +157,8 @@ def test_directions_layers_and_missing_agree_with_their_formulas(case):
 def test_signals_have_distinct_names_and_their_columns_follow_their_order(miserables):
     assert len({signal.name for signal in SIGNALS}) == len(SIGNALS)
     network, pairs = read(miserables).network, [(0, 5), (11, 48)]
-    backward = Extractor(network, signals_for(network)[::-1])
+    spec = Specification.of(network)
+    backward = Extractor(network, spec, signals_for(network, spec)[::-1])
     found = backward.of(backward.batch(*ends(pairs), 0))
     for signal in backward.signals:
         columns = [topic == signal.name for topic in backward.topics]

@@ -10,6 +10,7 @@ import nx_netma as nm
 from nx_netma.inputs import read
 from nx_netma.network.windows import windows
 from nx_netma.signals import signals_for
+from nx_netma.specification import Specification
 from tests.cases import Spy, features_of, log, matrices, rich_cases
 
 START = datetime(2024, 3, 1)
@@ -120,7 +121,7 @@ def test_later_events_change_no_feature_of_the_past():
         for u, v, t, w in zip(rows, cols, events.times, weights, strict=True)
     )
     names, pairs = (
-        [signal.name for signal in signals_for(network)],
+        [signal.name for signal in signals_for(network, Specification.of(network))],
         list(nx.complete_graph(15).edges),
     )
     first, second = (

@@ -9,8 +9,7 @@ from scipy import sparse
 import nx_netma as nm
 from nx_netma.inputs import read
 from nx_netma.signals.attributes import vectors
-from nx_netma.signals.signal import Prepared
-from tests.cases import features_of
+from tests.cases import features_of, prepared_for
 
 G = nx.freeze(nx.planted_partition_graph(12, 20, 0.15, 0.002, seed=0))
 TEAMS, TEST = np.arange(240) // 20, list(G.edges)[::6]
@@ -30,7 +29,7 @@ def test_cosines_agree_with_the_twin_on_the_graph_without_the_link(seed):
     counts = np.random.default_rng(seed).random((9, 40)) < 0.25
     network = read(H, features=counts).network
     x, words = (
-        Prepared(network).once(vectors.Means).axes,
+        prepared_for(network).once(vectors.Means).axes,
         network.vectors.counts[0].values.toarray(),
     )
     pairs = list(nx.complete_graph(9).edges)

@@ -1,6 +1,6 @@
 """The latent space model as a candidate."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -9,13 +9,14 @@ from nx_netma.candidates.naming import call_name
 from nx_netma.candidates.protocol import check, family_of, fit_together, starts_warm
 from nx_netma.network import Network
 from nx_netma.runtime import checks
+from nx_netma.specification import Specification
 
 from .latent_fit import LatentFit
 from .paper import MAX_NODES, fit_paper
 from .parameters import FORMS, Shape
 from .ridge import fit_ridge, sampling_is_cheaper
 
-ESTIMATORS: dict[str, Callable[..., list[LatentFit]]] = {"ridge": fit_ridge, "paper": fit_paper}
+ESTIMATORS = ("ridge", "paper")
 
 
 @dataclass(frozen=True)
@@ -73,13 +74,30 @@ class LatentSpace:
 
     def fit(self, network: Network, rng: np.random.Generator) -> LatentFit:
         """Fit the model; see `Candidate.fit`."""
-        return ESTIMATORS[self.estimator](network, [_shape(self, network)], rng)[0]
+        [fit] = fit_latent([self], network, Specification.of(network), rng)
+        return fit
+
+
+def fit_latent(
+    candidates: Sequence[LatentSpace],
+    network: Network,
+    spec: Specification,
+    rng: np.random.Generator,
+    starts: Sequence[LatentFit] = (),
+) -> list[LatentFit]:
+    """Fit latent space models that have the same estimator, from `starts` if there are any."""
+    shapes = [_shape(candidate, network) for candidate in candidates]
+    if candidates[0].estimator == "paper":
+        return fit_paper(network, shapes, rng)
+    return fit_ridge(network, spec, shapes, rng, starts)
 
 
 @family_of.register
-def _family(candidate: LatentSpace, network: Network) -> Hashable | None:
+def _family(candidate: LatentSpace, network: Network, spec: Specification) -> Hashable | None:
     # Long exact fits share next to nothing, and keep the cores busier as tasks of their own.
-    long = network.space.count > 10 * network.budget.pairs and not sampling_is_cheaper(network)
+    long = network.space.count > 10 * spec.budget.pairs and not sampling_is_cheaper(
+        network, spec.budget
+    )
     if long and candidate.estimator == "ridge":
         return None
     # A subclass may have its own `fit`, which must then be the one called.
@@ -87,9 +105,9 @@ def _family(candidate: LatentSpace, network: Network) -> Hashable | None:
 
 
 @starts_warm.register
-def _starts_warm(candidate: LatentSpace, network: Network) -> bool:
+def _starts_warm(candidate: LatentSpace, network: Network, spec: Specification) -> bool:
     # On a small network a fit is cheap, and a fresh start depends less on the seed.
-    worthwhile = network.history is None and network.space.count > network.budget.pairs
+    worthwhile = network.history is None and network.space.count > spec.budget.pairs
     return type(candidate) is LatentSpace and candidate.estimator == "ridge" and worthwhile
 
 
@@ -98,15 +116,13 @@ def _fit_together(
     first: LatentSpace,
     family: Sequence[LatentSpace],
     network: Network,
+    spec: Specification,
     rng: np.random.Generator,
     starts: Sequence[LatentFit],
 ) -> list[LatentFit]:
-    if type(first) is not LatentSpace:
+    if type(first).fit is not LatentSpace.fit:
         return [first.fit(network, rng)]
-    shapes = [_shape(each, network) for each in family]
-    if starts:
-        return fit_ridge(network, shapes, rng, starts)
-    return ESTIMATORS[first.estimator](network, shapes, rng)
+    return fit_latent(family, network, spec, rng, starts)
 
 
 def _shape(candidate: LatentSpace, network: Network) -> Shape:

@@ -73,7 +73,11 @@ def sweep(
     with_loss: bool,
 ) -> float:
     """Write the gradient to `slope`, and return the loss. Both are flat, as in `Parameters`."""
-    n_slots, n_layers, n_covariates = len(pairs.nodes), len(room.dimensions), len(covariates.kinds)
+    n_slots, n_layers, n_covariates = (
+        len(pairs.nodes),
+        len(room.dimensions),
+        len(covariates.formulas),
+    )
     tiles, slopes, buffer, values = room.tiles, room.slopes, room.buffer, room.values
     coefficients = n_slots + n_layers
     start, loss = coefficients + n_covariates, 0.0

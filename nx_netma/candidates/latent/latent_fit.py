@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logit
 
+from nx_netma.budget import Budget
 from nx_netma.candidates.extension import Extension
 from nx_netma.candidates.predictors import Attribution, Fit
 from nx_netma.compiled import kernel
@@ -52,10 +53,10 @@ class LatentFit(Fit):
         for layer, positions in enumerate(at.positions):
             positions[:] = extension.positions(old.positions[layer], layer)
         fit = replace(self, space=network.space, covariates=network.covariates, parameters=at)
-        fit._match_degrees(network, np.flatnonzero(extension.sources < 0))
+        fit._match_degrees(network, np.flatnonzero(extension.sources < 0), extension.spec.budget)
         return fit
 
-    def _match_degrees(self, network: Network, slots: Indices) -> None:
+    def _match_degrees(self, network: Network, slots: Indices, budget: Budget) -> None:
         """Shift each new slot's α until it expects about as many links as it has.
 
         A position from few links lies near the center, where a distance is short to everyone.
@@ -63,8 +64,8 @@ class LatentFit(Fit):
         degrees = np.sum([csr.degrees(cover) for cover in network.double_covers], axis=0)
         slots, terms = slots[degrees[slots] > 0], self.space.n_slots * len(self.scales)
         slots = slots[np.argsort(degrees[slots], kind="stable")]
-        probes = slots[:: int(len(slots) * terms / network.budget.pairs) + 1]
-        if len(probes) and terms < 10 * network.budget.pairs:
+        probes = slots[:: int(len(slots) * terms / budget.pairs) + 1]
+        if len(probes) and terms < 10 * budget.pairs:
             shifts = [self._shift_to(degrees[slot], slot, network) for slot in probes.tolist()]
             self.parameters.popularity[slots] += np.interp(degrees[slots], degrees[probes], shifts)
 

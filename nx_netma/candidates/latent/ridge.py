@@ -13,10 +13,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nx_netma.budget import Budget
 from nx_netma.compiled.adam import adam_step
 from nx_netma.network import Network
 from nx_netma.runtime.arrays import Floats
 from nx_netma.runtime.parallel import checkpoint
+from nx_netma.specification import Specification
 
 from .exact import ExactLikelihood
 from .latent_fit import LatentFit
@@ -48,6 +50,7 @@ _COSTLY_STEP = 1e6
 
 def fit_ridge(
     network: Network,
+    spec: Specification,
     shapes: Sequence[Shape],
     rng: np.random.Generator,
     starts: Sequence[LatentFit] = (),
@@ -57,25 +60,25 @@ def fit_ridge(
     All share the layout or the samples of pairs.
     """
     start = Start(network)
-    points = [fit.parameters.copy() for fit in starts] or start.spectral(shapes, rng)
+    points = [fit.parameters.copy() for fit in starts] or start.spectral(shapes, spec, rng)
     problems = [_Problem.of(network, *own, start) for own in zip(shapes, points, strict=True)]
-    if sampling_is_cheaper(network):
+    if sampling_is_cheaper(network, spec.budget):
         _fit_on_samples(network, problems, _WARM_EFFORT if starts else 1, rng)
     else:
         likelihood = ExactLikelihood(network)
         for problem in problems:
-            _fit_exactly(network, problem, likelihood, start)
+            _fit_exactly(network, spec, problem, likelihood, start)
     scales = np.ones(len(network.layers))
     return [LatentFit(network.space, network.covariates, p.at, p.form, scales) for p in problems]
 
 
-def sampling_is_cheaper(network: Network) -> bool:
+def sampling_is_cheaper(network: Network, budget: Budget) -> bool:
     """A sampled link with its non-links costs about 30 exact pairs.
 
     Across two sides there are no triangles, so latent models weigh more and are worth more time.
     """
     pairs_per_link = 30 if network.space.side is None else 80
-    return bool(network.space.count > max(pairs_per_link * _size(network), network.budget.pairs))
+    return bool(network.space.count > max(pairs_per_link * _size(network), budget.pairs))
 
 
 def _size(network: Network) -> float:
@@ -118,7 +121,11 @@ class _Problem:
 
 
 def _fit_exactly(
-    network: Network, problem: _Problem, likelihood: ExactLikelihood, start: Start
+    network: Network,
+    spec: Specification,
+    problem: _Problem,
+    likelihood: ExactLikelihood,
+    start: Start,
 ) -> None:
     at, slope, bounds = problem.at, problem.slope, network.space.bounds
 
@@ -135,7 +142,7 @@ def _fit_exactly(
     curvature.coefficients[:] = 0.5 * sum(network.link_counts)
     for positions, degrees in zip(curvature.positions, start.degrees, strict=True):
         positions[:] = 0.2 * degrees[:, None]
-    tolerance = _TOLERANCE * _size_of_loss(network) / 30 ** thoroughness(network)
+    tolerance = _TOLERANCE * _size_of_loss(network) / 30 ** thoroughness(network, spec)
     at.flat[:] = minimize(objective, at.flat, curvature.flat + problem.strength.flat, tolerance)
     at.center(bounds)
 

@@ -9,15 +9,16 @@ from nx_netma.budget import tapering
 from nx_netma.candidates.spectrum import leading_eigenpairs, normalized
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Floats
+from nx_netma.specification import Specification
 
 from .parameters import Parameters, Shape
 
 _PASSES = 6
 
 
-def thoroughness(network: Network) -> float:
+def thoroughness(network: Network, spec: Specification) -> float:
     """From 1 where it is cheap to run on until chance no longer shows in a fit, down to 0."""
-    return 0 if network.in_fold else tapering(network.space.count, network.budget.pairs / 2)
+    return 0 if spec.in_fold else tapering(network.space.count, spec.budget.pairs / 2)
 
 
 class Start:
@@ -39,11 +40,15 @@ class Start:
         exposure = kinds.joins @ received @ sent * network.observed_share / (2 - space.directed)
         self.intercepts = np.log((np.array(network.link_counts) + 0.5) / (exposure + 1))
 
-    def spectral(self, shapes: Sequence[Shape], rng: np.random.Generator) -> list[Parameters]:
+    def spectral(
+        self, shapes: Sequence[Shape], spec: Specification, rng: np.random.Generator
+    ) -> list[Parameters]:
         """Return a start for each of `shapes`, which share one eigendecomposition a layer."""
         widest = np.max([shape.dimensions for shape in shapes], axis=0)
+        passes = round(_PASSES * 12 ** thoroughness(self._network, spec))
         axes = [
-            self._axes(*own, rng) for own in zip(self._network.double_covers, widest, strict=True)
+            self._axes(*own, passes, rng)
+            for own in zip(self._network.double_covers, widest, strict=True)
         ]
         return [self._parameters(shape, axes) for shape in shapes]
 
@@ -55,8 +60,10 @@ class Start:
         at.center(self._network.space.bounds)
         return at
 
-    def _axes(self, cover: csr_array, dimension: int, rng: np.random.Generator) -> Floats:
-        n, passes = cover.shape[0], round(_PASSES * 12 ** thoroughness(self._network))
+    def _axes(
+        self, cover: csr_array, dimension: int, passes: int, rng: np.random.Generator
+    ) -> Floats:
+        n = cover.shape[0]
         # The noise keeps a column that the spectrum leaves empty from staying zero for ever.
         axes = rng.standard_normal((n, dimension), np.float32) * np.float32(0.01)
         if not cover.nnz:

@@ -1,11 +1,14 @@
 """The neighborhood model as a candidate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from nx_netma.candidates.naming import call_name
+from nx_netma.candidates.protocol import fit_together
 from nx_netma.network import Network
+from nx_netma.specification import Specification
 
 from .neighborhood_fit import NeighborhoodFit
 
@@ -32,4 +35,19 @@ class Neighborhood:
 
     def fit(self, network: Network, rng: np.random.Generator) -> NeighborhoodFit:
         """Fit the model; see `Candidate.fit`."""
-        return NeighborhoodFit.of(network, rng)
+        return NeighborhoodFit.of(network, Specification.of(network), rng)
+
+
+@fit_together.register
+def _fit_as_specified(
+    first: Neighborhood,
+    family: Sequence[Neighborhood],
+    network: Network,
+    spec: Specification,
+    rng: np.random.Generator,
+    starts: Sequence[NeighborhoodFit],
+) -> list[NeighborhoodFit]:
+    """The family has one member. A subclass may have its own `fit`, which must then be called."""
+    if type(first).fit is not Neighborhood.fit:
+        return [first.fit(network, rng)]
+    return [NeighborhoodFit.of(network, spec, rng)]

@@ -43,8 +43,8 @@ def examples(
     checkpoint()
     truth = source.truth
     if (
-        truth.space.count * max(len(truth.layers) / truth.budget.layers, 1)
-        > truth.budget.pairs / 10
+        truth.space.count * max(len(truth.layers) / features.spec.budget.layers, 1)
+        > features.spec.budget.pairs / 10
     ):
         found = _sampled(source, features, layer, int(links / source.share), rng)
     else:
@@ -86,7 +86,9 @@ def _sampled(
     draws = max(
         _DRAWS_PER_LINK * count, apportioned(truth, layer, _MIN_DRAWS * min(len(truth.layers), 4))
     )
-    sampler = Sampler(truth, layer, links, draws, None if own else source.seen)
+    sampler = Sampler(
+        truth, layer, links, draws, None if own else source.seen, separable=features.spec.separable
+    )
     hard = hard_negatives(features, layer, count)
     drawn = sampler.pairs(rng, hard.draw(rng))
     wanted = source.about(*drawn[:2], layer)
@@ -99,7 +101,7 @@ def _sampled(
 
 
 def _described(features: Extractor, batch: Batch, sample: Sample, offsets: Floats) -> Examples:
-    pairs = batch.once(view_pairs, not batch.network.separable)
+    pairs = batch.once(view_pairs, not batch.spec.separable)
     nearness = np.zeros(len(sample), np.float32)
     if three_steps.OWN in features.signals:
         paths = batch.once(walks, False)

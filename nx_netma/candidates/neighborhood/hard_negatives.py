@@ -30,7 +30,7 @@ class HardNegatives(Protocol):
 
 
 def hard_negatives(features: Extractor, layer: int, links: int) -> HardNegatives:
-    return (_ThreeSteps if features.network.separable else _TypedWalks)(features, layer, links)
+    return (_ThreeSteps if features.spec.separable else _TypedWalks)(features, layer, links)
 
 
 class _ThreeSteps:

@@ -14,6 +14,7 @@ from nx_netma.runtime.arrays import Floats, Indices, Pairs
 from nx_netma.search.proposals import Request
 from nx_netma.signals import Extractor
 from nx_netma.signals.structure.self_regression import outgrown
+from nx_netma.specification import Specification
 
 from .learning import learn
 from .perceptron import Perceptron
@@ -45,10 +46,12 @@ class NeighborhoodFit(Fit):
     inductive = True
 
     @classmethod
-    def of(cls, network: Network, rng: np.random.Generator) -> "NeighborhoodFit":
-        features, regression, intercepts = learn(network, rng)
+    def of(
+        cls, network: Network, spec: Specification, rng: np.random.Generator
+    ) -> "NeighborhoodFit":
+        features, regression, intercepts = learn(network, spec, rng)
         fit = cls(features, (regression,), intercepts, no_shifts(network))
-        return fit if network.in_fold else fit.corrected()
+        return fit if spec.in_fold else fit.corrected()
 
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
         return expit(self.logits(rows, cols, layer))
@@ -65,7 +68,7 @@ class NeighborhoodFit(Fit):
 
     def updated(self, extension: Extension) -> "NeighborhoodFit":
         if outgrown(self.features.prepared, extension.after):
-            return self.of(extension.after, np.random.default_rng(0))
+            return self.of(extension.after, extension.spec, np.random.default_rng(0))
         return replace(self, features=self.features.on(extension.after)).corrected()
 
     def attribution(self, rows: Indices, cols: Indices, layer: int) -> Attribution:
@@ -104,7 +107,7 @@ class NeighborhoodFit(Fit):
         network = self.features.network
         plain, shifts = replace(self, corrections=no_shifts(network)), no_shifts(network)
         crowded = network.history is None and crowded_shares(network) is not None
-        for layer in range(len(network.layers) * network.separable):
+        for layer in range(len(network.layers) * self.features.spec.separable):
             shifts[layer, :-1] = plain._for_isolated(layer)
             shifts[layer, -1] = plain._for_missing(layer) if crowded else 0
         return replace(self, corrections=shifts)
@@ -115,7 +118,9 @@ class NeighborhoodFit(Fit):
         rows, cols = network.space.marked(network.missing[layer])
         if not len(rows):
             return 0
-        some = np.random.default_rng(0).permutation(len(rows))[: network.budget.pairs // 4]
+        some = np.random.default_rng(0).permutation(len(rows))[
+            : self.features.spec.budget.pairs // 4
+        ]
         logits, shift = self.logits(rows[some], cols[some], layer), 0.0
         wanted = links_among_missing(network, layer) / len(rows) + 1e-12
         for _ in range(20):

@@ -7,6 +7,7 @@ from scipy.special import expit
 
 from nx_netma.network import Network
 from nx_netma.runtime.arrays import Floats
+from nx_netma.specification import Specification
 
 from .examples import Examples
 from .perceptron import Perceptron, Schedule, Training, train
@@ -23,6 +24,7 @@ _FLOOR = 0.8
 
 def regression(
     network: Network,
+    spec: Specification,
     training_sets: Sequence[Sequence[Examples]],
     weights: Sequence[float],
     members: int,
@@ -34,9 +36,9 @@ def regression(
     A single member is a quick fit, which spends nothing on the order of the best pairs.
     """
     # Training sets repeat one another and add little evidence, and so do a few layers.
-    ridge = _RIDGE * sum(weights) * (len(network.layers) if network.separable else 1)
+    ridge = _RIDGE * sum(weights) * (len(network.layers) if spec.separable else 1)
     parts = [
-        (_with_prior(each) if network.separable else Training(*each[:3]), weight)
+        (_with_prior(each) if spec.separable else Training(*each[:3]), weight)
         for own, weight in zip(training_sets, weights, strict=True)
         for each in own
     ]
@@ -45,7 +47,7 @@ def regression(
     )
     schedule = Schedule(
         members,
-        steps * min(len(training_sets[0]), 3 if network.separable else 10),
+        steps * min(len(training_sets[0]), 3 if spec.separable else 10),
         _RATE if members > 1 else 2 * _RATE,
     )
     return train(_focused(training, ridge, rng) if members > 1 else training, ridge, schedule, rng)

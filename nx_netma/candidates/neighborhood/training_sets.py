@@ -11,6 +11,7 @@ from nx_netma.network import Network
 from nx_netma.network.masks import partition
 from nx_netma.network.windows import occupancy, windows
 from nx_netma.runtime.arrays import Flags, Indices
+from nx_netma.specification import Specification
 
 from .simulated_missingness import with_more_missing
 
@@ -41,8 +42,10 @@ class TrainingSet(NamedTuple):
     """With times: for each link of `truth`, the share of the horizons in which it has an event."""
 
 
-def training_sets(network: Network, copies: int, rng: np.random.Generator) -> list[TrainingSet]:
-    found = _backtests(network, 2 if network.in_fold else _BACKTESTS)
+def training_sets(
+    network: Network, spec: Specification, copies: int, rng: np.random.Generator
+) -> list[TrainingSet]:
+    found = _backtests(network, 2 if spec.in_fold else _BACKTESTS)
     if found:
         return found
     layers = range(len(network.layers))
@@ -67,7 +70,7 @@ def training_sets(network: Network, copies: int, rng: np.random.Generator) -> li
         found.append(
             TrainingSet(staged, network, lambda *pairs: ~staged.observed(*pairs), share=0.25)
         )
-    if network.vectors is not None and not network.in_fold:
+    if network.vectors is not None and not spec.in_fold:
         found.append(_newcomers(network, rng))
     return found
 

@@ -27,24 +27,24 @@ def _as_text(value: Any) -> str:
     return repr(value)
 
 
-def fit_scale(name: Hashable, kind: int, values: Floats) -> CovariateScale:
-    known = values[~np.eye(len(values), dtype=bool) if kind == MATRIX else ~np.isnan(values)]
+def fit_scale(name: Hashable, formula: int, values: Floats) -> CovariateScale:
+    known = values[~np.eye(len(values), dtype=bool) if formula == MATRIX else ~np.isnan(values)]
     if len(known) < 2:
-        return CovariateScale(name, kind, offset=0.0 if kind == SAME else float(known.sum()))
+        return CovariateScale(name, formula, offset=0.0 if formula == SAME else float(known.sum()))
     ordered_pairs = len(known) * (len(known) - 1)
-    if kind == SAME:
+    if formula == SAME:
         sizes = np.unique(known, return_counts=True)[1]
-        return CovariateScale(name, kind, center=float(sizes @ (sizes - 1) / ordered_pairs))
+        return CovariateScale(name, formula, center=float(sizes @ (sizes - 1) / ordered_pairs))
     if known.min() == known.max():
-        return CovariateScale(name, kind, offset=float(known[0]))
+        return CovariateScale(name, formula, offset=float(known[0]))
     largest = np.abs(known).max()  # Squares of the raw values could overflow.
     mean, unit = float((known / largest).mean() * largest), float((known / largest).std() * largest)
-    if kind != DIFFERENCE:
-        return CovariateScale(name, kind, unit, mean)
+    if formula != DIFFERENCE:
+        return CovariateScale(name, formula, unit, mean)
     # In sorted order the k-th value is the larger of k pairs and the smaller of n − 1 − k.
     signs = 2 * np.arange(len(known)) - len(known) + 1
     gap = 2 * np.sort((known - mean) / unit) @ signs / ordered_pairs
-    return CovariateScale(name, kind, unit, mean, float(gap))
+    return CovariateScale(name, formula, unit, mean, float(gap))
 
 
 def aligned(scale: CovariateScale, given: Floats, stored: Floats) -> CovariateScale:
@@ -59,6 +59,6 @@ def aligned(scale: CovariateScale, given: Floats, stored: Floats) -> CovariateSc
 def encode(scale: CovariateScale, given: Floats) -> Floats:
     # Past these bounds a value only says "far", and its products could overflow.
     stored = ((given - (scale.offset or 0)) / scale.unit).clip(-1e9, 1e9)
-    if scale.kind == MATRIX:
+    if scale.formula == MATRIX:
         np.fill_diagonal(stored, 0)
     return stored

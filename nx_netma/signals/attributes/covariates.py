@@ -20,7 +20,7 @@ def proposals(request: Request) -> Iterator[Pairs]:
     """Yield the pairs with the most extreme values of each covariate, whatever its sign."""
     query, covariates = request.query, request.query.network.covariates
     for place, scale in enumerate(covariates.scales):
-        if scale.kind == MATRIX:
+        if scale.formula == MATRIX:
             matrix, partners = covariates.stored(place), np.flatnonzero(request.allowed)
             rows = (matrix.T if query.incoming else matrix)[np.ix_(request.nodes, partners)]
             yield from (
@@ -28,11 +28,11 @@ def proposals(request: Request) -> Iterator[Pairs]:
             )
             continue
         ordering = query.once(Ordering, request.kind, _stored, place)
-        if scale.kind == SAME:
+        if scale.formula == SAME:
             yield ordering.equal(request, 40)
         else:
             yield ordering.extreme(request, 10)
-        if scale.kind == DIFFERENCE:
+        if scale.formula == DIFFERENCE:
             yield ordering.near(request, 60)
     if len(covariates) > 1:
         yield query.once(Ordering, request.kind, _combined, 0).near(request, 40)
@@ -45,8 +45,8 @@ def _stored(network: Network, place: int) -> Floats:
 def _combined(network: Network, place: int) -> Floats:
     """Return ranks by all attributes, so that nodes which agree in many are near."""
     covariates = network.covariates
-    order = sorted(range(len(covariates)), key=lambda at: covariates.scales[at].kind == SAME)
-    keys = [covariates.stored(at) for at in order if covariates.scales[at].kind != MATRIX]
+    order = sorted(range(len(covariates)), key=lambda at: covariates.scales[at].formula == SAME)
+    keys = [covariates.stored(at) for at in order if covariates.scales[at].formula != MATRIX]
     return np.argsort(np.lexsort([np.arange(network.space.n_nodes), *keys])).astype(np.float64)
 
 

@@ -11,6 +11,7 @@ from nx_netma.runtime.arrays import Floats, Pairs
 from nx_netma.search.proposals import Ordering, Query, Request
 from nx_netma.search.walks import Walks
 from nx_netma.signals.signal import Batch, Prepared, Signal
+from nx_netma.specification import Specification
 
 from .vectors import ends_of
 
@@ -60,12 +61,12 @@ def _has_counts(network: Network) -> bool:
     return network.vectors is not None and bool(network.vectors.counts)
 
 
-def _sums_are_small(network: Network) -> bool:
+def _sums_are_small(network: Network, spec: Specification) -> bool:
     assert network.vectors is not None
     sizes = csr.degrees(network.union()) + 1
     return (
         sum(int(sizes @ csr.degrees(field.values)) for field in network.vectors.counts)
-        < network.budget.walk_steps / 5
+        < spec.budget.walk_steps / 5
     )
 
 

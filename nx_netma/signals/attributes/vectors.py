@@ -73,7 +73,7 @@ class Means:
 
 def ends_of(batch: Batch) -> Pairs:
     """Return the nodes of each pair, in the order that every signal gives them."""
-    if not batch.network.separable:
+    if not batch.spec.separable:
         return batch.rows, batch.cols
     pairs = batch.once(view_pairs, False)
     return batch.network.space.nodes(pairs.first, pairs.second)

@@ -17,6 +17,7 @@ from nx_netma.signals.graphs.valued_paths import ValuedGraph
 from nx_netma.signals.graphs.view import adjacency_of, view_pairs
 from nx_netma.signals.signal import Batch, Prepared, Signal, by_layer, not_by_layer
 from nx_netma.signals.structure.self_regression import Regression
+from nx_netma.specification import Specification
 
 _ROUNDING = 1e-9
 
@@ -112,7 +113,7 @@ def _strong_ties(query: Query, prepared: Prepared) -> Walks:
 def _in_any_layer(prepared: Prepared) -> tuple[ValuedGraph, Floats]:
     network, graph = prepared.network, prepared.network.union()
     values = np.concatenate([ranks(own) for own in network.weights])
-    means = _means(graph, (network.triples[0], network.triples[1]), values) + 1e-9
+    means = _means(graph, (network.triples.rows, network.triples.cols), values) + 1e-9
     return ValuedGraph(graph, means), csr.valued(graph, means).sum(axis=1)
 
 
@@ -130,8 +131,8 @@ def _applies_to(network: Network) -> bool:
     return bool(network.weights)
 
 
-def _has_signs(network: Network) -> bool:
-    return network.separable and any(not _is_positive(own).all() for own in network.weights)
+def _has_signs(network: Network, spec: Specification) -> bool:
+    return spec.separable and any(not _is_positive(own).all() for own in network.weights)
 
 
 SIGNAL = Signal("weights", _features, _applies_to, by_layer, _propose)

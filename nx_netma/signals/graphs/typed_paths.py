@@ -43,7 +43,9 @@ class TypedGraph:
 
     def __init__(self, prepared: Prepared) -> None:
         network, n = prepared.network, prepared.network.space.n_nodes
-        rows, cols, layers = np.hstack([network.triples, network.departed + np.c_[[n, n, 0]]])
+        rows, cols, layers = np.hstack(
+            [network.triples, np.array(network.departed) + np.c_[[n, n, 0]]]
+        )
         directed = np.array(list(map(network.is_directed, range(len(network.layers)))))
         self.reverses = np.arange(2 * len(directed)) ^ directed.repeat(2)
         back = directed[layers]
@@ -55,7 +57,7 @@ class TypedGraph:
         indptr = np.append(0, np.cumsum(self.degrees))
         self.arcs = Arcs(indptr, ends[order].astype(np.int32), types[order].astype(np.int32))
         # Where each layer has its own structural signals, those follow the long paths.
-        paths = network.budget.rule_paths / (10 if network.separable else 1)
+        paths = prepared.spec.budget.rule_paths / (10 if prepared.spec.separable else 1)
         # A graph a little sparser than the fitted one can have far more paths within its bound.
         usual, most = self._bounds([paths, 1.5 * paths])
         self.bound = min(prepared.chosen("rule_bound", lambda: usual), most)

@@ -10,7 +10,8 @@ from scipy.sparse import csr_array
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.search.proposals import Request
-from nx_netma.signals.signal import Batch, Prepared, Signal, always, by_layer
+from nx_netma.signals.signal import Batch, Prepared, Signal, always, always_pays, by_layer
+from nx_netma.specification import Specification
 
 from . import node_sums
 
@@ -74,7 +75,7 @@ def _nothing(prepared: Prepared, request: Request, merged: bool) -> Iterable[Pai
 def on_view(
     name: str,
     features: Callable[..., Floats],
-    pays_on: Callable[[Network], bool] = always,
+    pays_on: Callable[[Network, Specification], bool] = always_pays,
     applies_to: Callable[[Network], bool] = always,
     propose: Callable[..., Iterable[Pairs]] = _nothing,
 ) -> tuple[Signal, Signal]:
@@ -97,7 +98,5 @@ def on_view(
     )
 
 
-def _both(
-    first: Callable[[Network], bool], second: Callable[[Network], bool], network: Network
-) -> bool:
-    return first(network) and second(network)
+def _both(first: Callable[..., bool], second: Callable[..., bool], *arguments: object) -> bool:
+    return first(*arguments) and second(*arguments)

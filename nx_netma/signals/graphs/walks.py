@@ -11,6 +11,7 @@ from nx_netma.compiled import helper, kernel
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.signals.signal import Batch
+from nx_netma.specification import Specification
 
 from .shortest_paths import HUB, degree
 from .view import view_pairs
@@ -37,19 +38,19 @@ class _Reach(NamedTuple):
     touched: Indices
 
 
-def affordable(network: Network) -> bool:
+def affordable(network: Network, spec: Specification) -> bool:
     """On a dense graph, two steps from every node cost more than inverting its matrix.
 
     Among many layers, typed paths say the same and more.
     """
-    if not network.separable:
+    if not spec.separable:
         return False
     degrees = csr.degrees(network.union())
     steps = (
         np.square(degrees[degrees <= HUB], dtype=np.float64).sum()
         + degrees[degrees > HUB].sum() * HUB
     )
-    return bool(steps < network.budget.walk_steps * max(len(degrees) / _AMPLE_NODES, 1))
+    return bool(steps < spec.budget.walk_steps * max(len(degrees) / _AMPLE_NODES, 1))
 
 
 def walks(batch: Batch, merged: bool) -> Walks:

@@ -34,7 +34,7 @@ class JointRegression:
     def __init__(self, prepared: Prepared) -> None:
         graph, network = prepared.once(TypedGraph), prepared.network
         self._n = n = network.space.n_nodes
-        degrees, ample = graph.degrees[:n], _CORES * network.budget.core
+        degrees, ample = graph.degrees[:n], _CORES * prepared.spec.budget.core
         ranked = np.argsort(-degrees, kind="stable")[: np.count_nonzero(degrees)]
         share = prepared.chosen("joint_core", lambda: _share(len(ranked), ample))
         core = np.sort(ranked[: round(min(abs(share) * len(ranked), 1.5 * ample))])

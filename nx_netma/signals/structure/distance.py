@@ -20,7 +20,7 @@ from nx_netma.signals.signal import Batch, Prepared, logarithms
 
 
 def _horizon(prepared: Prepared, layer: int | None) -> int:
-    graph, budget = prepared.once(View, layer).graph, prepared.network.budget.search_steps
+    graph, budget = prepared.once(View, layer).graph, prepared.spec.budget.search_steps
     horizon = prepared.chosen(f"horizon/{layer}", lambda: affordable_horizon(graph, budget))
     return int(np.clip(horizon, 0, MAX_DISTANCE - 1))
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nx_netma.budget import Budget
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.search.proposals import Request, largest
@@ -33,15 +34,18 @@ class Regression:
 
     def __init__(self, prepared: Prepared, layer: int, values: Floats | None = None) -> None:
         network, adjacency = prepared.network, prepared.network.double_covers[layer]
+        budget = prepared.spec.budget
         self._degrees = csr.degrees(adjacency)
         self._mean = max(adjacency.nnz / max(np.count_nonzero(self._degrees), 1), 1)
         self._ridge = abs(prepared.chosen(f"ridge/{layer}", lambda: _RIDGE)) + 1e-30
-        ranked = eligible_slots(network, self._degrees, least=2)
-        share = prepared.chosen(f"core/{layer}", lambda: core_share(network, self._degrees, ranked))
+        ranked = eligible_slots(network, self._degrees, budget, least=2)
+        share = prepared.chosen(
+            f"core/{layer}", lambda: core_share(network, self._degrees, ranked, budget)
+        )
         self.resolvent = Resolvent(
             adjacency if values is None else csr.valued(adjacency, values),
             self.damping_of(self._degrees),
-            core_of(network, ranked, share),
+            core_of(network, ranked, share, budget),
             prepared.kept.pop(f"resolvent/{layer}", None) if values is None else None,
         )
 
@@ -98,10 +102,10 @@ class Regression:
         return request.best(from_core, partners, usual)
 
 
-def eligible_slots(network: Network, degrees: Indices, least: int) -> Indices:
+def eligible_slots(network: Network, degrees: Indices, budget: Budget, least: int) -> Indices:
     """Return the slots of at least this degree, the busiest first. Of two sides, one is enough."""
     eligible, groups = degrees >= least, network.space.groups()
-    size = round(_ONE_SIDE * network.budget.core)
+    size = round(_ONE_SIDE * budget.core)
     for sides in zip(groups[: len(groups) // 2], groups[::-1], strict=False):
         merits = [
             (np.sort(degrees[side])[::-1][:size].sum(), -eligible[side].sum()) for side in sides
@@ -110,30 +114,33 @@ def eligible_slots(network: Network, degrees: Indices, least: int) -> Indices:
     return np.argsort(-degrees * eligible, kind="stable")[: eligible.sum()]
 
 
-def core_share(network: Network, degrees: Indices, ranked: Indices) -> float:
+def core_share(network: Network, degrees: Indices, ranked: Indices, budget: Budget) -> float:
     """Return the share of the eligible slots to invert, which falls smoothly past the budget.
 
     A part of a sparse graph tells less than its cost, and the denser the graph, the more it tells.
     """
-    count, ample = max(len(ranked), 1), network.budget.core
+    count, ample = max(len(ranked), 1), budget.core
     if len(network.space.groups()) > 1:
         return min(_ONE_SIDE * ample / count, 1)
     size = ample * max((ample / count) ** 0.55, 0.32) * (1 + degrees[ranked].sum() / count / 200)
     return min(min(size, _MOST * ample) / count, 1)
 
 
-def core_of(network: Network, ranked: Indices, share: float) -> Flags:
+def core_of(network: Network, ranked: Indices, share: float, budget: Budget) -> Flags:
     core = np.zeros(network.space.n_slots, bool)
-    core[ranked[: min(round(abs(share) * len(ranked)), _MOST * network.budget.core)]] = True
+    core[ranked[: min(round(abs(share) * len(ranked)), _MOST * budget.core)]] = True
     return core
 
 
 def outgrown(prepared: Prepared, network: Network) -> bool:
     """Whether `network` is too large for the cores that a model was fitted with."""
+    budget = prepared.spec.budget
     for layer in range(len(network.layers)):
         if share := prepared.choices.get(f"core/{layer}"):
-            ranked = eligible_slots(network, csr.degrees(network.double_covers[layer]), least=2)
-            if share * len(ranked) > 1.1 * _MOST * network.budget.core:
+            ranked = eligible_slots(
+                network, csr.degrees(network.double_covers[layer]), budget, least=2
+            )
+            if share * len(ranked) > 1.1 * _MOST * budget.core:
                 return True
     return False
 
@@ -161,7 +168,7 @@ def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
 
 
 def _has_walks(prepared: Prepared) -> bool:
-    return affordable(prepared.network)
+    return affordable(prepared.network, prepared.spec)
 
 
 SIGNAL = Signal("self_regression", _features, pays_on=by_layer, propose=_propose)
