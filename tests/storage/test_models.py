@@ -14,6 +14,7 @@ from tests.cases import Fixed, matrices
 from .damage import damaged_copies
 
 VERSION_1 = Path(__file__).with_name("version_1.netma")
+VERSION_3 = sorted(VERSION_1.with_name("version_3").glob("*.netma"))
 
 
 def test_a_model_of_format_1_still_opens_and_predicts_the_same():
@@ -53,6 +54,47 @@ def test_every_kind_of_model_of_format_2_predicts_the_same(path, tmp_path):
         assert_allclose(list(twin.weights.values()), expected["weights"])
         if len(expected["coefficients"]):
             assert_allclose(list(twin.coefficients.values()), expected["coefficients"], rtol=1e-5)
+
+
+@pytest.mark.parametrize("path", VERSION_3, ids=lambda path: path.stem)
+def test_every_kind_of_model_of_format_3_predicts_the_same(path, tmp_path):
+    """Commit 77d53fd wrote these files, and what they gave once loaded. Never write them again."""
+    model, expected = nm.load(path), json.loads(path.with_suffix(".json").read_text())
+    probabilities = np.load(path.with_suffix(".npz"))["probabilities"]
+    model.save(tmp_path / "again")
+    for twin in (model, nm.load(tmp_path / "again")):
+        assert (repr(twin.nodes), twin.layers) == (expected["nodes"], expected["layers"])
+        assert twin.weights == expected["weights"]
+        assert_allclose(matrices(twin, len(twin.layers)), probabilities, atol=1e-4)
+        if expected["effects"]:
+            effects = [list(own.values()) for own in twin.summary().coefficients.values()]
+            assert_allclose(effects, expected["effects"], rtol=1e-5)
+
+
+@pytest.mark.parametrize("path", VERSION_3, ids=lambda path: path.stem)
+def test_every_kind_of_model_of_format_3_can_be_updated_and_saved_again(path, tmp_path):
+    model, later = nm.load(path), json.loads(path.with_suffix(".json").read_text())["later"]
+    G, (u, v), layer = one_more_link(later, tmp_path)
+    updated, count = model.updated(G, append=True), len(model.layers)
+    assert updated.nodes == list(dict.fromkeys([*model.nodes, u]))
+    assert updated.weights == model.weights
+    partners = {partner for _, partner, _ in updated.top_k(99, node=u, layer=layer)}
+    assert partners
+    assert v not in partners
+    updated.save(tmp_path / "again")
+    assert_array_equal(matrices(nm.load(tmp_path / "again"), count), matrices(updated, count))
+
+
+def one_more_link(later, folder):
+    """Return a link in the form that its model was fitted on, its two ends, and its layer."""
+    if "table" in later:
+        (folder / "later.csv").write_text(later["table"])
+        return folder / "later.csv", later["link"], None
+    u, v, data = later["link"]
+    G = (nx.DiGraph if later["directed"] else nx.Graph)([(u, v, data)])
+    G.add_node(u, **later["attributes"])
+    layers = {later["layer"]: G}
+    return [layers] if later["snapshot"] else layers, (u, v), later["layer"]
 
 
 def test_labels_come_back_with_their_types(tmp_path):
