@@ -1,20 +1,54 @@
-"""The calls that most users need."""
+"""The calls that most users need: `fit`, and two that fit and answer in one step."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, Unpack
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from datetime import timedelta
+from typing import Any, Literal, TypeVar, Unpack, overload
 
 import networkx as nx
 
+from .candidates import Candidate
 from .inference.findings import Findings
 from .inputs.libraries.recognition import is_list_of_graphs, layer_of
 from .model import Model
-from .options import Bunch, Job, Options, prepare
-from .prediction import FittedModel, annotated
+from .options import (
+    Bunch,
+    CommonOptions,
+    Estimator,
+    Job,
+    Options,
+    Weighting,
+    prepare,
+    refusing_unknown_options,
+)
+from .prediction import FittedModel, Triple, annotated
 from .runtime import checks
 from .runtime.parallel import one_blas_thread
 
+Result = TypeVar("Result")
 
-def fit(G: Any, **options: Unpack[Options]) -> Model:
+
+@refusing_unknown_options
+def fit(
+    G: Any,
+    *,
+    layers: Hashable = None,
+    kinds: Hashable | Mapping[Any, Hashable] = None,
+    weight: Hashable = None,
+    time: Hashable = None,
+    horizon: float | timedelta | str | None = None,
+    features: Any = None,
+    dimensions: int | Iterable[int] | None = None,
+    candidates: Iterable[Candidate] | None = None,
+    estimator: Estimator = "ridge",
+    weighting: Weighting = "netma",
+    folds: int = 5,
+    missing: Bunch | Mapping[Any, Bunch] | None = None,
+    covariates: str | Iterable[Hashable] | Mapping[Any, Any] | None = None,
+    bipartite: Iterable[Hashable] | bool | None = None,
+    seed: checks.Seed = 0,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Model:
     """Fit several models of a network, and average them by cross-validation over pairs.
 
     Parameters
@@ -45,9 +79,9 @@ def fit(G: Any, **options: Unpack[Options]) -> Model:
         M averages ``LatentSpace(1)`` to ``LatentSpace(M)``; an iterable names the dimensions.
     candidates : iterable of Candidate, optional
         Exactly these candidates. With neither this nor `dimensions`, a default set.
-    estimator : {"ridge", "paper"}
+    estimator : {"ridge", "paper"}, default "ridge"
         "paper" is the method of the NetMA paper. Alone it means ``dimensions=8``.
-    weighting : {"netma", "ecv", "equal"}
+    weighting : {"netma", "ecv", "equal"}, default "netma"
         The best weights, all weight on the best candidate, or equal weights.
     folds : int, default 5
         The number of folds.
@@ -70,21 +104,105 @@ def fit(G: Any, **options: Unpack[Options]) -> Model:
         Whether to show a progress bar. By default one appears in a terminal or a notebook once
         the work has taken a few seconds.
 
+    Returns
+    -------
+    Model
+        It gives the probability of any pair, the likeliest pairs, and the reasons for them.
+
     Examples
     --------
     >>> model = nm.fit(nx.les_miserables_graph())
     >>> model.top_k(1, node="Eponine")
     [('Eponine', 'Gavroche', 0.81)]
     """
+    options = Options(
+        layers=layers,
+        kinds=kinds,
+        weight=weight,
+        time=time,
+        horizon=horizon,
+        features=features,
+        dimensions=dimensions,
+        candidates=candidates,
+        estimator=estimator,
+        weighting=weighting,
+        folds=folds,
+        missing=missing,
+        covariates=covariates,
+        bipartite=bipartite,
+        seed=seed,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
     return Model(fit_job(prepare(G, options)))
 
 
-def link_prediction(G: Any, ebunch: Bunch | None = None, **options: Unpack[Options]) -> Any:
-    """Return an iterator of ``(u, v, p)``, where p is the probability that u and v are linked.
+# The result has the form in which the layers were given. That of snapshots depends on their items.
+# The last case is any single graph, of whichever library, so it overlaps those before it.
+@overload
+def link_prediction(
+    G: Any,
+    ebunch: Bunch | None = None,
+    *,
+    time: Literal[True],
+    layers: Hashable = None,
+    **options: Unpack[CommonOptions],
+) -> Any: ...
+@overload
+def link_prediction(  # type: ignore[overload-overlap]
+    G: Any,
+    ebunch: Bunch | None = None,
+    *,
+    layers: str,
+    time: Hashable = None,
+    **options: Unpack[CommonOptions],
+) -> dict[str, Iterator[Triple]]: ...
+@overload
+def link_prediction(  # type: ignore[overload-overlap]
+    G: Mapping[Any, Any],
+    ebunch: Bunch | None = None,
+    *,
+    layers: None = None,
+    time: Hashable = None,
+    **options: Unpack[CommonOptions],
+) -> dict[str, Iterator[Triple]]: ...
+@overload
+def link_prediction(  # type: ignore[overload-overlap]
+    G: list[Any] | tuple[Any, ...],
+    ebunch: Bunch | None = None,
+    *,
+    layers: None = None,
+    time: Hashable = None,
+    **options: Unpack[CommonOptions],
+) -> list[Iterator[Triple]]: ...
+@overload
+def link_prediction(
+    G: object,
+    ebunch: Bunch | None = None,
+    *,
+    layers: Hashable = None,
+    time: Hashable = None,
+    **options: Unpack[CommonOptions],
+) -> Iterator[Triple]: ...
+def link_prediction(
+    G: Any, ebunch: Bunch | None = None, **options: Unpack[Options]
+) -> Iterator[Triple] | list[Iterator[Triple]] | dict[str, Iterator[Triple]]:
+    """Fit a model, and return the probabilities of pairs as NetworkX's link predictors do.
 
-    `ebunch` holds the pairs to score, by default all that are not known to be linked. With layers,
-    the result is a list with an iterator for each, or a dict if they are given by name.
-    `G` and the options are those of `fit`.
+    Parameters
+    ----------
+    G : graph, table, or list or mapping of graphs
+        As for `fit`.
+    ebunch : iterable of pairs, optional
+        The pairs to score. By default these are all that are not known to be linked.
+    **options
+        Those of `fit`.
+
+    Returns
+    -------
+    iterator of (u, v, p)
+        p is the probability that u and v are linked. With layers, the result is a list with an
+        iterator for each, or a dict if they are given by name.
 
     Examples
     --------
@@ -96,14 +214,29 @@ def link_prediction(G: Any, ebunch: Bunch | None = None, **options: Unpack[Optio
     job = prepare(G, options)
     pairs = None if ebunch is None else job.nodes.pairs(ebunch, "ebunch")
     fitted = fit_job(job)
-    return _by_layer(job, lambda layer: fitted.triples(pairs, layer))
+    return _for_each_layer(job, lambda layer: fitted.triples(pairs, layer))
 
 
 def annotate(G: Any, ebunch: Bunch | None = None, *, k: int = 0, **options: Unpack[Options]) -> Any:
-    """Return a copy of `G` with probabilities on its edges; see `Model.annotate`.
+    """Fit a model, and return a copy of `G` with probabilities on its edges.
 
-    With layers, the result is a list with a graph for each, or a dict if they are given by name.
-    With snapshots it is a copy of the last one. `G` and the options are those of `fit`.
+    Parameters
+    ----------
+    G : graph, table, or list or mapping of graphs
+        As for `fit`. It is not changed.
+    ebunch : iterable of pairs, optional
+        Pairs to add as edges.
+    k : int, default 0
+        How many of the likeliest pairs that `G` lacks to add as edges.
+    **options
+        Those of `fit`.
+
+    Returns
+    -------
+    graph
+        It has the attributes that `Model.annotate` describes. With layers, the result is a list
+        with a graph for each, or a dict if they are given by name. With snapshots it is a copy of
+        the last one.
 
     Examples
     --------
@@ -115,42 +248,58 @@ def annotate(G: Any, ebunch: Bunch | None = None, *, k: int = 0, **options: Unpa
     job = prepare(G, options)
     pairs = job.nodes.pairs(() if ebunch is None else ebunch, "ebunch")
     fitted = fit_job(job)
-    G = job.graph[-1] if job.schema.time is True else job.graph
 
-    def graph(layer: int) -> Any:
-        name, attribute = job.schema.layers[layer], job.schema.layer_attribute
-        if attribute is not None:
-            return layer_of(G[0] if is_list_of_graphs(G) else G, attribute, name)
-        return (
-            G.get(name, nx.Graph())
-            if isinstance(G, Mapping)
-            else G[layer]
-            if is_list_of_graphs(G)
-            else G
-        )
+    def annotated_layer(layer: int) -> Any:
+        return annotated(fitted, _graph_of_layer(job, layer), pairs, k, layer)
 
-    return _by_layer(job, lambda layer: annotated(fitted, graph(layer), pairs, k, layer))
-
-
-def _by_layer(job: Job, result: Callable[[int], Any]) -> Any:
-    """Return the layers' results in the form in which the layers were given."""
-    G, names = job.graph[-1] if job.schema.time is True else job.graph, job.schema.layers
-    if isinstance(G, Mapping) or job.schema.layer_attribute is not None:
-        return {name: result(layer) for layer, name in enumerate(names)}
-    return list(map(result, range(len(names)))) if is_list_of_graphs(G) else result(0)
+    return _for_each_layer(job, annotated_layer)
 
 
 @one_blas_thread()
 def fit_job(job: Job) -> FittedModel:
-    averaged, out_of_fold = job.plan.fit(job.network, job.rng, job.workers)
-    findings = Findings.of(job.network, job.plan.spec, out_of_fold.held_out, averaged)
+    """Fit the average that a job asks for, and keep with it all that a model needs."""
+    spec = job.plan.spec
+    average, out_of_fold = job.plan.fit(job.network, job.rng, job.workers)
     return FittedModel(
-        job.nodes,
-        job.network,
-        job.schema,
-        job.plan.spec,
-        averaged,
-        findings,
-        job.weighting,
-        job.workers,
+        nodes=job.nodes,
+        network=job.network,
+        schema=job.schema,
+        spec=spec,
+        average=average,
+        findings=Findings.of(job.network, spec, out_of_fold.held_out, average),
+        weighting=job.weighting,
+        workers=job.workers,
     )
+
+
+def _latest_graphs(job: Job) -> Any:
+    """Return the caller's graph or layers, which of snapshots are the last one's."""
+    has_snapshots = job.schema.time is True
+    return job.graph[-1] if has_snapshots else job.graph
+
+
+def _graph_of_layer(job: Job, layer: int) -> Any:
+    """Return the caller's graph of one layer, in whichever form the layers were given."""
+    graphs = _latest_graphs(job)
+    name = job.schema.layers[layer]
+    if job.schema.layer_attribute is not None:
+        G = graphs[0] if is_list_of_graphs(graphs) else graphs
+        return layer_of(G, job.schema.layer_attribute, name)
+    if isinstance(graphs, Mapping):
+        return graphs.get(name, nx.Graph())  # The last snapshot may lack a layer.
+    if is_list_of_graphs(graphs):
+        return graphs[layer]
+    return graphs
+
+
+def _for_each_layer(
+    job: Job, result_of: Callable[[int], Result]
+) -> Result | list[Result] | dict[str, Result]:
+    """Return the layers' results in the form in which the layers were given."""
+    graphs = _latest_graphs(job)
+    names = job.schema.layers
+    if isinstance(graphs, Mapping) or job.schema.layer_attribute is not None:
+        return {name: result_of(layer) for layer, name in enumerate(names)}
+    if is_list_of_graphs(graphs):
+        return [result_of(layer) for layer in range(len(names))]
+    return result_of(0)

@@ -12,6 +12,7 @@ from .runtime import checks
 from .runtime.arrays import Floats
 
 _MAX_ENTRIES = 20_000**2
+"""So many probabilities take 3.2 GB."""
 
 
 def latent_space_graph(
@@ -37,11 +38,14 @@ def latent_space_graph(
     offset : array of shape (n, n), optional
         A symmetric matrix added to the logits, such as β·X.
     seed : int, Generator, RandomState or None
+        The same seed gives the same graph. None draws a fresh one.
 
     Returns
     -------
     G : networkx.Graph, or a list of them for layers
+        The graph that was drawn.
     P : array of shape (n, n), or (layers, n, n)
+        The true probability of each link.
 
     Examples
     --------
@@ -50,9 +54,49 @@ def latent_space_graph(
     10.0
     """
     n = checks.integer("n", n, 2)
-    layered = isinstance(dimension, Iterable)
+    dimensions = _checked_dimensions(dimension, n)
+    if average_degree is not None:
+        checks.positive("average_degree", average_degree, below=n)
+    offsets = 0.0 if offset is None else _checked_offset(offset, n)
+    rng = checks.generator(seed)
+
+    popularity = rng.uniform(-1, 1, n)
+    graphs = []
+    probabilities = np.empty((len(dimensions), n, n))
+    for layer, layer_dimension in enumerate(dimensions):
+        positions = _draw_positions(n, layer_dimension, rng)
+        upper = np.triu(
+            expit(popularity[:, None] + popularity + positions @ positions.T + offsets), 1
+        )
+        if average_degree is not None:
+            scale = average_degree * n / (2 * upper.sum())
+            upper = np.minimum(upper * scale, 1)
+        probabilities[layer] = upper + upper.T
+        graphs.append(_draw_graph(upper, rng))
+    if isinstance(dimension, Iterable):
+        return graphs, probabilities
+    return graphs[0], probabilities[0]
+
+
+def _draw_positions(n: int, dimension: int, rng: np.random.Generator) -> Floats:
+    """Return Gaussian positions Z with centered columns and ZᵀZ = n·I."""
+    gaussian = rng.standard_normal((n, dimension))
+    orthonormal, _, _ = np.linalg.svd(gaussian - gaussian.mean(axis=0), full_matrices=False)
+    return orthonormal * np.sqrt(n)
+
+
+def _draw_graph(upper: Floats, rng: np.random.Generator) -> nx.Graph:
+    """Link each pair with its probability in an upper triangular matrix."""
+    linked = rng.random(upper.shape) < upper
+    G = nx.empty_graph(len(upper))
+    G.add_edges_from(np.argwhere(linked).tolist())
+    return G
+
+
+def _checked_dimensions(dimension: int | Sequence[int], n: int) -> list[int]:
+    """Return the dimension of each layer."""
     given = dimension if isinstance(dimension, Iterable) else [dimension]
-    dimensions = [checks.integer("dimension", d, 1) for d in given]
+    dimensions = [checks.integer("dimension", value, 1) for value in given]
     if not dimensions or max(dimensions) >= n:
         raise ValueError(f"dimension must lie between 1 and {n - 1}, got {dimension!r}")
     if len(dimensions) * n**2 > _MAX_ENTRIES:
@@ -60,23 +104,7 @@ def latent_space_graph(
             "P is dense and may have at most 20,000² entries; "
             "for larger graphs use one of NetworkX's sparse generators"
         )
-    if average_degree is not None:
-        checks.positive("average_degree", average_degree, below=n)
-    shift = 0.0 if offset is None else _checked_offset(offset, n)
-    rng = checks.generator(seed)
-
-    popularity = rng.uniform(-1, 1, n)
-    graphs, P = [], np.empty((len(dimensions), n, n))
-    for layer, d in zip(P, dimensions, strict=True):
-        Z = rng.standard_normal((n, d))
-        Z = np.linalg.svd(Z - Z.mean(axis=0), full_matrices=False)[0] * np.sqrt(n)
-        upper = np.triu(expit(popularity[:, None] + popularity + Z @ Z.T + shift), 1)
-        if average_degree is not None:
-            upper = np.minimum(upper * (average_degree * n / (2 * upper.sum())), 1)
-        layer[:] = upper + upper.T
-        graphs.append(nx.empty_graph(n))
-        graphs[-1].add_edges_from(np.argwhere(rng.random((n, n)) < upper).tolist())
-    return (graphs, P) if layered else (graphs[0], P[0])
+    return dimensions
 
 
 def _checked_offset(offset: ArrayLike, n: int) -> Floats:

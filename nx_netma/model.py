@@ -1,10 +1,13 @@
-"""The fitted average, in the caller's labels."""
+"""`Model`: the fitted average, in the caller's labels.
+
+Its methods check their arguments, translate labels to positions, and delegate the work.
+"""
 
 import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import compress
-from typing import Any
+from typing import Any, TypeAlias
 
 from . import storage
 from .averaging.weights import WEIGHTINGS
@@ -14,7 +17,7 @@ from .display.text import listed
 from .explanation import Explanation, doubtful_links, explain
 from .inputs.schema import layer_index
 from .inputs.tabular import later_graph_of
-from .options import Bunch
+from .options import Bunch, Weighting
 from .prediction import FittedModel, Scorer, Triple, annotated, questions
 from .prediction.filters import read_filters
 from .report import write_report
@@ -22,10 +25,11 @@ from .runtime import checks
 from .runtime.arrays import Floats
 from .summary import Summary, coefficients_of, summary_of, table_of
 
-LayerKey = int | str | None
-Filter = Iterable[Hashable] | Mapping[Any, Iterable[Hashable]] | None
+LayerKey: TypeAlias = int | str | None
+Filter: TypeAlias = Iterable[Hashable] | Mapping[Any, Iterable[Hashable]] | None
 
 _MAX_MATRIX_NODES = 20_000
+"""A dense matrix of so many nodes takes 3.2 GB."""
 
 
 class Model:
@@ -35,7 +39,8 @@ class Model:
     """
 
     def __init__(self, fitted: FittedModel) -> None:
-        self._fitted, self._nodes = fitted, fitted.nodes.after_fit()
+        self._fitted = fitted
+        self._nodes = fitted.nodes.after_fit()
 
     @property
     def nodes(self) -> list[Hashable]:
@@ -47,63 +52,148 @@ class Model:
         """The names of the layers. Graphs in a list that lack distinct names are "0", "1", ..."""
         return list(self._fitted.schema.layers)
 
-    def nodes_of(self, kind: Hashable) -> list[Hashable]:
-        """Return the nodes of one kind.
-
-        Two sides are two kinds. They go by the headers of their columns if they came from a table,
-        and otherwise by the value of the attribute ``bipartite``.
-        """
-        kinds = self._fitted.network.kinds
-        if kind not in kinds.names:
-            cure = f"its kinds are {listed(list(map(repr, kinds.names)))}"
-            cure = cure if kinds.names else "fit it with kinds="
-            raise ValueError(f"the model has no kind {kind!r}; {cure}")
-        return list(compress(self._nodes.labels, kinds.codes == kinds.names.index(kind)))
-
     @property
     def weights(self) -> dict[str, float]:
         """Each candidate's weight in the average."""
-        return dict(zip(self._fitted.average.names, self._fitted.weights.tolist(), strict=True))
+        return self._by_candidate(self._fitted.weights)
 
     @property
     def cv_loss(self) -> dict[str, float]:
         """Each candidate's out-of-fold mean squared error per pair."""
-        return dict(
-            zip(self._fitted.average.names, self._fitted.average.losses.tolist(), strict=True)
-        )
+        return self._by_candidate(self._fitted.average.losses)
 
     @property
     def coefficients(self) -> dict[Hashable, float]:
         """Each covariate's β, in log-odds per unit, as in `summary`; computed on first use."""
         return coefficients_of(self._fitted)
 
+    def nodes_of(self, kind: Hashable) -> list[Hashable]:
+        """Return the nodes of one kind, or of one side.
+
+        Parameters
+        ----------
+        kind : hashable
+            A value of the option `kinds`. Two sides are two kinds. They go by the headers of their
+            columns if they came from a table, and otherwise by the attribute ``bipartite``.
+
+        Returns
+        -------
+        list
+            The nodes, in the order of `nodes`.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.davis_southern_women_graph(), dimensions=2)
+        >>> model.nodes_of(1)[:3]
+        ['E1', 'E2', 'E3']
+        """
+        kinds = self._fitted.network.kinds
+        if not kinds.names:
+            raise ValueError(f"the model has no kind {kind!r}; fit it with kinds=")
+        if kind not in kinds.names:
+            known = listed([repr(name) for name in kinds.names])
+            raise ValueError(f"the model has no kind {kind!r}; its kinds are {known}")
+        is_of_kind = kinds.codes == kinds.names.index(kind)
+        return list(compress(self._nodes.labels, is_of_kind))
+
     def summary(self) -> Summary:
-        """Return how well the model predicted held-out pairs, and its coefficients' intervals."""
+        """Return how well the model predicted held-out pairs, and its coefficients' intervals.
+
+        Returns
+        -------
+        Summary
+            It prints as a few sentences, and with covariates a table of their effects.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> print(model.summary())
+        NetMA model of a network of 77 nodes and 254 links.
+        On held-out pairs, a link ranked above a non-link 96% of the time (AUROC 0.960). The
+        average precision was 0.853, where guessing gives 0.087. The probabilities added up to
+        0.99 times the links found.
+        """
         return summary_of(self._fitted)
 
     def predict(self, ebunch: Bunch | None = None, *, layer: LayerKey = None) -> Iterator[Triple]:
-        """Return a lazy iterator of ``(u, v, p)`` for the pairs of `ebunch`.
+        """Return the probabilities of pairs, as NetworkX's link predictors do.
 
-        By default it gives every pair that is not known to be linked, once and in a stable order.
+        Parameters
+        ----------
+        ebunch : iterable of pairs, optional
+            The pairs to score. By default these are all that are not known to be linked, once each
+            and in a stable order.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        iterator of (u, v, p)
+            p is the probability that u and v are linked. Pairs are scored as they are asked for.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> for u, v, p in model.predict([("Eponine", "Gavroche"), ("Eponine", "Napoleon")]):
+        ...     print(f"{u} and {v}: {p:.2f}")
+        Eponine and Gavroche: 0.81
+        Eponine and Napoleon: 0.01
         """
         pairs = None if ebunch is None else self._nodes.pairs(ebunch, "ebunch")
         return self._fitted.triples(pairs, self._layer(layer))
 
     def probabilities(self, pairs: Bunch, *, layer: LayerKey = None) -> Floats:
-        """Return the probability of each pair, as an array."""
-        return self._scorer(layer)(*self._nodes.pairs(pairs, "pairs"))
+        """Return the probability of each pair, as an array.
+
+        Parameters
+        ----------
+        pairs : iterable of pairs
+            The pairs to score. A pair that cannot be linked, such as one within a side, gets 0.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        ndarray
+            One probability for each pair, in the order given.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> pairs = [("Eponine", "Gavroche"), ("Eponine", "Napoleon")]
+        >>> model.probabilities(pairs).round(2).tolist()
+        [0.81, 0.01]
+        """
+        scorer = self._scorer(layer)
+        rows, cols = self._nodes.pairs(pairs, "pairs")
+        return scorer(rows, cols)
 
     def probability_matrix(
         self, nodelist: Iterable[Hashable] | None = None, *, layer: LayerKey = None
     ) -> Floats:
-        """Return a dense array whose entry ``[i, j]`` is the probability of a link from i to j.
+        """Return the probabilities between some nodes, as a dense array.
 
-        Rows follow `nodelist`, by default `nodes`. It may have at most 20,000 nodes.
+        Parameters
+        ----------
+        nodelist : iterable of nodes, optional
+            The nodes of the rows and columns, at most 20,000. By default these are `nodes`.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        ndarray
+            Entry ``[i, j]`` is the probability of a link from the i-th node to the j-th.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> model.probability_matrix(["Eponine", "Gavroche"]).round(2).tolist()
+        [[0.0, 0.81], [0.81, 0.0]]
         """
         scorer = self._scorer(layer)
-        places = self._nodes.places(
-            self._nodes.labels if nodelist is None else nodelist, "nodelist"
-        )
+        labels = self._nodes.labels if nodelist is None else nodelist
+        places = self._nodes.places(labels, "nodelist")
         if len(places) > _MAX_MATRIX_NODES:
             raise ValueError(
                 f"a dense matrix takes at most {_MAX_MATRIX_NODES:,} nodes, got {len(places):,}; "
@@ -122,17 +212,43 @@ class Model:
         known: bool = False,
         layer: LayerKey = None,
     ) -> Ranking:
-        """Return a list of the `k` likeliest new ``(u, v, p)``, best first. It has `to_frame`.
+        """Return the `k` likeliest new links, of one node or of the whole network.
 
-        With `node`, the list holds that node's pairs and is exact. Without, a network of more than
-        15 million pairs is searched where links are likely, which can miss a few.
+        A node's list is exact. Without `node`, a network of more than 15 million pairs is searched
+        where links are likely, which can miss a few.
 
-        `among` holds the nodes that may be suggested, and `exclude` those that may not. They apply
-        to the partner with `node`, and to both ends without. Then a side or a kind that has no node
-        in `among` is unrestricted. `incoming` ranks the arcs into `node`, which are still given
-        from u to v. `known` keeps the pairs that are already linked.
+        Parameters
+        ----------
+        k : int
+            How many pairs to return, at most.
+        node : node, optional
+            The node whose pairs to rank. By default all pairs are ranked.
+        among, exclude : iterable of nodes, optional
+            The nodes that may be suggested, and those that may not. They apply to the partner with
+            `node`, and to both ends without. Then a side or a kind that has no node in `among` is
+            unrestricted.
+        incoming : bool, default False
+            Whether to rank the arcs into `node`. They are still given from u to v.
+        known : bool, default False
+            Whether pairs that are already linked are ranked too.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        list of (u, v, p)
+            The best comes first. The list's method `to_frame` makes a DataFrame of it.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> for u, v, p in model.top_k(2, node="Eponine"):
+        ...     print(f"{u} and {v}: {p:.2f}")
+        Eponine and Gavroche: 0.81
+        Eponine and Valjean: 0.66
         """
-        k, layer = checks.integer("k", k, 0), self._layer(layer)
+        k = checks.integer("k", k, 0)
+        layer = self._layer(layer)
         if node is not None:
             filters = read_filters(self._nodes, among, exclude, incoming, known)
             return questions.one_list(self._fitted, k, layer, node, filters)
@@ -151,15 +267,42 @@ class Model:
         known: bool = False,
         layer: LayerKey = None,
     ) -> Lists:
-        """Return a dict from each of `nodes` to what `top_k` gives for it. It has `to_frame`.
-
-        `among` and `exclude` may also map each node to its own. By default all nodes get a list, or
-        those that such an `among` names.
+        """Return the `k` likeliest new links of each of many nodes.
 
         Past 6 million pairs, with more than 32 nodes and 500 possible partners, only likely
         partners are scored. A list may then miss a few; its probabilities are still the model's.
+
+        Parameters
+        ----------
+        k : int, default 10
+            The length of each list, at most.
+        nodes : iterable of nodes, optional
+            The nodes that get a list. By default all do, or those that a mapping `among` names.
+        among, exclude : iterable of nodes, or mapping from a node to such, optional
+            The partners that may be suggested, and those that may not. A mapping gives each node
+            its own.
+        incoming : bool, default False
+            Whether to rank the arcs into each node. They are still given from u to v.
+        known : bool, default False
+            Whether pairs that are already linked are ranked too.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        dict from node to list of (u, v, p)
+            Each list is as from `top_k`. The dict's method `to_frame` makes one DataFrame of all.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> for node, [(_, partner, p)] in model.recommend(1, ["Eponine", "Cosette"]).items():
+        ...     print(f"{node}: {partner} ({p:.2f})")
+        Eponine: Gavroche (0.81)
+        Cosette: Fantine (0.49)
         """
-        k, layer = checks.integer("k", k, 0), self._layer(layer)
+        k = checks.integer("k", k, 0)
+        layer = self._layer(layer)
         filters = read_filters(self._nodes, among, exclude, incoming, known)
         return questions.many_lists(self._fitted, k, layer, nodes, filters)
 
@@ -172,40 +315,123 @@ class Model:
         exclude: Iterable[Hashable] | None = None,
         layer: LayerKey = None,
     ) -> list[tuple[Hashable, float]]:
-        """Return the `k` likeliest ``(v, p)`` for a new node that is linked to `nodes`.
+        """Return the `k` likeliest further partners of a new node, such as a shop's visitor.
 
         It changes no model, and several threads may call it at once. It uses the links of one layer
-        alone, through a small regression that the first call trains. `among` and `exclude` are as
-        in `top_k`. Nodes that the graph lacks are ignored, with a warning.
+        alone, through a small regression that the first call trains.
+
+        Parameters
+        ----------
+        nodes : iterable of nodes
+            The new node's partners so far. Those that the graph lacks are ignored, with a warning.
+        k : int, default 10
+            How many partners to return, at most.
+        among, exclude : iterable of nodes, optional
+            The partners that may be suggested, and those that may not.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        list of (v, p)
+            The best comes first.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> for partner, p in model.recommend_for(["Myriel", "MlleBaptistine"], 1):
+        ...     print(f"{partner}: {p:.2f}")
+        Claquesous: 0.70
         """
-        k, layer = checks.integer("k", k, 0), self._layer(layer)
-        return questions.for_basket(self._fitted, k, layer, nodes, among, exclude)
+        k = checks.integer("k", k, 0)
+        return questions.for_basket(self._fitted, k, self._layer(layer), nodes, among, exclude)
 
     def similar(
         self, node: Hashable, k: int = 10, *, layer: LayerKey = None
     ) -> list[tuple[Hashable, float]]:
-        """Return the `k` nodes of the same kind that are most like `node`, as ``(v, similarity)``.
+        """Return the `k` nodes of the same kind that are most like `node`.
 
-        The similarity is at most 1. It is a mean of the cosines between the two nodes' links and
-        between their latent positions. Without `layer`, the links of all layers count.
+        Parameters
+        ----------
+        node : node
+            The node to compare the others with.
+        k : int, default 10
+            How many nodes to return, at most.
+        layer : str or int, optional
+            The name or the index of the layer. By default the links of all layers count.
+
+        Returns
+        -------
+        list of (v, similarity)
+            The most similar comes first. The similarity is at most 1. It is a weighted mean of the
+            cosines between the two nodes' links and between their latent positions.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> for node, similarity in model.similar("Brujon", 1):
+        ...     print(f"{node}: {similarity:.2f}")
+        Montparnasse: 0.94
         """
-        across = layer is None and len(self.layers) > 1
-        k, layer = checks.integer("k", k, 0), None if across else self._layer(layer)
-        return questions.most_similar(self._fitted, k, layer, node)
+        k = checks.integer("k", k, 0)
+        all_layers = layer is None and len(self.layers) > 1
+        index = None if all_layers else self._layer(layer)
+        return questions.most_similar(self._fitted, k, index, node)
 
     def explain(self, u: Hashable, v: Hashable, *, layer: LayerKey = None) -> Explanation:
-        """Return the reasons for a pair's probability, and the paths between its nodes."""
-        [found] = explain(self._fitted, self._nodes.pairs([(u, v)], "the pair"), self._layer(layer))
-        return found
+        """Return the reasons for a pair's probability, and the paths between its nodes.
+
+        Parameters
+        ----------
+        u, v : nodes
+            The pair. In a directed layer, it is the arc from u to v.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        Explanation
+            It prints as one sentence for each reason.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> why = model.explain("Eponine", "Gavroche")
+        >>> [words for words in why.reasons if words.startswith("share")]
+        ['share 8 neighbors: Brujon, Montparnasse, Gueulemer, Babet, …']
+        """
+        pair = self._nodes.pairs([(u, v)], "the pair")
+        [explanation] = explain(self._fitted, pair, self._layer(layer))
+        return explanation
 
     def doubtful_links(self, k: int = 20, *, layer: LayerKey = None) -> Ranking:
-        """Return the `k` links likeliest to be errors as ``(u, v, p)``, the most doubtful first.
+        """Return the `k` links that are likeliest to be errors.
 
-        p is judged without the link itself. The order is not that of p, since a low p is normal
-        for a node with few links. It needs a `Neighborhood` candidate, and a fit without `time`.
+        It needs a `Neighborhood` candidate, and a fit without `time`.
+
+        Parameters
+        ----------
+        k : int, default 20
+            How many links to return, at most.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        list of (u, v, p)
+            The most doubtful comes first, and p is judged without the link itself. The order is not
+            that of p, since a low p is normal for a node with few links.
+
+        Examples
+        --------
+        >>> teams = nx.caveman_graph(6, 8)
+        >>> teams.add_edge(3, 20)
+        >>> [(u, v) for u, v, p in nm.fit(teams).doubtful_links(1)]
+        [(3, 20)]
         """
-        found = doubtful_links(self._fitted, checks.integer("k", k, 0), self._layer(layer))
-        return Ranking(found, self._fitted.layout)
+        k = checks.integer("k", k, 0)
+        links = doubtful_links(self._fitted, k, self._layer(layer))
+        return Ranking(links, self._fitted.layout)
 
     def updated(
         self,
@@ -218,62 +444,172 @@ class Model:
         bipartite: Iterable[Hashable] | bool | None = None,
         kinds: Any = None,
     ) -> "Model":
-        """Return a model of `G`, which may have other nodes and links, without a new fit.
+        """Return a model of a changed graph, without a new fit.
 
         It recomputes each pair's features on the new graph, but does not train the model again. New
-        nodes are placed by their links and features. With `append`, `G` holds only what is new:
-        links, events, or the next snapshots. A DataFrame or a path is read as the fitted table was.
-        The options are as for `fit`, and those left out carry over.
+        nodes are placed by their links and features.
+
+        Parameters
+        ----------
+        G : graph, table, or list or mapping of graphs
+            It may have other nodes and links. A table is read as the fitted table was.
+        append : bool, default False
+            Whether `G` holds only what is new: links, events, or the next snapshots.
+        features, covariates, missing, bipartite, kinds : optional
+            As for `fit`. Those that are left out carry over.
+
+        Returns
+        -------
+        Model
+            A new model. This one is not changed.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph())
+        >>> news = nx.Graph([("Stranger", "Babet"), ("Stranger", "Gueulemer")])
+        >>> newer = model.updated(news, append=True)
+        >>> pairs = [("Stranger", "Claquesous"), ("Stranger", "Myriel")]
+        >>> newer.probabilities(pairs).round(2).tolist()
+        [0.25, 0.01]
         """
         if not isinstance(append, bool):
             raise TypeError(f"append must be True or False, got {append!r}")
-        fitted, space = self._fitted, self._fitted.network.space
-        G = later_graph_of(G, fitted.nodes, fitted.schema, space.directed, space.side is not None)
-        options = {
-            "covariates": covariates,
-            "missing": missing,
-            "bipartite": bipartite,
-            "kinds": kinds,
-        }
-        return Model(fitted.updated(G, append=append, features=features, **options))
+        fitted = self._fitted
+        space = fitted.network.space
+        G = later_graph_of(
+            G, fitted.nodes, fitted.schema, directed=space.directed, sided=space.side is not None
+        )
+        changed = fitted.updated(
+            G,
+            append=append,
+            features=features,
+            covariates=covariates,
+            missing=missing,
+            bipartite=bipartite,
+            kinds=kinds,
+        )
+        return Model(changed)
 
     def annotate(
         self, G: Any, ebunch: Bunch | None = None, *, k: int = 0, layer: LayerKey = None
     ) -> Any:
-        """Return a copy of `G`, plus the pairs of `ebunch` and the `k` likeliest that `G` lacks.
+        """Return a copy of `G` with probabilities on its edges, and with predicted edges added.
 
-        Every edge gets `netma_probability` and `netma_predicted`, which is true on those added.
-        The graph gets `netma_weights`, a JSON string. For graph-tool these are property maps,
-        and a matrix comes back as a NetworkX graph.
+        Parameters
+        ----------
+        G : graph
+            A graph on the model's nodes. It is not changed.
+        ebunch : iterable of pairs, optional
+            Pairs to add as edges.
+        k : int, default 0
+            How many of the likeliest pairs that `G` lacks to add as edges.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        graph
+            Every edge has `netma_probability` and `netma_predicted`, which is true on those added.
+            The graph has `netma_weights`, a JSON string. For graph-tool these are property maps,
+            and a matrix comes back as a NetworkX graph.
+
+        Examples
+        --------
+        >>> G = nx.les_miserables_graph()
+        >>> H = nm.fit(G).annotate(G, [("Eponine", "Gavroche")])
+        >>> H.edges["Eponine", "Gavroche"]["netma_predicted"]
+        True
         """
         pairs = self._nodes.pairs(() if ebunch is None else ebunch, "ebunch")
-        return annotated(self._fitted, G, pairs, checks.integer("k", k, 0), self._layer(layer))
+        k = checks.integer("k", k, 0)
+        return annotated(self._fitted, G, pairs, k, self._layer(layer))
 
     def embedding(self, dimension: int = 2, *, layer: LayerKey = None) -> dict[Hashable, Floats]:
         """Return a position for each node, usable as `pos` in ``nx.draw``.
 
         These are the leading axes of the latent candidates' weighted inner products.
-        """
-        dimension, layer = checks.integer("dimension", dimension, 1), self._layer(layer)
-        axes = leading_axes(self._fitted.latent_fits(layer), layer, dimension)
-        return dict(zip(self._nodes.labels, axes, strict=True))
 
-    def reweight(self, weighting: str) -> "Model":
-        """Return the same fits under "netma", "ecv" or "equal" weights, without fitting again."""
+        Parameters
+        ----------
+        dimension : int, default 2
+            The length of a position.
+        layer : str or int, optional
+            The name or the index of the layer. A model of several layers needs it.
+
+        Returns
+        -------
+        dict from node to ndarray
+            Nodes that have similar links lie near one another.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph(), dimensions=3)
+        >>> model.embedding(3)["Valjean"].shape
+        (3,)
+        """
+        dimension = checks.integer("dimension", dimension, 1)
+        layer = self._layer(layer)
+        positions = leading_axes(self._fitted.latent_fits(layer), layer, dimension)
+        return dict(zip(self._nodes.labels, positions, strict=True))
+
+    def reweight(self, weighting: Weighting) -> "Model":
+        """Return the same fits under other weights, without fitting again.
+
+        Parameters
+        ----------
+        weighting : {"netma", "ecv", "equal"}
+            The best weights, all weight on the best candidate, or equal weights.
+
+        Returns
+        -------
+        Model
+            A new model. This one is not changed.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph(), dimensions=2)
+        >>> model.reweight("equal").weights
+        {'LatentSpace(1)': 0.5, 'LatentSpace(2)': 0.5}
+        """
         checks.word("weighting", weighting, WEIGHTINGS)
         return Model(replace(self._fitted, weighting=weighting))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model to one file, for `load`. If this fails, an earlier file is intact.
+        """Write the model to one file, for `load`.
 
-        Labels must be strings, integers, floats or tuples of these, and candidates built in.
+        Parameters
+        ----------
+        path : str or path
+            The file to write. If saving fails, an earlier file there is intact.
+
+        Raises
+        ------
+        ValueError
+            If a label is not a string, an integer, a float or a tuple of these, or if a candidate
+            is not built in.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.les_miserables_graph(), dimensions=2)
+        >>> model.save("miserables.netma")
+        >>> nm.load("miserables.netma").weights == model.weights
+        True
         """
         storage.save(path, self._fitted)
 
     def report(self, path: str | os.PathLike[str]) -> None:
-        """Write one HTML page, which needs no network, with the suggestions and their reasons.
+        """Write one HTML page with the suggestions and their reasons.
 
-        Of a large network it holds a part, and says which.
+        The page opens without a connection. Of a large network it holds a part, and says which.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+
+        Examples
+        --------
+        >>> nm.fit(nx.florentine_families_graph()).report("families.html")
         """
         write_report(self._fitted, path)
 
@@ -283,9 +619,15 @@ class Model:
     def _repr_html_(self) -> str:
         return table_of(self._fitted).html()
 
+    def _by_candidate(self, values: Floats) -> dict[str, float]:
+        return dict(zip(self._fitted.average.names, values.tolist(), strict=True))
+
     def _layer(self, layer: LayerKey) -> int:
+        """Return the index of a layer, which needs no naming where there is only one."""
         names = self._fitted.schema.layers
-        return 0 if layer is None and len(names) == 1 else layer_index(layer, names)
+        if layer is None and len(names) == 1:
+            return 0
+        return layer_index(layer, names)
 
     def _scorer(self, layer: LayerKey) -> Scorer:
         return self._fitted.scorer(self._layer(layer))
@@ -294,6 +636,25 @@ class Model:
 def load(path: str | os.PathLike[str]) -> Model:
     """Read a model that `Model.save` wrote. Nothing in the file is ever executed.
 
-    Raises `ValueError` if the file is damaged, is not a model, or has a newer format.
+    Parameters
+    ----------
+    path : str or path
+        A file from this release or from any earlier one.
+
+    Returns
+    -------
+    Model
+        It gives the same probabilities as the model that was saved.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is not a model, or has a newer format.
+
+    Examples
+    --------
+    >>> nm.fit(nx.path_graph("abcd"), dimensions=1).save("path.netma")
+    >>> nm.load("path.netma").nodes
+    ['a', 'b', 'c', 'd']
     """
     return Model(storage.load(path))

@@ -1,10 +1,11 @@
-"""The options of every call, checked once and before any fitting."""
+"""The options of every call that fits, checked once and before any fitting."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import wraps
 from numbers import Integral
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, Literal, ParamSpec, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 
@@ -19,12 +20,22 @@ from .runtime import checks
 from .runtime.parallel import Workers
 from .specification import Specification
 
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
+
 Bunch: TypeAlias = Iterable[Any]
 """Pairs of nodes, as NetworkX's `ebunch`."""
 
+Estimator: TypeAlias = Literal["ridge", "paper"]
+Weighting: TypeAlias = Literal["netma", "ecv", "equal"]
+
 _PAPER_DIMENSIONS = 8
+"""The largest dimension under ``estimator="paper"``, which is that of the paper's real networks."""
+
 _MAX_FOLDS = 1000
-_OF_THE_GRAPH = (
+"""Each fold is a fit of every candidate, so more are taken for a mistake."""
+
+_GRAPH_OPTIONS = (
     "missing",
     "covariates",
     "bipartite",
@@ -35,28 +46,38 @@ _OF_THE_GRAPH = (
     "layers",
     "kinds",
 )
+"""The options that say how to read `G`. The others say how to fit it."""
 
 
-class Options(TypedDict, total=False):
-    """The options, for type checkers; `fit` explains them."""
+class CommonOptions(TypedDict, total=False):
+    """The options that leave the form of a call's result alone. `fit` explains them."""
 
     dimensions: int | Iterable[int] | None
     candidates: Iterable[Candidate] | None
-    estimator: str
-    weighting: str
+    estimator: Estimator
+    weighting: Weighting
     folds: int
     missing: Bunch | Mapping[Any, Bunch] | None
     covariates: str | Iterable[Hashable] | Mapping[Any, Any] | None
     bipartite: Iterable[Hashable] | bool | None
     weight: Hashable
-    time: Hashable
     horizon: float | timedelta | str | None
     features: Any
-    layers: Hashable
     kinds: Hashable | Mapping[Any, Hashable]
     seed: checks.Seed
     n_jobs: int | None
     progress: bool | None
+
+
+class Options(CommonOptions, total=False):
+    """All the options of `fit`, for the calls that hand them on."""
+
+    layers: Hashable
+    time: Hashable
+
+
+DEFAULTS = Options(estimator="ridge", weighting="netma", folds=5, seed=0)
+"""Every other option is None unless it is given."""
 
 
 @dataclass(frozen=True)
@@ -77,30 +98,74 @@ class Job:
 
 
 def prepare(G: Any, options: Options) -> Job:
-    """Check the options and read the graph."""
-    for name in options:
-        if name not in Options.__annotations__:
-            known = ", ".join(Options.__annotations__)
-            raise TypeError(f"unknown option {name!r}; the options are {known}")
-    weighting = checks.word("weighting", options.get("weighting", "netma"), WEIGHTINGS)
-    estimator = checks.word("estimator", options.get("estimator", "ridge"), ESTIMATORS)
-    folds = checks.integer("folds", options.get("folds", 5), 2)
+    """Check the options, read the graph, and plan the fit."""
+    _refuse_unknown(options)
+    options = DEFAULTS | options
+    weighting = checks.word("weighting", options["weighting"], WEIGHTINGS)
+    estimator = checks.word("estimator", options["estimator"], ESTIMATORS)
+    folds = _checked_folds(options["folds"])
+    workers = workers_for(options.get("n_jobs"), options.get("progress"))
+    rng = checks.generator(options["seed"])
+
+    graph_options: dict[str, Any] = {name: options.get(name) for name in _GRAPH_OPTIONS}
+    G, hints = graph_of(G, graph_options)
+    nodes, network, schema = read(G, **graph_options)
+
+    chosen = _chosen_candidates(
+        options.get("candidates"), options.get("dimensions"), estimator, network
+    )
+    return Job(
+        nodes=nodes,
+        network=network,
+        schema=replace(schema, hints=hints),
+        plan=plan_for(network, Specification.of(network), chosen, folds),
+        chosen=chosen,
+        graph=G,
+        weighting=weighting,
+        rng=rng,
+        workers=workers,
+    )
+
+
+def refusing_unknown_options(
+    function: Callable[Parameters, Result],
+) -> Callable[Parameters, Result]:
+    """Answer a misspelled option with the list of options, which Python's own error lacks."""
+
+    @wraps(function)
+    def checked(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
+        _refuse_unknown(name for name in keywords if name != "G")
+        return function(*arguments, **keywords)
+
+    return checked
+
+
+def workers_for(n_jobs: Any, progress: Any) -> Workers:
+    """Check the options `n_jobs` and `progress`."""
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(
+            f"n_jobs must be a number of workers, or -1 or None for all cores; got {n_jobs!r}"
+        )
+    if progress is not None and not isinstance(progress, bool):
+        raise ValueError(f"progress must be True, False or None, got {progress!r}")
+    return Workers(None if n_jobs is None else int(n_jobs), progress)
+
+
+def _refuse_unknown(names: Iterable[str]) -> None:
+    known = Options.__annotations__
+    for name in names:
+        if name not in known:
+            raise TypeError(f"unknown option {name!r}; the options are {', '.join(known)}")
+
+
+def _checked_folds(given: Any) -> int:
+    folds = checks.integer("folds", given, 2)
     if folds > _MAX_FOLDS:
         raise ValueError(f"folds must lie between 2 and {_MAX_FOLDS}, got {folds}")
-    workers = workers_for(options.get("n_jobs"), options.get("progress"))
-    rng = checks.generator(options.get("seed", 0))
-    given: dict[str, Any] = {name: options.get(name) for name in _OF_THE_GRAPH}
-    G, hints = graph_of(G, given)
-    nodes, network, schema = read(G, **given)
-    chosen = _chosen(options.get("candidates"), options.get("dimensions"), estimator, network)
-    plan, schema = (
-        plan_for(network, Specification.of(network), chosen, folds),
-        replace(schema, hints=hints),
-    )
-    return Job(nodes, network, schema, plan, chosen, G, weighting, rng, workers)
+    return folds
 
 
-def _chosen(
+def _chosen_candidates(
     candidates: Any, dimensions: Any, estimator: str, network: Network
 ) -> list[Candidate] | None:
     """Return the candidates that the options name, or None for the default set."""
@@ -110,49 +175,50 @@ def _chosen(
                 "candidates conflicts with dimensions and estimator; give either candidates, as in "
                 "[nm.LatentSpace(2, estimator='paper')], or dimensions and estimator"
             )
-        return _own_candidates(candidates)
-    most = max(network.space.n_nodes - 1, 1)
-    if dimensions is None:
-        if estimator == "ridge":
-            return None
-        dimensions = min(_PAPER_DIMENSIONS, most)
-    named = isinstance(dimensions, Iterable) and not isinstance(dimensions, str)
-    sizes = [checks.integer("dimensions", d, 1) for d in (dimensions if named else [dimensions])]
-    if not sizes or max(sizes) > most:
-        raise ValueError(
-            f"dimensions must lie between 1 and {most} for a graph of "
-            f"{network.space.n_nodes} nodes, got {sizes if named else sizes[0]}"
-        )
+        return _checked_candidates(candidates)
+    if dimensions is None and estimator == "ridge":
+        return None
     return [
-        LatentSpace(d, estimator=estimator) for d in (sizes if named else range(1, sizes[0] + 1))
+        LatentSpace(dimension, estimator=estimator)
+        for dimension in _checked_dimensions(dimensions, network.space.n_nodes)
     ]
 
 
-def _own_candidates(candidates: Any) -> list[Candidate]:
-    if isinstance(candidates, str) or not isinstance(candidates, Iterable):
-        raise TypeError(f"candidates must be a list, as in [nm.LatentSpace(2)]; got {candidates!r}")
-    listed = list(candidates)
-    if not listed:
+def _checked_dimensions(given: Any, n_nodes: int) -> Iterable[int]:
+    """Return the dimensions that are listed, or for a single number all from 1 up to it."""
+    largest_allowed = max(n_nodes - 1, 1)
+    refusal = f"dimensions must lie between 1 and {largest_allowed} for a graph of {n_nodes} nodes"
+    if given is None:
+        given = min(_PAPER_DIMENSIONS, largest_allowed)
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        listed = [checks.integer("dimensions", dimension, 1) for dimension in given]
+        if not listed or max(listed) > largest_allowed:
+            raise ValueError(f"{refusal}, got {listed}")
+        return listed
+    largest = checks.integer("dimensions", given, 1)
+    if largest > largest_allowed:
+        raise ValueError(f"{refusal}, got {largest}")
+    return range(1, largest + 1)
+
+
+def _checked_candidates(given: Any) -> list[Candidate]:
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise TypeError(f"candidates must be a list, as in [nm.LatentSpace(2)]; got {given!r}")
+    candidates = list(given)
+    if not candidates:
         raise ValueError("candidates is empty; give one or more, or None for the default set")
-    for candidate in listed:
-        named = isinstance(getattr(candidate, "name", None), str)
-        if (
-            isinstance(candidate, type)
-            or not named
-            or not callable(getattr(candidate, "fit", None))
-        ):
+    for candidate in candidates:
+        if not _is_candidate(candidate):
             raise TypeError(
                 "a candidate is an object with a string `name` and a method `fit(network, rng)`, "
                 f"such as nm.Neighborhood(); got {candidate!r}"
             )
-    return listed
+    return candidates
 
 
-def workers_for(n_jobs: Any, progress: Any) -> Workers:
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise ValueError(
-            f"n_jobs must be a number of workers, or -1 or None for all cores; got {n_jobs!r}"
-        )
-    if progress is not None and not isinstance(progress, bool):
-        raise ValueError(f"progress must be True, False or None, got {progress!r}")
-    return Workers(None if n_jobs is None else int(n_jobs), progress)
+def _is_candidate(value: object) -> bool:
+    # A class has the attributes of its instances, but its `fit` cannot be called.
+    is_instance = not isinstance(value, type)
+    has_name = isinstance(getattr(value, "name", None), str)
+    has_fit = callable(getattr(value, "fit", None))
+    return is_instance and has_name and has_fit

@@ -1,6 +1,6 @@
-"""`Summary`: how good a model is, and what its covariates do."""
+"""`Summary`: how good a model is, and what its covariates do, in sentences and a table."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from html import escape
 from textwrap import fill
@@ -10,18 +10,30 @@ import numpy as np
 
 from .candidates.latent import LatentFit
 from .candidates.predictors import base
-from .display.frames import frame_of
-from .display.tables import TextTable, describe
+from .display.frames import Backend, frame_of
+from .display.tables import LINE_WIDTH, NO_FORMULAS, TextTable, describe
 from .display.text import counted, printable
 from .forecasting.forecast import Forecast
 from .inference import coefficients as verdicts
-from .inference.findings import SCORES
 from .prediction import FittedModel
+from .runtime.arrays import Floats
 
 COLUMNS = ("estimate", "standard_error", "low", "high")
-_QUANTILE = 1.96
-_NEAR_CHANCE = 0.56
+
+_PUBLIC_SCORES = ("auroc", "aupr", "expected_over_found")
+
+_NORMAL_QUANTILE = 1.96
+"""The standard errors on either side of an estimate that make a 95% interval."""
+
+# A model is called no better than chance if both of its scores are near those of guessing.
+_CHANCE_AUROC = 0.56
+"""Random graphs score near 0.5, and a little more is of no use to anyone."""
+_CHANCE_PRECISION = 3
+"""In multiples of the density, which is the average precision of guessing."""
+
 _FEW_LINKS = 30
+"""With fewer held-out links, the standard error of an AUROC can exceed 0.05."""
+
 _CAUTIONS = {
     verdicts.ADDITIVE: (
         "{} belongs to single nodes, so its effect cannot be told from their popularity unless "
@@ -58,36 +70,66 @@ class Summary:
     _sentences: list[str] = field(repr=False)
     _cautions: list[str] = field(repr=False)
 
-    def to_frame(self, backend: str = "pandas") -> Any:
-        """Return the coefficients as a DataFrame of "pandas" or "polars"."""
-        columns = {name: [own[name] for own in self.coefficients.values()] for name in COLUMNS}
-        return frame_of({"covariate": list(self.coefficients), **columns}, backend)
+    def to_frame(self, backend: Backend = "pandas") -> Any:
+        """Return the coefficients as a DataFrame.
+
+        Parameters
+        ----------
+        backend : {"pandas", "polars"}, default "pandas"
+            The library that makes the DataFrame. It must be installed.
+
+        Returns
+        -------
+        DataFrame
+            It has a row for each covariate.
+
+        Examples
+        --------
+        >>> model = nm.fit(nx.karate_club_graph(), covariates="club", dimensions=2)
+        >>> list(model.summary().to_frame().columns)
+        ['covariate', 'estimate', 'standard_error', 'low', 'high']
+        """
+        columns: dict[str, list[Any]] = {"covariate": list(self.coefficients)}
+        for column in COLUMNS:
+            columns[column] = [effect[column] for effect in self.coefficients.values()]
+        return frame_of(columns, backend)
 
     def __repr__(self) -> str:
-        before, after = (
-            [fill(printable(own), 88) for own in part] for part in (self._sentences, self._cautions)
-        )
-        return "\n".join([*before, *["", self._table().text(), *after] * bool(self.coefficients)])
+        blocks = _wrapped(self._sentences)
+        if self.coefficients:
+            blocks += ["", self._table().text(), *_wrapped(self._cautions)]
+        return "\n".join(blocks)
 
     def _repr_html_(self) -> str:
-        before, after = (
-            "".join(
-                f'<p class="tex2jax_ignore mathjax_ignore">{escape(printable(own))}</p>'
-                for own in part
-            )
-            for part in (self._sentences, self._cautions)
-        )
-        return before + (self._table().html() + after if self.coefficients else "")
+        html = _html_paragraphs(self._sentences)
+        if self.coefficients:
+            html += self._table().html() + _html_paragraphs(self._cautions)
+        return html
 
     def _table(self) -> TextTable:
-        rows = []
-        for name, own in self.coefficients.items():
-            error = own["standard_error"]
-            digits = max(1 - int(np.floor(np.log10(error))), 0) if np.isfinite(error) else 0
-            cells = [f"{own[column]:.{digits}f}" for column in COLUMNS]
-            rows.append([str(name), *(cells if np.isfinite(error) else ["unknown", "", "", ""])])
         title = "Effects on the log-odds of a link, per unit, with 95% intervals"
-        return TextTable(title, ["covariate", "estimate", "standard error", "low", "high"], rows)
+        header = ["covariate", "estimate", "standard error", "low", "high"]
+        rows = [[str(name), *_cells(effect)] for name, effect in self.coefficients.items()]
+        return TextTable(title, header, rows)
+
+
+def _wrapped(paragraphs: Iterable[str]) -> list[str]:
+    return [fill(printable(paragraph), LINE_WIDTH) for paragraph in paragraphs]
+
+
+def _html_paragraphs(paragraphs: Iterable[str]) -> str:
+    texts = [escape(printable(paragraph)) for paragraph in paragraphs]
+    return "".join(f'<p class="{NO_FORMULAS}">{text}</p>' for text in texts)
+
+
+def _cells(effect: dict[str, float]) -> list[str]:
+    """Return an effect's numbers, rounded so that its standard error has two significant digits."""
+    error = effect["standard_error"]
+    if not np.isfinite(error):
+        return ["unknown", "", "", ""]
+    leading_power = int(np.floor(np.log10(error)))
+    decimals = max(1 - leading_power, 0)
+    return [f"{effect[column]:.{decimals}f}" for column in COLUMNS]
 
 
 def paragraphs_of(summary: Summary) -> tuple[list[str], list[str]]:
@@ -96,79 +138,123 @@ def paragraphs_of(summary: Summary) -> tuple[list[str], list[str]]:
 
 
 def summary_of(fitted: FittedModel) -> Summary:
-    network, coefficients, cautions = fitted.network, {}, []
+    """Return the summary of a model. With covariates, the first call samples their effects."""
     scores = fitted.findings.scores().get(fitted.weighting)
     effects = fitted.findings.effects(fitted.workers)
-    for scale, estimate, error, verdict in zip(network.covariates.scales, *effects, strict=True):
-        values = estimate, error, estimate - _QUANTILE * error, estimate + _QUANTILE * error
-        coefficients[scale.name] = {
-            c: float(v / scale.unit) for c, v in zip(COLUMNS, values, strict=True)
-        }
-        cautions += [_CAUTIONS[verdict].format(repr(scale.name))] if verdict else []
+
+    coefficients = {}
+    cautions = []
+    for place, scale in enumerate(fitted.network.covariates.scales):
+        coefficients[scale.name] = _per_unit(
+            effects.estimates[place], effects.errors[place], scale.unit
+        )
+        verdict = effects.verdicts[place]
+        if verdict != verdicts.SOUND:
+            cautions.append(_CAUTIONS[verdict].format(repr(scale.name)))
+
     sentences = [
-        f"NetMA model of {describe(network)}.",
+        f"NetMA model of {describe(fitted.network)}.",
         *forecast_in_words(fitted),
-        *_judgment(scores),
+        *_scores_in_words(scores),
     ]
-    public = {name: scores[name] for name in SCORES[:3]} if scores else {}
-    return Summary(public, coefficients, sentences, cautions)
+    public_scores = {name: scores[name] for name in _PUBLIC_SCORES} if scores else {}
+    return Summary(public_scores, coefficients, sentences, cautions)
+
+
+def _per_unit(estimate: float, error: float, unit: float) -> dict[str, float]:
+    """Return a standardized effect and its interval in the covariate's own unit."""
+    margin = _NORMAL_QUANTILE * error
+    return {
+        "estimate": float(estimate / unit),
+        "standard_error": float(error / unit),
+        "low": float((estimate - margin) / unit),
+        "high": float((estimate + margin) / unit),
+    }
 
 
 def coefficients_of(fitted: FittedModel) -> dict[Hashable, float]:
-    """The paper's estimator reports its own β, averaged by its weights."""
+    """Return each covariate's β: the paper's estimator's if it was used, or the posterior's."""
+    standardized = _paper_coefficients(fitted)
+    if standardized is None:
+        standardized = fitted.findings.effects(fitted.workers).estimates
     covariates = fitted.network.covariates
+    per_unit = standardized / covariates.units
+    return dict(zip(covariates.names, per_unit.tolist(), strict=True))
+
+
+def _paper_coefficients(fitted: FittedModel) -> Floats | None:
+    """Return the weighted mean of the β that the fits report, or None if none with weight does."""
     fits = map(base, fitted.average.predictors)
-    if any(isinstance(fit, LatentFit) and fit.effects is not None for fit in fits):
-        own = [
-            (fit.effects, share) for fit, share in fitted.latent_fits(0) if fit.effects is not None
-        ]
-        if total := sum(share for _, share in own):
-            values = sum(effects * (share / total) for effects, share in own)
-            return dict(zip(covariates.names, (values / covariates.units).tolist(), strict=True))
-    values = fitted.findings.effects(fitted.workers).estimates
-    return dict(zip(covariates.names, (values / covariates.units).tolist(), strict=True))
+    if not any(isinstance(fit, LatentFit) and fit.effects is not None for fit in fits):
+        return None
+    reported = [
+        (fit.effects, weight) for fit, weight in fitted.latent_fits(0) if fit.effects is not None
+    ]
+    total_weight = sum(weight for _, weight in reported)
+    if total_weight == 0:
+        return None
+    return np.asarray(sum(effects * (weight / total_weight) for effects, weight in reported))
 
 
 def forecast_in_words(fitted: FittedModel) -> list[str]:
     """Return a sentence with the horizon, the events and the pairs; without times, nothing."""
-    history, clock = fitted.network.history, fitted.schema.clock
+    history = fitted.network.history
+    clock = fitted.schema.clock
     if history is None or clock is None:
         return []
-    forecasts = zip(fitted.average.predictors, fitted.weights.tolist(), strict=True)
-    pairs = sum(w * fit.pairs_expected for fit, w in forecasts if w and isinstance(fit, Forecast))
+    pairs_expected = sum(
+        weight * fit.pairs_expected
+        for fit, weight in zip(fitted.average.predictors, fitted.weights.tolist(), strict=True)
+        if weight > 0 and isinstance(fit, Forecast)
+    )
     return [
         f"For a horizon of {clock.in_words(history.horizon)} it expects "
         f"{counted(history.expected, 'event')}, if the recent rate holds, and "
-        f"{counted(pairs, 'pair')} of the nodes seen so far to have one."
+        f"{counted(pairs_expected, 'pair')} of the nodes seen so far to have one."
     ]
 
 
-def _judgment(scores: dict[str, float] | None) -> list[str]:
+def _scores_in_words(scores: dict[str, float] | None) -> list[str]:
+    """Return a paragraph with the held-out scores, and a warning if they are poor or rough."""
     if scores is None:
         return ["The model was saved without held-out scores; fit it again to get them."]
     if not scores:
         return ["The network is too small, too sparse or too full to test the model on it."]
-    auroc, aupr, ratio, density, links = (scores[name] for name in SCORES)
-    found = [
+    auroc = scores["auroc"]
+    paragraphs = [
         f"On held-out pairs, a link ranked above a non-link {auroc:.0%} of the time (AUROC "
-        f"{auroc:.3f}). The average precision was {aupr:.3f}, where guessing gives {density:.2g}. "
-        f"The probabilities added up to {ratio:.2f} times the links found."
+        f"{auroc:.3f}). The average precision was {scores['aupr']:.3f}, where guessing gives "
+        f"{scores['density']:.2g}. The probabilities added up to "
+        f"{scores['expected_over_found']:.2f} times the links found."
     ]
-    # Small networks are split several times, so a third of the links held out are distinct.
-    if auroc < max(_NEAR_CHANCE, 0.5 + 2 * (links * 4) ** -0.5) and aupr < 3 * density:
-        found.append(
+    if _is_like_chance(scores):
+        paragraphs.append(
             "That is no better than chance: the model found nothing to predict in this network, "
             "so do not act on its rankings."
         )
-    elif links < _FEW_LINKS:
-        found.append(f"These figures rest on only {links:.0f} held-out links, so they are rough.")
-    return found
+    elif scores["links"] < _FEW_LINKS:
+        paragraphs.append(
+            f"These figures rest on only {scores['links']:.0f} held-out links, so they are rough."
+        )
+    return paragraphs
+
+
+def _is_like_chance(scores: dict[str, float]) -> bool:
+    # The AUROC of guessing has a variance of 1/(12·links). A small network is split three times,
+    # so only a third of its held-out links are distinct, which makes that 1/(4·links).
+    standard_error = 0.5 / np.sqrt(scores["links"])
+    auroc_of_chance = max(_CHANCE_AUROC, 0.5 + 2 * standard_error)
+    precision_of_chance = _CHANCE_PRECISION * scores["density"]
+    return bool(scores["auroc"] < auroc_of_chance and scores["aupr"] < precision_of_chance)
 
 
 def table_of(fitted: FittedModel) -> TextTable:
     """Return the model as it prints: its candidates, with their weights and losses."""
-    columns = fitted.average.names, fitted.weights, fitted.average.losses
-    rows = [(name, f"{w:.3f}", f"{loss:.4g}") for name, w, loss in zip(*columns, strict=True)]
-    header = "candidate", f"weight ({fitted.weighting})", "cv loss"
+    average = fitted.average
     title = f"NetMA model of {describe(fitted.network)}"
+    header = ["candidate", f"weight ({fitted.weighting})", "cv loss"]
+    rows = [
+        [name, f"{weight:.3f}", f"{loss:.4g}"]
+        for name, weight, loss in zip(average.names, fitted.weights, average.losses, strict=True)
+    ]
     return TextTable(title, header, rows, footer=" ".join(forecast_in_words(fitted)))

@@ -6,6 +6,12 @@ from difflib import get_close_matches
 _GUARDED = ("'=", "'+", "'-", "'@")
 """How the command writes a label that a spreadsheet would run as a formula."""
 
+_CLOSE_TO_LABEL = 0.6
+"""How alike, from 0 to 1, a name must be to be suggested. This is difflib's default."""
+
+_CLOSE_TO_FULL_NAME = 0.1
+"""The same for `TITLE:7`, of which a typed `7` is only a small part."""
+
 
 def is_sided(node: Hashable) -> bool:
     """Whether a node is (its side's title, its label)."""
@@ -21,34 +27,48 @@ class Labels:
         sided = len(titles) == 2 and all(map(is_sided, nodes))
         self._sides = list(titles)
         self.titles = list(map(str, titles)) if sided else []
+        """The two sides' titles if every node is (title, label), and otherwise nothing."""
         self._nodes = {self.in_full(node): node for node in nodes}
 
     def __contains__(self, text: object) -> bool:
         return any(self.find(str(text), side) is not None for side in (0, 1))
 
     def find(self, text: str, side: int = 0) -> Hashable:
-        """Return the node, or None."""
-        if self.titles and (own := f"{self.titles[side]}:{text}") in self._nodes:
-            return self._nodes[own]
+        """Return the node, or None. A bare label is looked for on `side`."""
+        if self.titles:
+            full_name = f"{self.titles[side]}:{text}"
+            if full_name in self._nodes:
+                return self._nodes[full_name]
         if text not in self._nodes and text.startswith(_GUARDED):
             return self.find(text[1:], side)
         return self._nodes.get(text)
 
     def need(self, text: str, side: int = 0) -> Hashable:
-        if (node := self.find(text.strip(), side)) is None:
-            close = "".join(
-                f"; did you mean {c!r}?"
-                for c in get_close_matches(text, self._nodes, 1, 0.6 if not self.titles else 0.1)
-            )
-            raise ValueError(f"the node {text.strip()!r} is not in the network{close}")
-        return node
+        """Return the node, or raise an error that suggests the closest name."""
+        node = self.find(text.strip(), side)
+        if node is not None:
+            return node
+        message = f"the node {text.strip()!r} is not in the network"
+        cutoff = _CLOSE_TO_FULL_NAME if self.titles else _CLOSE_TO_LABEL
+        closest = get_close_matches(text, self._nodes, n=1, cutoff=cutoff)
+        if closest:
+            message += f"; did you mean {closest[0]!r}?"
+        raise ValueError(message)
 
     def new(self, label: Hashable, side: int) -> Hashable:
         """Return the node that a label which the network lacks would be."""
         return (self._sides[side], label) if self.titles else label
 
     def as_typed(self, node: Hashable) -> str:
-        return str(node[1] if self.titles and isinstance(node, tuple) else node)
+        """Return a node's label without its side's title."""
+        if self.titles and isinstance(node, tuple):
+            _, label = node
+            return str(label)
+        return str(node)
 
     def in_full(self, node: Hashable) -> str:
-        return f"{node[0]}:{node[1]}" if self.titles and isinstance(node, tuple) else str(node)
+        """Return a text that no other node has."""
+        if self.titles and isinstance(node, tuple):
+            title, label = node
+            return f"{title}:{label}"
+        return str(node)

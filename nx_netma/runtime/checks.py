@@ -9,6 +9,9 @@ import numpy as np
 
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.RandomState | None
 
+_SEED_WORDS = 4
+"""The integers that are drawn from a RandomState: about the 128 bits that seed a Generator."""
+
 
 def integer(name: str, value: object, minimum: int) -> int:
     """Return `value` as an int, if it is a whole number of at least `minimum`."""
@@ -35,7 +38,7 @@ def word(name: str, value: object, allowed: Collection[str]) -> str:
 def generator(seed: Seed) -> np.random.Generator:
     """Return the random generator that `seed` stands for."""
     if isinstance(seed, np.random.RandomState):
-        return np.random.default_rng(seed.randint(2**31 - 1, size=4))
+        return np.random.default_rng(seed.randint(np.iinfo(np.int32).max, size=_SEED_WORDS))
     if seed is None or isinstance(seed, np.random.Generator):
         return np.random.default_rng(seed)
     return np.random.default_rng(integer("seed, unless a NumPy generator or None,", seed, 0))

@@ -25,31 +25,41 @@ FORMATS = (
 DATE_ORDERS = ("day-first", "month-first")
 
 MAX_LAYERS = 2000
+"""A column with more distinct values hardly names relations, and their fit would not finish."""
 
-_UNITS = {"s": "seconds", "m": "minutes", "min": "minutes", "h": "hours", "d": "days", "w": "weeks"}
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+
+_HORIZON = re.compile(r"(?P<amount>\d{1,9}(?:\.\d*)?(?:e\d)?|\d+) ?(?P<unit>[a-z]*)")
+_UNIT_SPELLINGS = {
+    "seconds": ("s", "second", "seconds"),
+    "minutes": ("m", "min", "minute", "minutes"),
+    "hours": ("h", "hour", "hours"),
+    "days": ("d", "day", "days"),
+    "weeks": ("w", "week", "weeks"),
+}
+_MAX_UNITS = 1e8
+"""So many weeks still fit in a timedelta."""
 
 
 def columns(given: Any) -> tuple[Hashable, ...]:
+    """Return the two columns of nodes, from a pair or from a text such as ``From,To``."""
     names = [name.strip() for name in given.split(",")] if isinstance(given, str) else given
-    if (
-        not isinstance(names, list | tuple)
-        or len(names) != 2
-        or names[0] == names[1]
-        or "" in names
-    ):
+    is_pair = isinstance(names, list | tuple) and len(names) == 2
+    if not is_pair or names[0] == names[1] or "" in names:
         raise ValueError(f"expected two columns, as in From,To or 2,3; got {given!r}")
     return tuple(names)
 
 
 def delimiter(text: str) -> str:
-    found = _DELIMITERS.get(str(text).lower(), str(text))
-    if len(found) != 1 or found in '"\r\n':
+    """Return the character between cells, which is given as itself or by its name."""
+    character = _DELIMITERS.get(str(text).lower(), str(text))
+    if len(character) != 1 or character in '"\r\n':
         raise ValueError("expected comma, semicolon, tab, space or one character")
-    return found
+    return character
 
 
 def encoding(text: str) -> str:
+    """Return Python's own name for an encoding."""
     try:
         "a".encode(text)  # Unlike a lookup, this refuses codecs that are not for text.
     except (LookupError, TypeError):
@@ -58,15 +68,22 @@ def encoding(text: str) -> str:
 
 
 def horizon(text: str) -> float | timedelta:
-    found = re.fullmatch(r"(\d{1,9}(?:\.\d*)?(?:e\d)?|\d+) ?([a-z]*)", text.strip().lower())
-    unit = found and next(
-        (own for short, own in _UNITS.items() if found[2] in (short, own, own[:-1])), None
-    )
-    if found is None or (found[2] and (unit is None or float(found[1]) > 1e8)):
-        raise ValueError(f"a horizon is a number, or a span such as 12h, 30d or 2w; got {text!r}")
-    return timedelta(**{unit: float(found[1])}) if unit else float(found[1])
+    """Return a plain number, or a span of time such as ``12h`` or ``30 days``."""
+    match = _HORIZON.fullmatch(text.strip().lower())
+    if match is not None:
+        amount = float(match["amount"])
+        if not match["unit"]:
+            return amount
+        for unit, spellings in _UNIT_SPELLINGS.items():
+            if match["unit"] in spellings and amount <= _MAX_UNITS:
+                return timedelta(**{unit: amount})
+    raise ValueError(f"a horizon is a number, or a span such as 12h, 30d or 2w; got {text!r}")
 
 
 def in_natural_order(names: Iterable[str]) -> list[str]:
     """Sort numbers by their value, and put them before words."""
-    return sorted(names, key=lambda own: (not own.isdecimal(), len(own) * own.isdecimal(), own))
+    names = sorted(names)
+    numbers = [name for name in names if name.isdecimal()]
+    words = [name for name in names if not name.isdecimal()]
+    # Of two numbers the shorter is the smaller, and equally long ones are in order already.
+    return sorted(numbers, key=len) + words

@@ -5,7 +5,6 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import takewhile
 from pathlib import Path
 
 _listeners: list[Callable[[], object]] = []
@@ -13,9 +12,13 @@ _listeners: list[Callable[[], object]] = []
 
 def warn(message: str) -> None:
     """Warn at the user's line, however deep in the package this is called."""
-    package, stack = str(Path(__file__).parents[1]), traceback.walk_stack(sys._getframe())
-    inside = takewhile(lambda at: at[0].f_code.co_filename.startswith(package), stack)
-    warnings.warn(message, stacklevel=1 + len(list(inside)))
+    package = str(Path(__file__).parents[1])
+    stacklevel = 1
+    for frame, _ in traceback.walk_stack(sys._getframe()):
+        if not frame.f_code.co_filename.startswith(package):
+            break
+        stacklevel += 1
+    warnings.warn(message, stacklevel=stacklevel)
 
 
 @contextmanager

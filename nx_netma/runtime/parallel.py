@@ -18,6 +18,8 @@ from .notices import when_compiling
 Result = TypeVar("Result")
 
 _ATTEMPTS = 4
+"""How often tasks are sent to a cluster that loses them, before the error is passed on."""
+
 _PATIENCE = 3.0
 """Seconds of work before a progress bar appears unasked."""
 
@@ -38,23 +40,14 @@ class Workers:
         local: bool = False,
     ) -> list[Result]:
         """Return ``[function(*task) for task in tasks]``. `local` keeps it in this process."""
-        hints = {"backend": "threading"} if local else {"prefer": "threads"}
-        streams = local or joblib.parallel.get_active_backend()[0].supports_return_generator
         results: list[Result] = []
         with self.bar(title, len(tasks)) as advance, one_blas_thread():
             for attempt in range(1, _ATTEMPTS + 1):
-                # Dispatched all at once, since a task sent to Dask after its data was lost hangs.
-                parallel = joblib.Parallel(
-                    self._job_count(),
-                    return_as="generator" if streams else "list",
-                    batch_size=1,
-                    pre_dispatch="all",
-                    **hints,
-                )
                 watch = _Watch(advance)
-                calls = [joblib.delayed(watch.run)(function, *t) for t in tasks[len(results) :]]
+                remaining = tasks[len(results) :]
+                calls = [joblib.delayed(watch.run)(function, *task) for task in remaining]
                 try:
-                    for result in parallel(calls):
+                    for result in self._parallel(local)(calls):
                         results.append(result)
                         advance(1)
                     break
@@ -69,9 +62,7 @@ class Workers:
     @contextmanager
     def bar(self, title: str, total: int) -> Iterator[Callable[[int], object]]:
         """Yield a function that advances a progress bar, if one is wanted."""
-        if sys.stderr is None or not (
-            _someone_watches() if self.progress is None else self.progress
-        ):
+        if not self._shows_progress():
             yield lambda steps: None
             return
         from tqdm import tqdm
@@ -89,10 +80,29 @@ class Workers:
             with when_compiling(lambda: advance(0, f"{title} (compiling, on the first run only)")):
                 yield advance
 
-    def _job_count(self) -> int:
-        if self.n_jobs is not None:
-            return self.n_jobs
-        return joblib.parallel.get_active_backend()[1] or -1
+    def _shows_progress(self) -> bool:
+        if sys.stderr is None:
+            return False
+        if self.progress is not None:
+            return self.progress
+        in_notebook = "ipykernel" in sys.modules
+        return in_notebook or sys.stderr.isatty()
+
+    def _parallel(self, local: bool) -> joblib.Parallel:
+        """Return joblib's runner, which yields results as they come where its backend can."""
+        backend, configured_jobs = joblib.parallel.get_active_backend()
+        all_cores = -1
+        n_jobs = self.n_jobs or configured_jobs or all_cores
+        # Naming a backend keeps the work off the user's cluster, and a preference does not.
+        placement = {"backend": "threading"} if local else {"prefer": "threads"}
+        can_stream = local or backend.supports_return_generator
+        return joblib.Parallel(
+            n_jobs,
+            return_as="generator" if can_stream else "list",
+            batch_size=1,
+            pre_dispatch="all",  # A task that is sent to Dask after its data was lost hangs.
+            **placement,
+        )
 
 
 def checkpoint() -> None:
@@ -108,7 +118,8 @@ class _Watch:
     """Links tasks to their caller. Ctrl-C reaches only the main thread, not those of a pool."""
 
     def __init__(self, advance: Callable[[int], object] = lambda steps: None) -> None:
-        self.advance, self.stopped = advance, False
+        self.advance = advance
+        self.stopped = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Watch, ()  # In another process, stopping is the backend's business.
@@ -126,6 +137,7 @@ class _Watch:
 _current_watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
 _blas_lock = threading.Lock()
 _blas_limits: list[Any] = []
+"""An entry for each task that runs. The first holds the limit, and the others are None."""
 
 
 @contextmanager
@@ -135,12 +147,14 @@ def one_blas_thread() -> Iterator[None]:
     The limit is process-wide, so the first task in sets it and the last one out restores it.
     """
     with _blas_lock:
-        _blas_limits.append(None if _blas_limits else _blas().limit(limits=1))
+        is_first = not _blas_limits
+        _blas_limits.append(_blas().limit(limits=1) if is_first else None)
     try:
         yield
     finally:
         with _blas_lock:
-            if (limit := _blas_limits.pop()) is not None:
+            limit = _blas_limits.pop()
+            if limit is not None:
                 limit.restore_original_limits()
 
 
@@ -149,7 +163,3 @@ def _blas() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401  SciPy has its own BLAS, which must be loaded to be found.
 
     return ThreadpoolController().select(user_api="blas")
-
-
-def _someone_watches() -> bool:
-    return "ipykernel" in sys.modules or sys.stderr.isatty()
