@@ -30,14 +30,28 @@ LARGE = replace(
 )
 """Under this budget, 60 nodes take the path of a large network."""
 
-KINDS = [(), *((name,) for name in OPTIONS), *some_pairs(8)]
+COMBINATIONS = [(), *((name,) for name in OPTIONS), *some_pairs(8)]
 
 
-@pytest.fixture(scope="module", params=[SMALL, LARGE], ids=["small", "large"])
-def path(request):
+@pytest.fixture(
+    scope="module",
+    params=[
+        pytest.param((budget, names), id=f"{size}-{'+'.join(names) or 'plain'}")
+        for size, budget in [("small", SMALL), ("large", LARGE)]
+        for names in COMBINATIONS
+    ],
+)
+def world(request):
+    """One combination of options under one budget. Each promise below is a test of it."""
+    budget, names = request.param
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(budgets, "BUDGET", request.param)
-        yield
+        patch.setattr(budgets, "BUDGET", budget)
+        yield World(names)
+
+
+@pytest.fixture(scope="module")
+def model(world):
+    return fit(world)
 
 
 def matrices(model, nodes=None):
@@ -48,7 +62,7 @@ def fit(world, events=None):
     return nm.fit(world.graphs(events), **world.options(), n_jobs=1)
 
 
-def every_call_gives_the_same_probability(world, model, tmp_path):
+def test_every_call_gives_the_same_probability(world, model):
     assert min(model.weights.values()) >= 0
     assert sum(model.weights.values()) == pytest.approx(1)
     for (layer, directed), P in zip(world.layers.items(), matrices(model), strict=True):
@@ -70,7 +84,7 @@ def every_call_gives_the_same_probability(world, model, tmp_path):
         assert [why.probability, 1 / (1 + np.exp(-total))] == pytest.approx([P[u, v]] * 2, rel=2e-3)
 
 
-def the_search_finds_the_exact_lists(world, model, tmp_path):
+def test_the_search_finds_the_exact_lists(world, model):
     assert share_found(model, model.nodes, 2, 20, "likes") >= 0.95
 
 
@@ -86,7 +100,7 @@ def share_found(model, nodes, k, best, layer):
     )
 
 
-def saving_and_updating_change_nothing(world, model, tmp_path):
+def test_saving_and_updating_change_nothing(world, model, tmp_path):
     model.save(tmp_path / "model")
     loaded, P = nm.load(tmp_path / "model"), matrices(model)
     for twin in (loaded, pickle.loads(pickle.dumps(model))):
@@ -97,7 +111,7 @@ def saving_and_updating_change_nothing(world, model, tmp_path):
     assert_allclose(matrices(loaded.updated(backward)), P, atol=1e-4)
 
 
-def appending_equals_updating_with_everything(world, model, tmp_path):
+def test_appending_equals_updating_with_everything(world, model):
     # A link that is appended to a missing pair makes it known.
     hidden = world.hidden()
     known = [event for event in world.events if event[:3] not in hidden]
@@ -107,7 +121,7 @@ def appending_equals_updating_with_everything(world, model, tmp_path):
     assert_allclose(matrices(appended), matrices(before.updated(world.graphs())), atol=1e-4)
 
 
-def an_odd_newcomer_changes_little(world, model, tmp_path):
+def test_an_odd_newcomer_changes_little(world, model):
     odd = {"age": 999, "size": -999, "team": 9, "city": "Las Vegas", "about": "wholly other words"}
 
     def grown(G):
@@ -120,7 +134,7 @@ def an_odd_newcomer_changes_little(world, model, tmp_path):
     assert np.abs(P - matrices(model)).mean() < 0.005
 
 
-def labels_units_and_the_library_change_nothing(world, model, tmp_path):
+def test_labels_units_and_the_library_change_nothing(world, model):
     def label(node):
         return f"node {99 - node}"
 
@@ -131,7 +145,7 @@ def labels_units_and_the_library_change_nothing(world, model, tmp_path):
     assert_allclose(matrices(model.updated(converted)), matrices(model), atol=1e-4)
 
 
-def hidden_pairs_have_no_influence_and_add_up_to_the_truth(world, model, tmp_path):
+def test_hidden_pairs_have_no_influence_and_add_up_to_the_truth(world):
     world = world.with_options("missing")
     hidden = world.hidden()
     observed = [event for event in world.events if event[:3] not in hidden]
@@ -150,24 +164,6 @@ def hidden_pairs_have_no_influence_and_add_up_to_the_truth(world, model, tmp_pat
     known = [world.truth(t)[p] for t in asked for p in world.pairs(t) if (t, *p) not in hidden]
     luck = 1 if world.timed else len(observed) / sum(known)
     assert expected == pytest.approx(truth * luck, rel=0.2)
-
-
-PROMISES = [
-    every_call_gives_the_same_probability,
-    the_search_finds_the_exact_lists,
-    saving_and_updating_change_nothing,
-    appending_equals_updating_with_everything,
-    an_odd_newcomer_changes_little,
-    labels_units_and_the_library_change_nothing,
-    hidden_pairs_have_no_influence_and_add_up_to_the_truth,
-]
-
-
-@pytest.mark.parametrize("names", KINDS, ids=lambda names: "+".join(names) or "plain")
-def test_every_promise_holds(path, names, tmp_path):
-    model = fit(world := World(names))
-    for promise in PROMISES:
-        promise(world, model, tmp_path)
 
 
 @pytest.mark.parametrize("name", CARRIERS)
