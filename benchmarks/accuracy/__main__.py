@@ -16,6 +16,19 @@ SECTIONS = (
     *relations.SECTIONS,
 )
 
+QUICK = (
+    samples.splits,
+    samples.multi,
+    tops.top,
+    choices.choices,
+    forecasts.future,
+    forecasts.snapshots,
+    evidence.vectors,
+    reasons.doubts,
+    relations.relations,
+)
+"""At least one section of each module."""
+
 if __name__ == "__main__":
     parser = sections.parser("accuracy", __doc__, SECTIONS)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
@@ -26,5 +39,5 @@ if __name__ == "__main__":
     )
     arguments = parser.parse_args()
     sections.run(
-        SECTIONS, arguments.only, Run(arguments.data, arguments.methods, arguments.validate)
+        SECTIONS, QUICK, arguments, lambda data: Run(data, arguments.methods, arguments.validate)
     )

@@ -23,8 +23,12 @@ def _gaps(setting: Simulation, estimator: str, replication: int) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replications", type=int, default=10)
-    replications, rows = range(parser.parse_args().replications), []
-    [block] = (own for own in STUDIES["egocentric: size"] if own.n == 300)
+    parser.add_argument("--quick", action="store_true", help="2 replications on 100 nodes")
+    arguments = parser.parse_args()
+    replications = range(2 if arguments.quick else arguments.replications)
+    n = 100 if arguments.quick else 300
+    [block] = (setting for setting in STUDIES["egocentric: size"] if setting.n == n)
+    rows = []
     for name, setting, estimator in [
         ("a block of 1%", block, "paper"),
         ("a scattered 1%", replace(block, variant="scattered"), "paper"),
@@ -34,7 +38,7 @@ def main() -> None:
         gaps = Parallel(-1)(delayed(_gaps)(setting, estimator, each) for each in replications)
         rows.append([name, *(with_error(own, 4) for own in np.transpose(gaps))])
     header = ["missing pairs", "oracle's risk", "NetMA less oracle", "best weights less oracle"]
-    print(table("300 nodes, M = 6", header, rows))
+    print(table(f"{n} nodes, M = 6", header, rows))
 
 
 if __name__ == "__main__":

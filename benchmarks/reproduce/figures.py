@@ -28,7 +28,9 @@ def draw_all(results: Results, folder: Path) -> None:
         ]
         names = [name for name in names if results.among(STUDIES[name])]
         figure = Figure(figsize=(10, 2.6 * len(names) + 0.4), layout="constrained")
-        for name, row in zip(names, figure.subplots(len(names), 3, sharey="row"), strict=True):
+        # Without squeeze=False, a single study would get its three panels in the place of a row.
+        rows = figure.subplots(len(names), 3, sharey="row", squeeze=False)
+        for name, row in zip(names, rows, strict=True):
             _draw_study(results, name, row)
         figure.legend(
             *figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5
