@@ -1,4 +1,15 @@
-"""What a source of proposals is asked, and the ways in which it can answer."""
+"""What a source of proposals is asked, and the ways in which it can answer.
+
+A search looks for the likely *partners* of some nodes. A `Query` holds what stays the same during
+the whole search, and a `Request` is one batch of its nodes. Each *source*, which is a signal or a
+fitted candidate, answers a request with the pairs that it would favor, by some cheap measure.
+
+An answer is two arrays: for each proposal, the index of a node in `request.nodes`, and the partner.
+It may repeat a pair or hold one that the filters forbid, since the search removes those.
+
+Wherever a function takes `usual`, that is how many partners it proposes to each node for a list of
+ten. `Request.count` scales it to the search at hand.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,15 +25,20 @@ from nx_netma.runtime.sharing import Sharing
 
 from .selection import best_of_rows
 
+_SHORTLIST_PER_PROPOSAL = 10
+"""`busiest` chooses from a shortlist that is this many times longer than what it proposes. A node
+then gets its full number unless it is linked to nine tenths of the shortlist already."""
+
 
 @dataclass(eq=False)
 class Query(Sharing):
-    """A search of one layer for the `allowed` partners of nodes."""
+    """A search of one layer for the partners of nodes."""
 
     network: Network
     budget: Budget
     layer: int
     allowed: Flags
+    """Marks the nodes that may be partners."""
     incoming: bool = False
     """Whether the arcs run from the partners to the nodes."""
     known: bool = False
@@ -30,9 +46,11 @@ class Query(Sharing):
 
     @cached_property
     def linked(self) -> csr_array:
-        """Each node's partners so far."""
+        """A row for each node, with the partners that it is already linked to."""
         links = self.network.layers[self.layer]
-        return csr.pattern(links.T.tocsr()) if self.incoming else links
+        if self.incoming:
+            return csr.pattern(links.T.tocsr())
+        return links
 
     @cached_property
     def degrees(self) -> Floats:
@@ -40,31 +58,35 @@ class Query(Sharing):
         return np.bincount(self.linked.indices, minlength=len(self.allowed)).astype(np.float32)
 
     def oriented(self, nodes: Indices, partners: Indices) -> Pairs:
+        """Return the pairs of nodes and partners in the direction of their arcs."""
         return (partners, nodes) if self.incoming else (nodes, partners)
 
     def partners_of(self, kind: int) -> Flags:
         """Mark the allowed nodes that the layer can join to a node of this kind."""
         kinds = self.network.kinds
-        joins = kinds.joins[self.layer].T if self.incoming else kinds.joins[self.layer]
-        return self.allowed & joins[kind][kinds.codes]
+        joins = kinds.joins[self.layer]
+        partner_kinds = joins[:, kind] if self.incoming else joins[kind]
+        return self.allowed & partner_kinds[kinds.codes]
 
     @property
     def slots(self) -> Pairs:
-        """The slot of each node as one that asks, and as a partner."""
-        return self.oriented(self.network.space.senders, self.network.space.receivers)
+        """The slot of each node as one that asks for partners, and its slot as a partner."""
+        space = self.network.space
+        return self.oriented(space.senders, space.receivers)
 
 
 @dataclass(eq=False)
 class Request(Sharing):
-    """Some nodes of one kind. A source answers with pairs of a place in `nodes` and a partner."""
+    """A batch of nodes, all of one kind, for which the sources are to propose partners."""
 
     query: Query
     nodes: Indices
     width: float
-    """1 for lists of ten. Sources propose so many times their usual number."""
+    """Sources propose this many times their usual number. It is 1 for lists of ten."""
 
     @property
     def allowed(self) -> Flags:
+        """Marks the nodes that may be partners of these nodes."""
         return self.query.once(Query.partners_of, self.kind)
 
     @cached_property
@@ -73,90 +95,137 @@ class Request(Sharing):
 
     @cached_property
     def barred(self) -> csr_array:
-        """For each node, the partners that are no result."""
+        """A row for each of `nodes`, with the partners that it would be a waste to propose."""
         linked = self.query.linked[self.nodes]
-        return csr_array(linked.shape) if self.query.known else linked
+        if self.query.known:
+            return csr_array(linked.shape)
+        return linked
 
     def count(self, usual: float) -> int:
+        """Return how many partners a source proposes here, if `usual` is its number at width 1."""
         return round(usual * self.width)
 
     @property
     def pool_size(self) -> int:
-        return max(self.count(self.query.budget.pool / max(self.width, 1)), 1)
+        """How many partners a source may compare with every node, to choose its proposals.
+
+        A narrow search shrinks the budget's pool, but a wide one does not enlarge it.
+        """
+        usual = self.query.budget.pool / max(self.width, 1)
+        return max(self.count(usual), 1)
 
     def best(self, rank: Callable[[], Floats], partners: Indices, usual: float) -> Pairs:
-        """Propose each node's best of `partners`. `rank` returns a row of scores for each node."""
-        if not (self.count(usual) and len(partners)):
+        """Propose to each node those of `partners` that have its best scores and are not barred.
+
+        `rank` returns the scores, with a row for each node and a column for each of `partners`. It
+        is not called if there is nothing to propose, and its result may be overwritten.
+        """
+        count = self.count(usual)
+        if count == 0 or len(partners) == 0:
             return self.for_all(partners[:0])
         scores = np.ascontiguousarray(rank(), np.float32)
-        columns = np.full(len(self.allowed), -1, np.int32)
-        columns[partners] = np.arange(len(partners))
-        places, barred = csr.entries(self.barred)
-        scores[places[columns[barred] >= 0], columns[barred][columns[barred] >= 0]] = -np.inf
-        places, found = best_of_rows(scores, self.count(usual))
-        return places, partners[found]
+        scores[self._barred_cells(partners)] = -np.inf
+        rows, columns = best_of_rows(scores, count)
+        return rows, partners[columns]
 
     def for_all(self, partners: Indices) -> Pairs:
-        return np.arange(len(self.nodes)).repeat(len(partners)), np.tile(partners, len(self.nodes))
+        """Propose the same partners to every node."""
+        n_nodes = len(self.nodes)
+        return np.arange(n_nodes).repeat(len(partners)), np.tile(partners, n_nodes)
+
+    def _barred_cells(self, partners: Indices) -> Pairs:
+        """Return where the barred pairs lie in a table of `nodes` by `partners`."""
+        column_of_node = np.full(len(self.allowed), -1, np.int32)
+        column_of_node[partners] = np.arange(len(partners))
+        rows, barred_partners = csr.entries(self.barred)
+        columns = column_of_node[barred_partners]
+        in_table = columns >= 0
+        return rows[in_table], columns[in_table]
 
 
 def largest(values: Floats, allowed: Flags, count: int) -> Indices:
-    """Return the `count` allowed places with the largest values, in no order."""
-    places = np.flatnonzero(allowed & (count > 0))
-    return (
-        places if len(places) <= count else places[np.argpartition(values[places], -count)[-count:]]
-    )
+    """Return the indices of the `count` largest `values` that are `allowed`, in no order."""
+    if count == 0:
+        return np.empty(0, np.intp)
+    indices = np.flatnonzero(allowed)
+    if len(indices) <= count:
+        return indices
+    return indices[np.argpartition(values[indices], -count)[-count:]]
 
 
 def busiest(request: Request, values: Callable[[Query], Floats], usual: float) -> Pairs:
-    """Propose to each node the partners with the largest values that it is not yet linked to."""
-    count = 10 * request.count(usual)
-    partners = request.query.once(_largest, values, request.kind, count)
-    own = request.query.once(values)[partners]
-    return request.best(lambda: np.tile(own, (len(request.nodes), 1)), partners, usual)
+    """Propose to each node the partners with the largest values that it is not yet linked to.
+
+    `values` returns a number for every node of the network, such as its degree.
+    """
+    query = request.query
+    shortlist_size = _SHORTLIST_PER_PROPOSAL * request.count(usual)
+    shortlist = query.once(_shortlist, values, request.kind, shortlist_size)
+    scores = query.once(values)[shortlist]
+    return request.best(lambda: np.tile(scores, (len(request.nodes), 1)), shortlist, usual)
 
 
-def _largest(query: Query, values: Callable[[Query], Floats], kind: int, count: int) -> Indices:
-    return largest(query.once(values), query.once(Query.partners_of, kind), count)
+def _shortlist(query: Query, values: Callable[[Query], Floats], kind: int, size: int) -> Indices:
+    return largest(query.once(values), query.once(Query.partners_of, kind), size)
 
 
 class Ordering:
-    """The allowed partners in order of some key, and among equals the busiest first."""
+    """The possible partners of one kind of node, sorted by a key such as an attribute.
+
+    ``keys_of(network, place)`` returns the key of every node, or NaN for a node without one, which
+    is left out. Among equal keys the busiest partner comes first.
+    """
 
     def __init__(self, query: Query, kind: int, keys_of: Callable[..., Floats], place: int) -> None:
-        self._keys = keys = keys_of(query.network, place)
-        members = np.flatnonzero(query.once(Query.partners_of, kind) & ~np.isnan(keys))
-        self._members = members[np.lexsort((-query.degrees[members], keys[members]))]
-        self._sorted = keys[self._members]
+        keys = keys_of(query.network, place)
+        partners = np.flatnonzero(query.once(Query.partners_of, kind) & ~np.isnan(keys))
+        order = np.lexsort((-query.degrees[partners], keys[partners]))
+        self._keys = keys
+        self._sorted_partners = partners[order]
+        self._sorted_keys = keys[self._sorted_partners]
 
     def equal(self, request: Request, usual: float) -> Pairs:
-        """Propose the busiest partners with the node's own key."""
-        starts, stops = self._range(request)
-        return self._between(starts, np.minimum(stops, starts + self._room(request, usual)))
+        """Propose to each node the busiest partners that have the same key."""
+        keys = self._keys[request.nodes]
+        starts = np.searchsorted(self._sorted_keys, keys, side="left")
+        stops = np.searchsorted(self._sorted_keys, keys, side="right")
+        sizes = _window_sizes(request, usual)
+        return self._partners_between(starts, np.minimum(stops, starts + sizes))
 
     def near(self, request: Request, usual: float) -> Pairs:
-        """Propose the partners whose keys are the nearest."""
-        starts, room = self._range(request)[0], self._room(request, usual)
-        starts = (starts - room // 2).clip(0, (len(self._members) - room).clip(0))
-        known = ~np.isnan(self._keys[request.nodes])
-        return self._between(starts, np.minimum(starts + room * known, len(self._members)))
+        """Propose to each node that has a key the partners on both sides of it in the order."""
+        keys = self._keys[request.nodes]
+        n_partners = len(self._sorted_partners)
+        centers = np.searchsorted(self._sorted_keys, keys)
+        sizes = _window_sizes(request, usual)
+        # A window that would stick out at either end of the order is moved inward.
+        last_starts = (n_partners - sizes).clip(min=0)
+        starts = (centers - sizes // 2).clip(0, last_starts)
+        stops = np.where(np.isnan(keys), starts, starts + sizes)
+        return self._partners_between(starts, np.minimum(stops, n_partners))
 
     def extreme(self, request: Request, usual: float) -> Pairs:
-        """Propose the partners with the least and the greatest keys."""
+        """Propose to all nodes the partners with the least keys, and as many with the greatest."""
         count = request.count(usual)
-        return request.for_all(np.append(self._members[:count], self._members[::-1][:count]))
+        least = self._sorted_partners[:count]
+        greatest = self._sorted_partners[::-1][:count]
+        return request.for_all(np.append(least, greatest))
 
-    def _range(self, request: Request) -> Pairs:
-        own = self._keys[request.nodes]
-        return np.searchsorted(self._sorted, own), np.searchsorted(self._sorted, own, "right")
-
-    @staticmethod
-    def _room(request: Request, usual: float) -> Indices:
-        """The node itself and its links take places too."""
-        count = request.count(usual)
-        return count + (1 + csr.degrees(request.barred)).clip(max=count)
-
-    def _between(self, starts: Indices, stops: Indices) -> Pairs:
+    def _partners_between(self, starts: Indices, stops: Indices) -> Pairs:
+        """Propose to node i the sorted partners from ``starts[i]`` up to ``stops[i]``."""
         counts = stops - starts
-        ranks = np.arange(counts.sum()) + (starts - np.cumsum(counts) + counts).repeat(counts)
-        return np.arange(len(counts)).repeat(counts), self._members[ranks]
+        rows = np.arange(len(counts)).repeat(counts)
+        first_proposals = np.cumsum(counts) - counts
+        ranks = np.arange(counts.sum()) + (starts - first_proposals).repeat(counts)
+        return rows, self._sorted_partners[ranks]
+
+
+def _window_sizes(request: Request, usual: float) -> Indices:
+    """Return for each node how many consecutive partners of an ordering to propose.
+
+    The node itself and its barred partners may lie in the window, so the window grows by their
+    number. It at most doubles, which bounds the cost of a hub.
+    """
+    count = request.count(usual)
+    wasted = 1 + csr.degrees(request.barred)
+    return count + wasted.clip(max=count)

@@ -1,4 +1,9 @@
-"""The best few of each row, kept in heaps."""
+"""The few best scores of each row of a table, found in one pass and without sorting.
+
+Each row has a binary min-heap of the best scores so far. Its root is the score to beat, so most
+scores cost a single comparison. The heaps of all rows lie in two arrays of one shape: `values` has
+the scores, and `columns` says where each came from.
+"""
 
 import numpy as np
 
@@ -7,32 +12,47 @@ from nx_netma.runtime.arrays import Floats, Indices, Pairs
 
 
 def best_of_rows(scores: Floats, count: int) -> Pairs:
-    """Return the rows and the columns of each row's best scores above −∞."""
-    shape = len(scores), min(count, max(scores.shape[1], 1))
-    values, columns = np.full(shape, -np.inf, np.float32), np.zeros(shape, np.int32)
-    _dense_best(scores, values, columns)
-    found = values > -np.inf
-    return np.nonzero(found)[0], columns[found]
+    """Return the rows and the columns of each row's `count` best scores above −∞.
+
+    The rows come in order, and a row's columns in no order. `count` must be at least 1.
+    """
+    n_rows, n_columns = scores.shape
+    heap_size = min(count, max(n_columns, 1))  # Even without columns, a heap needs its root.
+    values = np.full((n_rows, heap_size), -np.inf, np.float32)
+    columns = np.zeros((n_rows, heap_size), np.int32)
+    _fill_heaps(scores, values, columns)
+    filled = values > -np.inf
+    rows, _ = np.nonzero(filled)
+    return rows, columns[filled]
 
 
 @helper
 def offer(values: Floats, columns: Indices, row: int, value: float, column: int) -> None:
-    """Each row is a heap with its least value first, which a greater `value` replaces."""
+    """Put `value` and its `column` in the heap of `row`, if it beats the least value there.
+
+    The least value is dropped. A heap is always full, so what the caller fills it with at the
+    start is the threshold for entering it.
+    """
     if value <= values[row, 0]:
         return
-    at, size = 0, values.shape[1]
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        child += child + 1 < size and values[row, child + 1] < values[row, child]
+    size = values.shape[1]
+    # The root is vacant. The vacancy sinks until no child is less than the new value.
+    vacant = 0
+    while 2 * vacant + 1 < size:
+        child = 2 * vacant + 1
+        if child + 1 < size and values[row, child + 1] < values[row, child]:
+            child += 1
         if values[row, child] >= value:
             break
-        values[row, at], columns[row, at] = values[row, child], columns[row, child]
-        at = child
-    values[row, at], columns[row, at] = value, column
+        values[row, vacant] = values[row, child]
+        columns[row, vacant] = columns[row, child]
+        vacant = child
+    values[row, vacant] = value
+    columns[row, vacant] = column
 
 
 @kernel
-def _dense_best(scores: Floats, values: Floats, columns: Indices) -> None:
+def _fill_heaps(scores: Floats, values: Floats, columns: Indices) -> None:
     for row in range(len(values)):
         least = values[row, 0]
         for column in range(scores.shape[1]):
