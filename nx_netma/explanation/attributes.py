@@ -1,195 +1,170 @@
-"""Facts about a pair's covariates, features, weights and events."""
+"""Sentences about the covariates and the features of a pair, and of a single node."""
 
 import numpy as np
 
 from nx_netma.display.text import counted, listed
 from nx_netma.network import csr
 from nx_netma.network.covariates import DIFFERENCE, MATRIX, RECEIVER, SAME, SENDER, CovariateScale
-from nx_netma.network.history import Events
-from nx_netma.network.vectors import Field
+from nx_netma.network.vectors import Field, Vectors
 from nx_netma.prediction import FittedModel
-from nx_netma.runtime.arrays import Floats, Indices
-from nx_netma.signals.signal import Prepared
 
-from .pair import Pair
-from .structure import alike
+from .pair import MAX_LISTED, Pair, Scope
+
+# How many digits of a standardized covariate are trusted. A matrix is stored as float32, which
+# holds about seven, and the nodes' values as float64.
+_MATRIX_DIGITS = 6
+_NODE_DIGITS = 9
+
+_MAX_COMPARED_FIELDS = 3
+"""One reason compares at most this many fields, so that it stays short enough to read."""
 
 
-def covariate(pair: Pair, place: int) -> str:
-    scale, stored = pair.network.covariates.scales[place], pair.network.covariates.stored(place)
-    name = scale.name
+def covariate(pair: Pair, index: int) -> str:
+    """State the pair's value of a covariate, in the units in which it was given."""
+    scale = pair.network.covariates.scales[index]
+    stored = pair.network.covariates.stored(index)
     if scale.formula == MATRIX:
-        value = stored[pair.u, pair.v]
-        if scale.offset is None:
-            return f"their {name} is {'above' if value > 0 else 'not above'} the average"
-        return f"their {name} is {_as_given(scale, value, 6)}"
-    nodes = {SENDER: [pair.u], RECEIVER: [pair.v]}.get(scale.formula, [pair.u, pair.v])
-    for node in (node for node in nodes if np.isnan(stored[node])):
-        return f"{pair.name(node)} has no {name}"
+        return _matrix_covariate(scale, stored[pair.u, pair.v])
+
+    ends = _ends_that_count(pair, scale)
+    for end in ends:
+        if np.isnan(stored[end]):
+            return f"{pair.name(end)} has no {scale.name}"
     if scale.formula not in (SAME, DIFFERENCE):
-        facts = (f"{pair.name(z)} has {name} {_as_given(scale, stored[z], 9)}" for z in nodes)
-        return " and ".join(facts)
-    if (gap := abs(stored[pair.u] - stored[pair.v])) == 0:
-        return f"have the same {name}"
-    return f"differ in {name}" + f" by {gap * scale.unit:.3g}" * (scale.formula == DIFFERENCE)
+        return " and ".join(
+            f"{pair.name(end)} has {scale.name} {_as_given(scale, stored[end], _NODE_DIGITS)}"
+            for end in ends
+        )
+    gap = abs(stored[pair.u] - stored[pair.v])
+    if gap == 0:
+        return f"have the same {scale.name}"
+    if scale.formula == SAME:
+        return f"differ in {scale.name}"
+    return f"differ in {scale.name} by {gap * scale.unit:.3g}"
 
 
-def of_node(fitted: FittedModel, node: int) -> list[str]:
-    """Return the node's own covariates and features, each as "name: value"."""
-    covariates, found = fitted.network.covariates, {}
-    for place, scale in enumerate(covariates.scales):
-        if scale.formula == MATRIX or np.isnan(value := covariates.stored(place)[node]):
-            continue
-        if scale.formula == SAME:
-            found[scale.name] = scale.categories[int(value)].strip("'\"")
-        elif scale.offset is not None:
-            found[scale.name] = _as_given(scale, value, 9)
-    for field in fitted.schema.fields:
-        if field.terms and len(terms := csr.row(field.values, node)):
-            found[field.name] = listed([field.terms[at] for at in terms[:4]], more=len(terms) > 4)
-        elif field.values.shape[1] == 1 and not np.isnan(field.values[node, 0]):
-            found[field.name] = f"{field.values[node, 0]:.4g}"
-    return [f"{name}: {value}" for name, value in found.items()]
+def _matrix_covariate(scale: CovariateScale, stored: float) -> str:
+    if scale.offset is None:  # Without the offset, the given value cannot be recovered.
+        comparison = "above" if stored > 0 else "not above"
+        return f"their {scale.name} is {comparison} the average"
+    return f"their {scale.name} is {_as_given(scale, stored, _MATRIX_DIGITS)}"
+
+
+def _ends_that_count(pair: Pair, scale: CovariateScale) -> list[int]:
+    if scale.formula == SENDER:
+        return [pair.u]
+    if scale.formula == RECEIVER:
+        return [pair.v]
+    return [pair.u, pair.v]
 
 
 def _as_given(scale: CovariateScale, stored: float, digits: int) -> str:
-    """Undo the standardization, and round off the error that it brought."""
+    """Undo the standardization, and round off its error, which would show a 0 as 3e-08."""
     value = float(stored) * scale.unit + (scale.offset or 0)
-    return f"{round(value, digits - 1 - int(np.log10(scale.unit))) + 0:.4g}"
+    decimals = digits - 1 - int(np.log10(scale.unit))
+    rounded = round(value, decimals) + 0  # Adding 0 turns −0.0 into 0.0.
+    return f"{rounded:.4g}"
 
 
-def vectors(pair: Pair) -> str:
-    found = pair.network.vectors
-    assert found is not None
-    for node in (node for node in (pair.u, pair.v) if not found.axes[node].any()):
-        return f"{pair.name(node)} has no features"
-    if found.counts or found.quantities:
-        return pair.once(fields)
-    return f"their features have a similarity of {found.axes[pair.u] @ found.axes[pair.v]:.2f}"
+def similarity_of_features(pair: Pair) -> str:
+    """Compare the ends' features field by field, or by their cosine if they are only vectors."""
+    vectors = _vectors_of(pair)
+    for end in (pair.u, pair.v):
+        if not vectors.axes[end].any():
+            return f"{pair.name(end)} has no features"
+    if vectors.counts or vectors.quantities:
+        return pair.once(compared_fields)
+    cosine = vectors.axes[pair.u] @ vectors.axes[pair.v]
+    return f"their features have a similarity of {cosine:.2f}"
 
 
-def fields(pair: Pair) -> str:
-    found = pair.network.vectors
-    assert found is not None
-    facts = [_shared_terms(field, pair) for field in found.counts]
-    for field in found.quantities:
-        if not np.isnan(gap := abs(field.values[pair.u, 0] - field.values[pair.v, 0])):
-            apart = f"differ in {field.name} by {gap:.2g} standard deviations"
-            facts.append(apart if gap else f"have the same {field.name}")
-    names = listed([field.name for field in found.counts + found.quantities][:4])
-    return "; ".join(list(filter(None, facts))[:3]) or f"have nothing in common in {names}"
+def compared_fields(pair: Pair) -> str:
+    """Say which terms the ends share, and how far apart their numbers are."""
+    vectors = _vectors_of(pair)
+    comparisons = [_shared_terms(pair, field) for field in vectors.counts]
+    comparisons += [_gap_in_quantity(pair, field) for field in vectors.quantities]
+    facts = [comparison for comparison in comparisons if comparison is not None]
+    if facts:
+        return "; ".join(facts[:_MAX_COMPARED_FIELDS])
+    names = [field.name for field in vectors.counts + vectors.quantities]
+    return f"have nothing in common in {listed(names[:MAX_LISTED])}"
 
 
-def _shared_terms(field: Field, pair: Pair) -> str:
-    first, second = field.values[[pair.u]], field.values[[pair.v]]
-    both = first.multiply(second).tocsr()
-    if not both.nnz:
-        return ""
+def _shared_terms(pair: Pair, field: Field) -> str | None:
+    """Name the terms that both ends have, the weightiest first. Return None if there is none."""
+    of_u = field.values[[pair.u]]
+    of_v = field.values[[pair.v]]
+    shared = of_u.multiply(of_v).tocsr()
+    if shared.nnz == 0:
+        return None
     if not field.terms:
-        return f"have {both.nnz:,} of their {field.name} in common"
-    terms = [field.terms[at] for at in both.indices[np.argsort(-both.data, kind="stable")[:4]]]
-    if first.nnz == second.nnz == 1:
-        return f"have the same {field.name}, {terms[0]}"
-    return f"have in common in their {field.name}: {listed(terms, more=both.nnz > 4)}"
+        return f"have {shared.nnz:,} of their {field.name} in common"
+    weightiest = shared.indices[np.argsort(-shared.data, kind="stable")[:MAX_LISTED]]
+    terms = listed([field.terms[column] for column in weightiest], more=shared.nnz > MAX_LISTED)
+    if of_u.nnz == of_v.nnz == 1:
+        return f"have the same {field.name}, {terms}"
+    return f"have in common in their {field.name}: {terms}"
 
 
-def fields_around(pair: Pair) -> str:
-    assert pair.network.vectors is not None
-    field, around = pair.network.vectors.counts[0], pair.surroundings(merged=True).around_v
-    sharing = np.count_nonzero(
-        (abs(field.values[around]) @ abs(field.values[[pair.u]]).T).toarray()
-    )
+def _gap_in_quantity(pair: Pair, field: Field) -> str | None:
+    """Say how far apart the ends' numbers are. Return None if either is unknown."""
+    gap = abs(field.values[pair.u, 0] - field.values[pair.v, 0])
+    if np.isnan(gap):
+        return None
+    if gap == 0:
+        return f"have the same {field.name}"
+    return f"differ in {field.name} by {gap:.2g} standard deviations"
+
+
+def terms_shared_with_neighbors(pair: Pair) -> str:
+    """Count the neighbors of v, in any layer, that share a term of the first field with u."""
+    field = _vectors_of(pair).counts[0]
+    neighbors = pair.surroundings(Scope.ALL_LAYERS).around_v
+    overlaps = abs(field.values[neighbors]) @ abs(field.values[[pair.u]]).T
+    n_sharing = np.count_nonzero(overlaps.toarray())
     return (
-        f"{pair.name(pair.u)} has some {field.name} in common with {sharing:,} of the "
-        f"{counted(len(around), 'neighbor')} of {pair.name(pair.v)}"
+        f"{pair.name(pair.u)} has some {field.name} in common with {n_sharing:,} of the "
+        f"{counted(len(neighbors), 'neighbor')} of {pair.name(pair.v)}"
     )
 
 
-def _ties(pair: Pair, nodes: Indices, end: int) -> Floats:
-    """Return the weights between `end` and each of `nodes`, in both directions together."""
-    network, ends = pair.network, np.full(len(nodes), end)
-    links = csr.valued(network.layers[pair.layer], network.weights[pair.layer])
-    back = network.is_directed(pair.layer) * csr.values_at(links, nodes, ends)
-    return csr.values_at(links, ends, nodes) + back
+def _vectors_of(pair: Pair) -> Vectors:
+    vectors = pair.network.vectors
+    assert vectors is not None  # Only a network with features has these topics.
+    return vectors
 
 
-def _usual_weight(prepared: Prepared, layer: int) -> float:
-    own = prepared.network.weights[layer]
-    return float(np.median(own)) if len(own) else 0.0
+def attributes_of_node(fitted: FittedModel, node: int) -> list[str]:
+    """Return the node's known covariates and features, each as "name: value"."""
+    values = _covariates_of_node(fitted, node) | _features_of_node(fitted, node)
+    return [f"{name}: {value}" for name, value in values.items()]
 
 
-def weights(pair: Pair, merged: bool = False) -> str:
-    """Where all weights are the usual one, their signal only repeats the structure."""
-    near, usual = pair.surroundings(False), pair.context.prepared.once(_usual_weight, pair.layer)
-    if len(common := np.intersect1d(near.around_u, near.around_v)):
-        first, second = _ties(pair, common, pair.u), _ties(pair, common, pair.v)
-        best = np.argmax(np.minimum(first, second))
-        if not first[best] == second[best] == usual:
-            return (
-                f"their strongest common tie is to {pair.name(common[best])}, "
-                f"with weights {first[best]:.3g} and {second[best]:.3g}"
-            )
-    ends = [(pair.u, near.around_u), (pair.v, near.around_v)]
-    typical = {end: np.median(_ties(pair, around, end)) for end, around in ends if len(around)}
-    facts = [
-        f"the median link of {pair.name(z)} weighs {w:.3g}"
-        for z, w in typical.items()
-        if w != usual
-    ]
-    return "; ".join(facts) or pair.once(alike, False)
+def _covariates_of_node(fitted: FittedModel, node: int) -> dict[object, str]:
+    covariates = fitted.network.covariates
+    values: dict[object, str] = {}
+    for index, scale in enumerate(covariates.scales):
+        if scale.formula == MATRIX:
+            continue
+        stored = covariates.stored(index)[node]
+        if np.isnan(stored):
+            continue
+        if scale.formula == SAME:
+            # A category is kept as its repr, which puts a string in quotes.
+            values[scale.name] = scale.categories[int(stored)].strip("'\"")
+        elif scale.offset is not None:
+            values[scale.name] = _as_given(scale, stored, _NODE_DIGITS)
+    return values
 
 
-def signs(pair: Pair) -> str:
-    near = pair.surroundings(False)
-    first, second = (
-        np.count_nonzero(_ties(pair, around, end) <= 0)
-        for end, around in [(pair.u, near.around_u), (pair.v, near.around_v)]
-    )
-    return (
-        f"{first:,} of the ties of {pair.name(pair.u)} weigh 0 or less, "
-        f"and {second:,} of those of {pair.name(pair.v)}"
-    )
-
-
-def _events(pair: Pair) -> tuple[Events, int]:
-    """Return all events, and where the last time scale of them begins, with its whole tie."""
-    history = pair.network.history
-    assert history is not None
-    times = history.events.times
-    return history.events, int(
-        np.searchsorted(times, times[-min(round(history.time_scale), len(times))])
-    )
-
-
-def pair_events(pair: Pair, merged: bool = False) -> str:
-    events, across = _events(pair)[0], merged and len(pair.network.layers) > 1
-    own = (events.rows == pair.u) & (events.cols == pair.v)
-    if across or not pair.network.is_directed(pair.layer):
-        own |= (events.rows == pair.v) & (events.cols == pair.u)
-    found = np.flatnonzero(own if across else own & (events.layers == pair.layer))
-    where = (
-        " in any layer" if across else " in this direction" * pair.network.is_directed(pair.layer)
-    )
-    if not len(found):
-        return f"have had no event together{where}"
-    later = len(own) - np.searchsorted(events.times, events.times[found[-1]], side="right")
-    when = f"{counted(int(later), 'event')} ago" if later else "at the very end"
-    return f"have had {counted(len(found), 'event')} together{where}, the last {when}"
-
-
-def activity(pair: Pair, merged: bool = False) -> str:
-    events, start = _events(pair)
-    recent = np.append(events.rows[start:], events.cols[start:])
-    return (
-        f"of the last {len(recent) // 2:,} events, {pair.name(pair.u)} took part in "
-        f"{np.sum(recent == pair.u):,} and {pair.name(pair.v)} in {np.sum(recent == pair.v):,}"
-    )
-
-
-def recent_paths(pair: Pair) -> str:
-    events, start = _events(pair)
-    rows, cols = events.rows[start:], events.cols[start:]
-    met = [np.append(cols[rows == end], rows[cols == end]) for end in (pair.u, pair.v)]
-    if len(common := np.intersect1d(met[0], met[1])):
-        return f"in the last {len(rows):,} events, both met {pair.names(common)}"
-    return pair.once(alike, False)
+def _features_of_node(fitted: FittedModel, node: int) -> dict[object, str]:
+    """Return the fields that hold terms or a single number. A vector tells a reader nothing."""
+    values: dict[object, str] = {}
+    for field in fitted.schema.fields:
+        if field.terms and len(csr.row(field.values, node)):
+            columns = csr.row(field.values, node)
+            terms = [field.terms[column] for column in columns[:MAX_LISTED]]
+            values[field.name] = listed(terms, more=len(columns) > MAX_LISTED)
+        elif field.values.shape[1] == 1 and not np.isnan(field.values[node, 0]):
+            values[field.name] = f"{field.values[node, 0]:.4g}"
+    return values

@@ -1,4 +1,8 @@
-"""The links that are likeliest to be errors."""
+"""The links that are likeliest to be errors.
+
+Only the neighborhood model can judge a known link, since it computes a pair's features as if the
+pair's own link were absent. Any other candidate has been fitted to the link, and so believes it.
+"""
 
 from dataclasses import replace
 
@@ -8,10 +12,18 @@ from scipy.special import logit
 from nx_netma.candidates.neighborhood import NeighborhoodFit
 from nx_netma.network import csr
 from nx_netma.prediction import FittedModel, Triple
+from nx_netma.runtime.arrays import Floats
+
+_MARGIN = 1e-12
+"""Probabilities are kept this far from 0 and 1, so that their log-odds are finite."""
 
 
-def objection(fitted: FittedModel) -> str | None:
-    """Say why this model cannot judge its own links, if it cannot."""
+def finite_logit(probabilities: Floats) -> Floats:
+    return logit(np.clip(probabilities, _MARGIN, 1 - _MARGIN))
+
+
+def obstacle_to_judging(fitted: FittedModel) -> str | None:
+    """Say why this model cannot judge its own links, or return None if it can."""
     if fitted.network.history is not None:
         return "a model with time predicts coming events, not past links; fit without time="
     if not any(isinstance(fit, NeighborhoodFit) for fit in fitted.average.predictors):
@@ -19,25 +31,34 @@ def objection(fitted: FittedModel) -> str | None:
     return None
 
 
-def judge_of(fitted: FittedModel) -> int:
-    """Return the place of the candidate that judges a link without seeing it."""
-    return [isinstance(fit, NeighborhoodFit) for fit in fitted.average.predictors].index(True)
+def judging_candidate(fitted: FittedModel) -> int:
+    """Return the index of the first candidate that judges a link without seeing it."""
+    can_judge = [isinstance(fit, NeighborhoodFit) for fit in fitted.average.predictors]
+    return can_judge.index(True)
 
 
 def doubtful_links(fitted: FittedModel, k: int, layer: int) -> list[Triple]:
-    """Rank the links by their odds without themselves, against the odds of an error.
+    """Return the `k` least trusted links, each with the probability that it would have if unseen.
 
-    Errors befall a node in proportion to its links. So a quiet node's link has low odds without
-    being suspect, and between two busy nodes modest odds are damning.
+    Errors are taken to befall a node in proportion to its links. So a link's odds of being true,
+    against its being an error, are in proportion to
+
+        odds without the link / (degree of u · degree of v)
+
+    A quiet node's link may thus have low odds without being suspect. Well-connected nodes are
+    expected to be linked, so a middling probability between them is a warning sign.
     """
-    if (reason := objection(fitted)) is not None:
-        raise ValueError(f"doubtful_links is not available: {reason}")
-    network, space = fitted.network, fitted.network.space
+    obstacle = obstacle_to_judging(fitted)
+    if obstacle is not None:
+        raise ValueError(f"doubtful_links is not available: {obstacle}")
+    network = fitted.network
     rows, cols = network.links(layer)
-    scorer = replace(fitted.scorer(layer), weights=np.eye(len(fitted.weights))[judge_of(fitted)])
-    probabilities = scorer.scattered(rows, cols)
+    judge_alone = np.zeros(len(fitted.weights))
+    judge_alone[judging_candidate(fitted)] = 1
+    probabilities = replace(fitted.scorer(layer), weights=judge_alone).score_scattered(rows, cols)
+
     degrees = csr.degrees(network.double_covers[layer])
-    first, second = space.slots(rows, cols)
-    trust = logit(probabilities.clip(1e-12, 1 - 1e-12)) - np.log(degrees[first] * degrees[second])
+    first_slots, second_slots = network.space.slots(rows, cols)
+    trust = finite_logit(probabilities) - np.log(degrees[first_slots] * degrees[second_slots])
     worst = np.argsort(trust, kind="stable")[:k]
     return list(fitted.nodes.triples(rows[worst], cols[worst], probabilities[worst]))

@@ -1,7 +1,7 @@
-"""One pair as the user named it, to be put into words."""
+"""One pair as the user named it, with what the sentences about it need to look up."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -9,36 +9,40 @@ from scipy.sparse import csr_array
 
 from nx_netma.display.text import listed
 from nx_netma.network import Network, csr
-from nx_netma.runtime.arrays import Floats, Indices, Pairs
+from nx_netma.runtime.arrays import Indices
 from nx_netma.runtime.sharing import Sharing
-from nx_netma.signals.signal import Prepared
 
-Likeness = Callable[[Indices, int], Floats]
-"""How much the links of each of some nodes say about those of another."""
+from .context import LayerContext
+
+MAX_LISTED = 4
+"""A sentence names at most this many nodes, terms or fields, so that it stays about a line long."""
 
 
-class Context(NamedTuple):
-    """What the words about all pairs of a layer share."""
+class Scope(Enum):
+    """The links that a sentence is about."""
 
-    prepared: Prepared
-    layer: int
-    labels: Sequence[object]
-    layer_names: Sequence[str]
-    likeness: Likeness
+    OWN_LAYER = "own layer"
+    ALL_LAYERS = "all layers"
+
+    @property
+    def suffix(self) -> str:
+        """The words that end a statement about these links."""
+        return " across the layers" if self is Scope.ALL_LAYERS else ""
 
 
 class Surroundings(NamedTuple):
-    """A graph without directions, the neighbors of both ends in it, and a phrase for it."""
+    """A graph without directions, and the neighbors of each end in it, apart from the other end."""
 
     graph: csr_array
     around_u: Indices
     around_v: Indices
-    where: str
 
 
 @dataclass(eq=False)
 class Pair(Sharing):
-    context: Context
+    """The pair from node `u` to node `v`. Several topics share a sentence, which `once` keeps."""
+
+    context: LayerContext
     u: int
     v: int
 
@@ -51,25 +55,40 @@ class Pair(Sharing):
         return self.context.layer
 
     @property
-    def canonical(self) -> Pairs:
-        return self.network.canonical(np.array([self.u]), np.array([self.v]), self.layer)
+    def layer_name(self) -> str:
+        return self.context.layer_names[self.layer]
+
+    @property
+    def n_own_links(self) -> int:
+        """1 if the layer links the pair, or else 0. Counts of the ends' links leave it out."""
+        rows, cols = self.network.canonical(np.array([self.u]), np.array([self.v]), self.layer)
+        return int(np.count_nonzero(self.network.linked(rows, cols, self.layer)))
+
+    def is_directed(self, scope: Scope) -> bool:
+        """Return whether links have directions. Across the layers, they are ignored."""
+        return scope is Scope.OWN_LAYER and self.network.is_directed(self.layer)
 
     def name(self, node: int) -> str:
-        return str(self.context.labels[node])
+        return str(self.context.node_names[node])
 
     def names(self, nodes: Indices) -> str:
-        return listed([self.name(node) for node in nodes[:4]], more=len(nodes) > 4)
+        """Return the names of the first few nodes, and an ellipsis if there are more."""
+        names = [self.name(node) for node in nodes[:MAX_LISTED]]
+        return listed(names, more=len(nodes) > MAX_LISTED)
 
-    def kind(self, node: int) -> str:
-        """Return the word for a node's kind, if it has one."""
+    def noun_for(self, node: int) -> str:
+        """Return the name of the node's kind if that is a word, such as "customer", or "node"."""
         kinds = self.network.kinds
-        name = kinds.names[kinds.codes[node]] if kinds.names else None
+        if not kinds.names:
+            return "node"
+        name = kinds.names[kinds.codes[node]]
         return name if isinstance(name, str) and name.isalpha() else "node"
 
-    def surroundings(self, merged: bool) -> Surroundings:
-        network, u, v = self.network, self.u, self.v
-        across = merged and len(network.layers) > 1
-        graph = network.union() if across else network.undirected(self.layer)
-        around_u, around_v = csr.row(graph, u), csr.row(graph, v)
-        where = " across the layers" * across
-        return Surroundings(graph, around_u[around_u != v], around_v[around_v != u], where)
+    def surroundings(self, scope: Scope) -> Surroundings:
+        if scope is Scope.ALL_LAYERS:
+            graph = self.network.union()
+        else:
+            graph = self.network.undirected(self.layer)
+        around_u = csr.row(graph, self.u)
+        around_v = csr.row(graph, self.v)
+        return Surroundings(graph, around_u[around_u != self.v], around_v[around_v != self.u])

@@ -1,80 +1,101 @@
-"""The paths between two nodes that say the most about a link between them."""
+"""The paths between two nodes that say the most about a link between them.
 
-from collections.abc import Sequence
+A short path matters as far as the node beside one end is like the other end: if u is linked to a
+node that is like v, it may well be linked to v. It also matters more if its inner nodes are quiet.
+Paths use the links of any layer in either direction, but never the pair's own link.
+"""
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from nx_netma.network import csr
-from nx_netma.prediction import FittedModel
 from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.signals.graphs.shortest_paths import MAX_DISTANCE
-from nx_netma.signals.signal import Prepared
-from nx_netma.signals.structure import self_regression
 
-from .pair import Context, Likeness, Pair
+from .pair import Pair
 
-_COUNT = 5
+_MAX_PATHS = 5
+"""An explanation holds this many paths at most, which a reader can still take in."""
 
+_WEIGHT_OF_QUIET_THREE_STEPS = 0.2
+"""How much quiet inner nodes count beside likeness in a path of three steps, where in one of two
+steps they count 1. Without a self-regression, quietness alone decides."""
 
-def context_of(fitted: FittedModel, layer: int, labels: Sequence[object]) -> Context:
-    prepared = fitted.neighborhood.features.prepared if fitted.neighborhood else fitted.regressed
-    regressed = fitted.neighborhood is not None and prepared is fitted.regressed
-    likeness = _likeness(prepared, layer) if regressed else lambda nodes, end: np.zeros(len(nodes))
-    return Context(prepared, layer, labels, fitted.schema.layers, likeness)
-
-
-def _likeness(prepared: Prepared, layer: int) -> Likeness:
-    """Return the coefficients of the self-regression."""
-    space, regression = prepared.network.space, prepared.once(self_regression.regression_of, layer)
-    roles = [space.senders, space.receivers][: 1 + space.directed]
-    return lambda nodes, end: np.mean(
-        [regression.coefficients(slots[nodes], slots[end]) for slots in roles], axis=0
-    )
+_LEAST_CHANCE = 1e-300
+"""A chance of 0 marks a node as not reached, so the chance of a long walk must not underflow."""
 
 
 def best_paths(pair: Pair) -> list[list[int]]:
-    """Return a few paths of two or three steps, or else the shortest, without the pair's link.
+    """Return the best few paths from u to v of two steps, then of three, or else the shortest."""
+    u = pair.u
+    v = pair.v
+    graph = pair.network.union()
+    degrees = csr.degrees(graph)
+    around_u = np.setdiff1d(csr.row(graph, u), [u, v])
+    around_v = np.setdiff1d(csr.row(graph, v), [u, v])
+    likeness_to_v = pair.context.likeness(around_u, v)
+    likeness_to_u = pair.context.likeness(around_v, u)
 
-    A path matters as far as the node beside one end is like the other end, and is quiet.
+    # `beside_u` and `beside_v` say where a path's inner nodes are in `around_u` and `around_v`.
+    common, beside_u, beside_v = np.intersect1d(around_u, around_v, return_indices=True)
+    merits = likeness_to_v[beside_u] + likeness_to_u[beside_v] + 1 / degrees[common]
+    paths = [[u, middle, v] for middle in _best_few(common, merits).tolist()]
+
+    if len(paths) < _MAX_PATHS:
+        beside_u, beside_v = csr.entries(graph[around_u][:, around_v])
+        inner_nodes = np.column_stack([around_u[beside_u], around_v[beside_v]])
+        quietness = _WEIGHT_OF_QUIET_THREE_STEPS / np.sqrt(degrees[inner_nodes].prod(axis=1))
+        merits = likeness_to_v[beside_u] + likeness_to_u[beside_v] + quietness
+        paths += [[u, *inner, v] for inner in _best_few(inner_nodes, merits).tolist()]
+
+    if paths:
+        return paths[:_MAX_PATHS]
+    return _shortest_paths(graph, u, v)
+
+
+def _best_few(items: Indices, merits: Floats) -> Indices:
+    """Return the items with the greatest merits, the best first."""
+    return items[np.argsort(-merits, kind="stable")[:_MAX_PATHS]]
+
+
+def _shortest_paths(graph: csr_array, u: int, v: int) -> list[list[int]]:
+    """Return a few shortest paths, each with a different last inner node, or [] if there is none.
+
+    The search is breadth first. Of the shortest paths to a node it keeps the one that a random
+    walk from u is likeliest to take, which is the one through the quietest nodes.
     """
-    graph, u, v = pair.network.union(), pair.u, pair.v
-    degrees, likeness = csr.degrees(graph), pair.context.likeness
-    around_u, around_v = (np.setdiff1d(csr.row(graph, end), [u, v]) for end in (u, v))
-    like_v, like_u = likeness(around_u, v), likeness(around_v, u)
-    common, of_u, of_v = np.intersect1d(around_u, around_v, return_indices=True)
-    merits = like_v[of_u] + like_u[of_v] + 1 / degrees[common]
-    paths = [[u, z, v] for z in _best(common, merits).tolist()]
-    if len(paths) < _COUNT:
-        of_u, of_v = csr.entries(graph[around_u][:, around_v])
-        inner = np.column_stack([around_u[of_u], around_v[of_v]])
-        merits = like_v[of_u] + like_u[of_v] + 0.2 / np.sqrt(degrees[inner].prod(axis=1))
-        paths += [[u, *nodes, v] for nodes in _best(inner, merits).tolist()]
-    return paths[:_COUNT] or _shortest(graph, u, v)
-
-
-def _best(items: Indices, merits: Floats) -> Indices:
-    return items[np.argsort(-merits, kind="stable")[:_COUNT]]
-
-
-def _shortest(graph: csr_array, u: int, v: int) -> list[list[int]]:
-    """Search outward from u, keeping for each node the likeliest walk to it."""
-    degrees, flows = csr.degrees(graph), np.zeros(graph.shape[0])
-    parents, frontier, flows[u] = np.full(len(flows), -1), np.array([u]), 1
+    degrees = csr.degrees(graph)
+    parents = np.full(graph.shape[0], -1)
+    chances = np.zeros(graph.shape[0])
+    chances[u] = 1
+    frontier = np.array([u])
     for step in range(MAX_DISTANCE):
-        starts, ends = csr.entries(graph[frontier])
-        fresh = (flows[ends] == 0) & ((ends != v) | (step > 0))
-        starts, ends = frontier[starts[fresh]], ends[fresh]
-        reached = np.maximum(flows[starts] / degrees[starts], 1e-300)
-        if (ends == v).any():
-            paths = [[v, last] for last in _best(starts[ends == v], reached[ends == v]).tolist()]
-            for path in paths:
-                while path[-1] != u:
-                    path.append(int(parents[path[-1]]))
-            return [path[::-1] for path in paths]
-        order = np.argsort(-reached, kind="stable")
-        frontier, firsts = np.unique(ends[order], return_index=True)
-        parents[frontier], flows[frontier] = starts[order[firsts]], reached[order[firsts]]
-        if not len(frontier):
+        rows, ends = csr.entries(graph[frontier])
+        leads_on = chances[ends] == 0
+        if step == 0:
+            leads_on &= ends != v  # That is the pair's own link.
+        starts = frontier[rows[leads_on]]
+        ends = ends[leads_on]
+        step_chances = np.maximum(chances[starts] / degrees[starts], _LEAST_CHANCE)
+
+        arrives = ends == v
+        if arrives.any():
+            last_nodes = _best_few(starts[arrives], step_chances[arrives]).tolist()
+            return [[*_path_from_root(parents, last), v] for last in last_nodes]
+
+        likeliest_first = np.argsort(-step_chances, kind="stable")
+        frontier, first_arrivals = np.unique(ends[likeliest_first], return_index=True)
+        if len(frontier) == 0:
             break
+        best_steps = likeliest_first[first_arrivals]
+        parents[frontier] = starts[best_steps]
+        chances[frontier] = step_chances[best_steps]
     return []
+
+
+def _path_from_root(parents: Indices, node: int) -> list[int]:
+    """Return the path to `node` in a tree whose root has the parent −1."""
+    path = [node]
+    while parents[path[-1]] >= 0:
+        path.append(int(parents[path[-1]]))
+    return path[::-1]

@@ -1,4 +1,10 @@
-"""Facts about a pair's typed paths and roles, in the names of the layers."""
+"""Sentences about a pair's typed paths and roles, in the names of the layers.
+
+They read the `TypedGraph`, in which a link of layer t is an arc of type 2t. If the layer is
+directed, an arc of type 2t + 1 runs back along it.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,85 +15,146 @@ from nx_netma.signals.relations import rules
 from nx_netma.signals.signal import Batch
 
 from .pair import Pair
+from .structure import PRIOR_MISSES
 
-_MOST_LINKS = 200
+_MAX_LINKS_TRIED = 200
+"""Only this many links of an end are tried as its most telling one, which bounds the time for a
+hub. They are the links to its quietest neighbors."""
+
+
+class _TypedArc(NamedTuple):
+    start: int
+    arc_type: int
+    end: int
+
+
+class _Precedent(NamedTuple):
+    """A link that suggests the one in question: how reliably it does, and a sentence about it."""
+
+    confidence: float
+    sentence: str
 
 
 def best_rule(pair: Pair) -> str:
     """Give a path of the most confident rule, and how often the other pairs bear the rule out."""
-    prepared, name = pair.context.prepared, pair.context.layer_names[pair.layer]
-    found = rules.evidence(Batch(prepared, np.array([pair.u]), np.array([pair.v]), pair.layer))
-    body, hits, occurrences, backward = found.best[0].tolist()
+    prepared = pair.context.prepared
+    evidence = rules.evidence(Batch(prepared, np.array([pair.u]), np.array([pair.v]), pair.layer))
+    [(body, hits, occurrences, runs_from_v)] = evidence.best.tolist()
     if not body:
-        return f"no rule that is known for {name} joins them"
-    graph, types = prepared.once(TypedGraph), types_of(body)
-    types = graph.reverses[types[::-1]].tolist() if backward else types
-    nodes = _path(graph, [pair.u], types, pair.v)
-    facts = (_link(pair, *step) for step in zip(nodes, types, nodes[1:], strict=False))
+        return f"no rule that is known for {pair.layer_name} joins them"
+    graph = prepared.once(TypedGraph)
+    arc_types = types_of(body)
+    if runs_from_v:
+        arc_types = graph.reverses[arc_types[::-1]].tolist()
+    nodes = _complete_path(graph, [pair.u], arc_types, pair.v)
+    steps = [
+        _arc_in_words(pair, _TypedArc(start, arc_type, end))
+        for start, arc_type, end in zip(nodes, arc_types, nodes[1:], strict=False)
+    ]
+    noun = "path" if len(arc_types) > 1 else "link"
     return (
-        f"{', and '.join(facts)}; such a {'path' if types[1:] else 'link'} means {name} in "
+        f"{', and '.join(steps)}; such a {noun} means {pair.layer_name} in "
         f"{hits / occurrences:.0%} of {counted(occurrences, 'other case')}"
     )
 
 
-def _path(graph: TypedGraph, nodes: list[int], types: list[int], target: int) -> list[int]:
-    """Continue `nodes` by arcs of these types, through the quietest nodes that lead to `target`."""
-    arcs = slice(*graph.arcs.indptr[nodes[-1] : nodes[-1] + 2])
-    ends = graph.arcs.ends[arcs][graph.arcs.types[arcs] == types[0]].tolist()
-    if len(types) == 1:
-        return [*nodes, target] if target in ends else []
-    room = graph.bound / np.prod(graph.degrees[nodes[1:]], dtype=float)
-    onward = (end for end in ends if end not in (*nodes, target) and graph.degrees[end] <= room)
-    return next(
-        filter(None, (_path(graph, [*nodes, end], types[1:], target) for end in onward)), []
+def _complete_path(
+    graph: TypedGraph, path: list[int], arc_types: list[int], target: int
+) -> list[int]:
+    """Continue `path` to `target` by arcs of these types, or return [] if that is impossible.
+
+    The search is depth first and tries the quietest nodes first. As in the rules themselves, a path
+    is simple, and the product of its inner nodes' degrees is at most the graph's bound.
+    """
+    next_type, *later_types = arc_types
+    ends = _ends_of_arcs(graph, path[-1], next_type)
+    if not later_types:
+        return [*path, target] if target in ends else []
+    max_degree = graph.bound / np.prod(graph.degrees[path[1:]], dtype=float)
+    for end in ends:
+        if end != target and end not in path and graph.degrees[end] <= max_degree:
+            completed = _complete_path(graph, [*path, end], later_types, target)
+            if completed:
+                return completed
+    return []
+
+
+def degrees_in_layer(pair: Pair) -> str:
+    """Count the layer's links out of u and into v, without the pair's own."""
+    links = pair.network.layers[pair.layer]
+    n_own_links = pair.n_own_links
+    n_sent = len(csr.row(links, pair.u)) - n_own_links
+    n_received = np.count_nonzero(links.indices == pair.v) - n_own_links
+    if pair.network.is_directed(pair.layer):
+        of_u = counted(n_sent, "outgoing link")
+        of_v = f"{n_received:,} incoming"
+    else:
+        of_u = counted(n_sent, "link")
+        of_v = f"{n_received:,}"
+    return (
+        f"in {pair.layer_name}, {pair.name(pair.u)} has {of_u} and {pair.name(pair.v)} has {of_v}"
     )
 
 
-def _link(pair: Pair, start: int, kind: int, end: int) -> str:
-    first, second = (end, start) if kind % 2 else (start, end)
-    name = pair.context.layer_names[kind // 2]
-    if name.isdecimal() or not pair.network.is_directed(kind // 2):
-        verb = "links" if pair.network.is_directed(kind // 2) else "is linked"
-        return f"{pair.name(first)} {verb} to {pair.name(second)} in layer {name}"
-    return f"{pair.name(first)} {name} {pair.name(second)}"
+def most_telling_link(pair: Pair) -> str:
+    """Name the link of either end whose other holders most often have the link in question."""
+    graph = pair.context.prepared.once(TypedGraph)
+    forward = 2 * pair.layer
+    backward = int(graph.reverses[forward])
+    best = max(
+        _best_precedent(pair, graph, _TypedArc(pair.u, forward, pair.v)),
+        _best_precedent(pair, graph, _TypedArc(pair.v, backward, pair.u)),
+    )
+    if best.confidence == 0:
+        return "no node with a link like theirs has a link like this one"
+    return best.sentence
 
 
-def roles(pair: Pair) -> str:
-    network, u, v = pair.network, pair.name(pair.u), pair.name(pair.v)
-    links, name = network.layers[pair.layer], pair.context.layer_names[pair.layer]
-    own = network.linked(*pair.canonical, pair.layer)[0]
-    sent, received = len(csr.row(links, pair.u)) - own, np.sum(links.indices == pair.v) - own
-    if network.is_directed(pair.layer):
-        return (
-            f"in {name}, {u} has {counted(sent, 'outgoing link')} and {v} has {received:,} incoming"
-        )
-    return f"in {name}, {u} has {counted(sent, 'link')} and {v} has {received:,}"
-
-
-def peers(pair: Pair) -> str:
-    """Name the link of one end whose other holders most often have the link in question."""
-    graph, kind = pair.context.prepared.once(TypedGraph), 2 * pair.layer
-    ways = [(pair.u, kind, pair.v), (pair.v, int(graph.reverses[kind]), pair.u)]
-    merit, fact = max(_shared_link(pair, graph, *way) for way in ways)
-    return fact if merit else "no node with a link like theirs has a link like this one"
-
-
-def _shared_link(
-    pair: Pair, graph: TypedGraph, node: int, kind: int, other: int
-) -> tuple[float, str]:
-    indptr, ends, types = graph.arcs
-
-    def holders(own_kind: int, end: int) -> set[int]:
-        arcs = slice(indptr[end], indptr[end + 1])
-        return set(ends[arcs][types[arcs] == graph.reverses[own_kind]].tolist()) - {node}
-
-    wanted, best, name = holders(kind, other), (0.0, ""), pair.context.layer_names[pair.layer]
-    own = slice(indptr[node], min(indptr[node + 1], indptr[node] + _MOST_LINKS))
-    for end, own_kind in zip(ends[own].tolist(), types[own].tolist(), strict=True):
-        alike = holders(own_kind, end) - {other}
-        both = len(alike & wanted) * ((end, own_kind) != (other, kind))
-        if both / (len(alike) + 3) > best[0]:
-            holding = f"{both:,} {'is' if both == 1 else 'are'} linked to {pair.name(other)}"
-            fact = f"of the {counted(len(alike), 'other')} with that link, {holding} in {name}"
-            best = both / (len(alike) + 3), f"{_link(pair, node, own_kind, end)}; {fact}"
+def _best_precedent(pair: Pair, graph: TypedGraph, asked: _TypedArc) -> _Precedent:
+    """Return the arc out of `asked.start` whose other holders most often hold `asked` too."""
+    holders_of_asked = _other_holders(graph, asked)
+    first = graph.arcs.indptr[asked.start]
+    tried = slice(first, min(graph.arcs.indptr[asked.start + 1], first + _MAX_LINKS_TRIED))
+    arc_types = graph.arcs.types[tried].tolist()
+    ends = graph.arcs.ends[tried].tolist()
+    best = _Precedent(confidence=0.0, sentence="")
+    for arc_type, end in zip(arc_types, ends, strict=True):
+        arc = _TypedArc(asked.start, arc_type, end)
+        if arc == asked:
+            continue
+        peers = _other_holders(graph, arc) - {asked.end}
+        n_hits = len(peers & holders_of_asked)
+        confidence = n_hits / (len(peers) + PRIOR_MISSES)
+        if confidence > best.confidence:
+            are = "is" if n_hits == 1 else "are"
+            sentence = (
+                f"{_arc_in_words(pair, arc)}; of the {counted(len(peers), 'other')} with that "
+                f"link, {n_hits:,} {are} linked to {pair.name(asked.end)} in {pair.layer_name}"
+            )
+            best = _Precedent(confidence, sentence)
     return best
+
+
+def _other_holders(graph: TypedGraph, arc: _TypedArc) -> set[int]:
+    """Return the nodes besides its start that have an arc of the same type to the same end."""
+    return set(_ends_of_arcs(graph, arc.end, graph.reverses[arc.arc_type])) - {arc.start}
+
+
+def _ends_of_arcs(graph: TypedGraph, start: int, arc_type: int) -> list[int]:
+    """Return the nodes to which arcs of one type lead from `start`, the quietest first."""
+    arcs = graph.arcs
+    row = slice(arcs.indptr[start], arcs.indptr[start + 1])
+    return arcs.ends[row][arcs.types[row] == arc_type].tolist()
+
+
+def _arc_in_words(pair: Pair, arc: _TypedArc) -> str:
+    """State the link that an arc follows. A directed layer's name serves as the verb if it can."""
+    layer, runs_back = divmod(arc.arc_type, 2)
+    sender = pair.name(arc.end if runs_back else arc.start)
+    receiver = pair.name(arc.start if runs_back else arc.end)
+    layer_name = pair.context.layer_names[layer]
+    if not pair.network.is_directed(layer):
+        return f"{sender} is linked to {receiver} in layer {layer_name}"
+    if layer_name.isdecimal():
+        return f"{sender} links to {receiver} in layer {layer_name}"
+    return f"{sender} {layer_name} {receiver}"

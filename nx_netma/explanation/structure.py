@@ -1,4 +1,4 @@
-"""Facts about the links around a pair. Each leaves the pair's own link out."""
+"""Sentences about the links around a pair. Each leaves the pair's own link out."""
 
 import numpy as np
 
@@ -8,114 +8,149 @@ from nx_netma.signals.graphs.shortest_paths import MAX_DISTANCE
 from nx_netma.signals.structure.directions import incoming
 from nx_netma.signals.structure.missing import missing_shares
 
-from .pair import Pair
+from .pair import Pair, Scope
+
+PRIOR_MISSES = 3
+"""Where a sentence cites the best of several shares, each is hits / (cases + 3). So "8 of 10" is
+preferred to "1 of 1", which may be chance. It only chooses the example, and moves no number."""
 
 
-def ends(pair: Pair, merged: bool = False) -> str:
-    network, u, v = pair.network, pair.name(pair.u), pair.name(pair.v)
-    if network.is_directed(pair.layer) and not (merged and len(network.layers) > 1):
-        links, own = network.layers[pair.layer], network.linked(*pair.canonical, pair.layer)[0]
-        sent = len(csr.row(links, pair.u)) - own
-        received = len(csr.row(pair.context.prepared.once(incoming, pair.layer), pair.v)) - own
-        return f"{u} has {counted(sent, 'outgoing link')} and {v} has {received:,} incoming"
-    near = pair.surroundings(merged)
-    first, second = counted(len(near.around_u), "neighbor"), len(near.around_v)
-    return f"{u} has {first} and {v} has {second:,}{near.where}"
+def degrees_of_ends(pair: Pair, scope: Scope) -> str:
+    """Count the neighbors of each end, or with directions the arcs out of u and into v."""
+    u_name = pair.name(pair.u)
+    v_name = pair.name(pair.v)
+    if pair.is_directed(scope):
+        arcs = pair.network.layers[pair.layer]
+        reversed_arcs = pair.context.prepared.once(incoming, pair.layer)
+        n_own_links = pair.n_own_links
+        sent = counted(len(csr.row(arcs, pair.u)) - n_own_links, "outgoing link")
+        n_received = len(csr.row(reversed_arcs, pair.v)) - n_own_links
+        return f"{u_name} has {sent} and {v_name} has {n_received:,} incoming"
+    near = pair.surroundings(scope)
+    neighbors_of_u = counted(len(near.around_u), "neighbor")
+    return f"{u_name} has {neighbors_of_u} and {v_name} has {len(near.around_v):,}{scope.suffix}"
 
 
-def common_neighbors(pair: Pair, merged: bool = False) -> str:
-    near = pair.surroundings(merged)
+def common_neighbors(pair: Pair, scope: Scope) -> str:
+    """Count the common neighbors and name the quietest, which say the most."""
+    near = pair.surroundings(scope)
     common = np.intersect1d(near.around_u, near.around_v)
-    if not len(common):
-        return f"share no neighbor{near.where}"
-    # The quietest say the most.
-    common = common[np.argsort(csr.degrees(near.graph)[common], kind="stable")]
-    return f"share {counted(len(common), 'neighbor')}{near.where}: {pair.names(common)}"
+    if len(common) == 0:
+        return f"share no neighbor{scope.suffix}"
+    quietest_first = common[np.argsort(csr.degrees(near.graph)[common], kind="stable")]
+    return f"share {counted(len(common), 'neighbor')}{scope.suffix}: {pair.names(quietest_first)}"
 
 
-def three_steps(pair: Pair, merged: bool = False) -> str:
-    near = pair.surroundings(merged)
-    count = int(np.isin(near.graph[near.around_u].indices, near.around_v).sum())
+def three_steps(pair: Pair, scope: Scope) -> str:
+    """Count the paths of three steps, which are the links between the two ends' neighbors."""
+    near = pair.surroundings(scope)
+    two_steps_from_u = near.graph[near.around_u].indices
+    count = int(np.isin(two_steps_from_u, near.around_v).sum())
     paths = counted(count, "path") if count else "no path"
-    return f"are joined by {paths} of three steps{near.where}"
+    return f"are joined by {paths} of three steps{scope.suffix}"
 
 
-def distance(pair: Pair, merged: bool = False) -> str:
-    near = pair.surroundings(merged)
-    reached = np.zeros(near.graph.shape[0], bool)
-    frontier, reached[pair.u] = near.around_u, True
+def distance(pair: Pair, scope: Scope) -> str:
+    """Give the length of the shortest path, by a breadth-first search from u."""
+    near = pair.surroundings(scope)
+    visited = np.zeros(near.graph.shape[0], bool)
+    visited[pair.u] = True
+    frontier = near.around_u  # The nodes that are `steps` − 1 steps from u.
     for steps in range(2, MAX_DISTANCE):
         if np.isin(near.around_v, frontier).any():
-            # Common neighbors say the same, and more.
-            return (
-                pair.once(common_neighbors, merged)
-                if steps == 2
-                else f"are {steps} steps apart{near.where}"
-            )
-        reached[frontier] = True
-        onward = np.unique(near.graph[frontier].indices)
-        if not len(frontier := onward[~reached[onward]]):
-            return f"are joined by no path{near.where}"
-    return f"are far apart{near.where}"
+            if steps == 2:  # The common neighbors say the same, and more.
+                return pair.once(common_neighbors, scope)
+            return f"are {steps} steps apart{scope.suffix}"
+        visited[frontier] = True
+        neighbors = np.unique(near.graph[frontier].indices)
+        frontier = neighbors[~visited[neighbors]]
+        if len(frontier) == 0:
+            return f"are joined by no path{scope.suffix}"
+    return f"are far apart{scope.suffix}"
 
 
-def alike(pair: Pair, merged: bool = False) -> str:
-    """Name the partner of u whose other partners are most often linked to v."""
-    network, u, v = pair.network, pair.u, pair.v
-    if merged and len(network.layers) > 1:
-        onward = back = network.union()
+def most_telling_partner(pair: Pair, scope: Scope) -> str:
+    """Name the partner of u whose other partners are most often linked to v.
+
+    In a shop, that is the product of u whose other buyers most often bought v too.
+    """
+    network = pair.network
+    if scope is Scope.ALL_LAYERS:
+        arcs = network.union()
+        reversed_arcs = arcs
     else:
-        onward, back = network.layers[pair.layer], pair.context.prepared.once(incoming, pair.layer)
-    where = " across the layers" * (merged and len(network.layers) > 1)
-    link = "links" if network.is_directed(pair.layer) and not where else "is linked"
-    own, marks = np.setdiff1d(csr.row(onward, u), v), np.zeros(network.space.n_nodes)
-    if not len(own):
-        return f"{pair.name(u)} {link} to no other node{where}"
-    marks[csr.row(back, v)], marks[u] = 1, 0
-    both, others = (
-        back[own] @ marks,
-        csr.degrees(back)[own] - 1 - csr.contains(back, own, np.full(len(own), v)),
-    )
-    if not both.any():
-        targets = f"{pair.name(v)} and to a partner of {pair.name(u)}"
-        return f"no other {pair.kind(u)} {link} both to {targets}{where}"
-    best = int(np.argmax(both / (others + 3)))
-    shared, peers = pair.name(own[best]), counted(others[best], f"other {pair.kind(u)}")
-    verb = "is" if both[best] == 1 else "are"
+        arcs = network.layers[pair.layer]
+        reversed_arcs = pair.context.prepared.once(incoming, pair.layer)
+    u_name = pair.name(pair.u)
+    v_name = pair.name(pair.v)
+    links = "links" if pair.is_directed(scope) else "is linked"
+    partners = np.setdiff1d(csr.row(arcs, pair.u), pair.v)
+    if len(partners) == 0:
+        return f"{u_name} {links} to no other node{scope.suffix}"
+
+    # The peers through a partner are the nodes besides u and v that link to it.
+    v_links_to_partner = csr.contains(reversed_arcs, partners, np.full(len(partners), pair.v))
+    n_peers = csr.degrees(reversed_arcs)[partners] - 1 - v_links_to_partner
+    links_to_v = np.zeros(network.space.n_nodes)
+    links_to_v[csr.row(reversed_arcs, pair.v)] = 1
+    links_to_v[pair.u] = 0
+    n_hits = reversed_arcs[partners] @ links_to_v
+    noun = pair.noun_for(pair.u)
+    if not n_hits.any():
+        targets = f"{v_name} and to a partner of {u_name}"
+        return f"no other {noun} {links} both to {targets}{scope.suffix}"
+
+    best = int(np.argmax(n_hits / (n_peers + PRIOR_MISSES)))
+    partner = pair.name(partners[best])
+    peers = counted(n_peers[best], f"other {noun}")
+    are = "is" if n_hits[best] == 1 else "are"
     return (
-        f"{pair.name(u)} {link} to {shared}, and {both[best]:,.0f} of the {peers} linked to "
-        f"{shared} {verb} linked to {pair.name(v)}{where}"
+        f"{u_name} {links} to {partner}, and {n_hits[best]:,.0f} of the {peers} linked to "
+        f"{partner} {are} linked to {v_name}{scope.suffix}"
     )
 
 
-def directions(pair: Pair) -> str:
-    links = pair.network.layers[pair.layer]
-    onward = csr.row(links, pair.u)
-    between = onward[csr.contains(links, onward, np.full(len(onward), pair.v))]
+def directed_two_steps(pair: Pair) -> str:
+    """Name the nodes z with the arcs u → z → v."""
+    arcs = pair.network.layers[pair.layer]
+    successors = csr.row(arcs, pair.u)
+    between = successors[csr.contains(arcs, successors, np.full(len(successors), pair.v))]
     route = f"from {pair.name(pair.u)} to {pair.name(pair.v)}"
-    if not len(between):
+    if len(between) == 0:
         return f"no two links in a row lead {route}"
     return f"links lead {route} through {counted(len(between), 'node')}: {pair.names(between)}"
 
 
-def other_layers(pair: Pair) -> str:
-    network, u, v = pair.network, np.array([pair.u]), np.array([pair.v])
-    names, facts = dict(enumerate(pair.context.layer_names)), []
-    if elsewhere := [names[t] for t in names if t != pair.layer and network.linked(u, v, t)[0]]:
-        facts.append(f"are linked in layer{'s' * (len(elsewhere) > 1)} {listed(elsewhere)}")
-    if back := [names[t] for t in names if network.is_directed(t) and network.linked(v, u, t)[0]]:
-        facts.append(
-            f"{pair.name(pair.v)} links to {pair.name(pair.u)}"
-            + f" in {listed(back)}" * (len(names) > 1)
-        )
+def other_links(pair: Pair) -> str:
+    """Name the other layers that link the pair, and the layers in which an arc runs back."""
+    network = pair.network
+    u = np.array([pair.u])
+    v = np.array([pair.v])
+    linked_in = []
+    reversed_in = []
+    for layer, name in enumerate(pair.context.layer_names):
+        if layer != pair.layer and network.linked(u, v, layer).item():
+            linked_in.append(name)
+        if network.is_directed(layer) and network.linked(v, u, layer).item():
+            reversed_in.append(name)
+
+    has_layers = len(pair.context.layer_names) > 1
+    facts = []
+    if linked_in:
+        layers = "layers" if len(linked_in) > 1 else "layer"
+        facts.append(f"are linked in {layers} {listed(linked_in)}")
+    if reversed_in:
+        where = f" in {listed(reversed_in)}" if has_layers else ""
+        facts.append(f"{pair.name(pair.v)} links to {pair.name(pair.u)}{where}")
     if facts:
         return "; ".join(facts)
-    if len(names) > 1:
+    if has_layers:
         return "have no known link in another layer"
     return f"no known link runs back from {pair.name(pair.v)} to {pair.name(pair.u)}"
 
 
-def missing(pair: Pair) -> str:
+def unknown_shares(pair: Pair) -> str:
+    """Give the share of each end's pairs that are missing."""
     shares = missing_shares(pair.network, pair.layer)
     return (
         f"{shares[pair.u]:.0%} of the pairs of {pair.name(pair.u)} are unknown, "

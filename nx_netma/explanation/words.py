@@ -1,51 +1,65 @@
 """The sentence for each topic of an attribution. Topics with the same sentence are one reason.
 
-A sentence states a fact about the pair, and never depends on the sign of its contribution.
+A sentence states a fact about the pair, and never depends on the sign of its contribution. One
+without a subject, such as "share 3 neighbors", is about the pair's two ends.
 """
 
 from collections.abc import Callable, Hashable
 
-from . import attributes, relations, structure
-from .pair import Pair
+from . import attributes, events, relations, structure, weights
+from .pair import Pair, Scope
 
-_ON_VIEWS: dict[str, Callable[[Pair, bool], str]] = {
-    "ends": structure.ends,
+_SENTENCES_WITH_SCOPE: dict[str, Callable[[Pair, Scope], str]] = {
+    "ends": structure.degrees_of_ends,
     "common_neighbors": structure.common_neighbors,
     "three_steps": structure.three_steps,
     "distance": structure.distance,
-    "resemblance": structure.alike,
-    "self_regression": structure.alike,
-    "positions": structure.alike,
-    "weights": attributes.weights,
-    "pair_events": attributes.pair_events,
-    "activity": attributes.activity,
+    "resemblance": structure.most_telling_partner,
+    "self_regression": structure.most_telling_partner,
+    "positions": structure.most_telling_partner,
+    "pair_events": events.shared_events,
 }
-_OTHERS: dict[str, Callable[[Pair], str]] = {
-    "directions": structure.directions,
-    "other_layers": structure.other_layers,
-    "layers": structure.other_layers,
+"""These are about the pair's own layer, or about all layers if the topic starts with "merged_"."""
+
+_SENTENCES: dict[str, Callable[[Pair], str]] = {
+    "directions": structure.directed_two_steps,
+    "other_layers": structure.other_links,
+    "layers": structure.other_links,
+    "missing": structure.unknown_shares,
     "rules": relations.best_rule,
-    "roles": relations.roles,
-    "joint_regression": relations.peers,
-    "missing": structure.missing,
-    "signs": attributes.signs,
-    "recent_paths": attributes.recent_paths,
-    "vectors": attributes.vectors,
-    "fields": attributes.fields,
-    "fields_around": attributes.fields_around,
+    "roles": relations.degrees_in_layer,
+    "joint_regression": relations.most_telling_link,
+    "weights": weights.strength_of_ties,
+    "signs": weights.nonpositive_ties,
+    "activity": events.recent_activity,
+    "recent_paths": events.recent_common_partners,
+    "vectors": attributes.similarity_of_features,
+    "fields": attributes.compared_fields,
+    "fields_around": attributes.terms_shared_with_neighbors,
 }
-_WITHIN_A_SIDE = ("common_neighbors", "three_steps", "distance")
-"""Across two sides these are the same for nearly all pairs, and say less than `alike`."""
+
+_UNINFORMATIVE_ACROSS_SIDES = ("common_neighbors", "three_steps", "distance")
+"""Across two sides these sentences are the same for nearly all pairs, so a better one stands in."""
 
 
 def in_words(topic: Hashable, pair: Pair) -> str:
+    """Return the fact about `pair` that a topic rests on.
+
+    A topic is the name of a signal or of a part of a latent model, ``("covariate", index)``, or
+    ``("candidate", name)`` for a user's own candidate.
+    """
     if isinstance(topic, tuple):
-        if topic[0] == "covariate":
-            return attributes.covariate(pair, topic[1])
-        return f"what the candidate {topic[1]} says"
+        category, which = topic
+        if category == "covariate":
+            return attributes.covariate(pair, which)
+        return f"what the candidate {which} says"
+
     name = str(topic).removeprefix("merged_")
-    if name in _OTHERS:
-        return pair.once(_OTHERS[name])
-    two_sided = pair.network.space.side is not None and name in _WITHIN_A_SIDE
-    merged = name != topic and len(pair.network.layers) > 1
-    return pair.once(structure.alike if two_sided else _ON_VIEWS[name], merged)
+    if name in _SENTENCES:
+        return pair.once(_SENTENCES[name])
+
+    is_merged = name != topic and len(pair.network.layers) > 1
+    scope = Scope.ALL_LAYERS if is_merged else Scope.OWN_LAYER
+    if pair.network.space.side is not None and name in _UNINFORMATIVE_ACROSS_SIDES:
+        return pair.once(structure.most_telling_partner, scope)
+    return pair.once(_SENTENCES_WITH_SCOPE[name], scope)

@@ -1,4 +1,9 @@
-"""From a fitted average to probabilities and rankings."""
+"""From a fitted average to probabilities and rankings.
+
+A `Scorer` gives the probability of any pair. `best_pairs` ranks a whole layer with it, and
+`best_partners` makes a list for each node. These work on the nodes' indices; `questions` and
+`FittedModel` translate from and to the caller's labels.
+"""
 
 from nx_netma.display.frames import Triple
 

@@ -1,187 +1,82 @@
-"""The likeliest partners of many nodes at once.
+"""The likeliest partners of many nodes at once: exactly where that is affordable.
 
 In the results `rows` are the nodes that ask and `cols` their partners, whichever way arcs run.
 """
 
+import math
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
-from nx_netma.candidates.predictors import proposals
-from nx_netma.network import csr
-from nx_netma.runtime.arrays import Indices, Pairs
-from nx_netma.runtime.parallel import checkpoint
-from nx_netma.runtime.sharing import Sharing
-from nx_netma.search.proposals import Query, Request
+from nx_netma.budget import Budget
+from nx_netma.runtime.arrays import Indices
 
 from .filters import Filters
-from .scorer import Scored, Scorer
+from .partner_search import PAIRS_IN_MEMORY, USUAL_PROPOSALS, PartnerSearch
+from .scored import Scored
+from .scorer import Scorer
 
-FEW_NODES = 32
-"""For so few nodes, every partner is scored."""
+_USUAL_LENGTH = 10
+"""The length of list for which the sources' usual numbers of proposals are meant."""
 
-USUAL_PROPOSALS = 150
-"""About how many partners a node is proposed for a list of ten."""
+_WIDTH_POWER = 0.7
+"""The proposals grow by this power of a longer list's length: five times as many for 100 partners
+as for ten. At a power of 1 long lists would miss fewer partners, and take longer."""
 
-_WAVE = 4_000_000
-"""About how many pairs are held at a time."""
+_FEW_NODES = 32
+"""So few nodes always get exact lists, since proposals take some passes over the whole network to
+prepare. `Model.recommend` promises this number."""
 
-_BATCH = 512
-_LEAST_WEIGHT = 0.02
-_PROBES = (0.0, 0.01, 0.5, 0.97, 0.03, 0.1, 0.75, 0.3, 0.2, 0.9, 0.6, 0.05)
-"""Quantiles of the number of two-step walks. A large network affords only the first few."""
-
-_FAVORITES = 40
-_LEAST_FAVORITES = 80
-"""For a list, however short, since the favorites' order differs from node to node."""
+# Proposals save little where a node has few possible partners: at most a tenth of `Budget.pool`,
+# which by default is 500 and about three times the usual proposals, or ten for each one listed.
+_POOL_PER_FEW_PARTNERS = 10
+_FEW_PARTNERS_PER_RESULT = 10
 
 
 def best_partners(
     scorer: Scorer, nodes: Indices, filters: Filters, k: int
 ) -> Iterator[tuple[Indices, Scored]]:
-    """Yield runs of the distinct `nodes`, each with its pairs: node by node, and the best first."""
-    search, budget = Search(scorer.quiet(), filters), scorer.budget
-    options, width = search.options(nodes), max(k / 10, 1) ** 0.7
-    exact = len(nodes) <= FEW_NODES or options.sum() <= budget.ranked_pairs
-    exact = exact or options.max() <= max(budget.pool / 10, 10 * k)
-    each = int(options.max(initial=0)) + 1 if exact else round(USUAL_PROPOSALS * width)
-    waves = min(-(-len(nodes) * each // _WAVE), len(nodes))
+    """Yield the distinct `nodes` in batches, each with the `k` likeliest pairs of its nodes.
+
+    The pairs come node by node, in the order of `nodes`, and each node's best pair first.
+    """
+    search = PartnerSearch(scorer, filters)
+    partner_counts = search.count_possible_partners(nodes)
+    exact = _can_afford_exact_lists(partner_counts, k, scorer.budget)
+    width = max(k / _USUAL_LENGTH, 1) ** _WIDTH_POWER
+    if exact:
+        pairs_per_node = int(partner_counts.max(initial=0)) + 1
+    else:
+        pairs_per_node = round(USUAL_PROPOSALS * width)
+
     with scorer.workers.bar("Recommending", len(nodes)) as advance:
-        for run in np.array_split(nodes, waves) if waves else ():
-            found = search.exactly(run, k) if exact or not k else search.lists(run, k, width)
-            places = np.empty(len(filters.allowed), np.int64)
-            places[run] = np.arange(len(run))
-            yield run, found.at(np.argsort(places[found.rows], kind="stable"))
-            advance(len(run))
+        for batch in _batches(nodes, pairs_per_node):
+            if exact or k == 0:
+                lists = search.exact_lists(batch, k)
+            else:
+                lists = search.approximate_lists(batch, k, width)
+            yield batch, _in_order_of(batch, lists, n_nodes=len(filters.allowed))
+            advance(len(batch))
 
 
-class Search(Sharing):
-    """Scores all of a node's partners, or only those that some signal or candidate proposes."""
-
-    def __init__(self, scorer: Scorer, filters: Filters) -> None:
-        super().__init__()
-        self._scorer, self._filters, self._network = scorer, filters, scorer.network
-        incoming = filters.incoming and scorer.network.is_directed(scorer.layer)
-        self._query = Query(
-            scorer.network, scorer.budget, scorer.layer, filters.allowed, incoming, filters.known
-        )
-
-    def __sizeof__(self) -> int:
-        return self._scorer.__sizeof__()
-
-    def options(self, nodes: Indices) -> Indices:
-        """Return how many partners each node may have, at most."""
-        kinds, filters = self._network.kinds, self._filters
-        sizes = [
-            self._query.once(Query.partners_of, kind).sum() for kind in range(len(kinds.sizes))
-        ]
-        found = np.array(sizes, np.int64)[kinds.codes[nodes]]
-        if filters.only is None or filters.limited is None:
-            return found
-        return np.where(filters.limited[nodes], csr.degrees(filters.only)[nodes], found)
-
-    def exactly(self, nodes: Indices, k: int) -> Scored:
-        parts, filters = [Scored.empty()], self._filters
-        if filters.only is not None and filters.limited is not None and k:
-            own, nodes = nodes[filters.limited[nodes]], nodes[~filters.limited[nodes]]
-            places, partners = csr.entries(filters.only[own])
-            parts.append(best_of_each(self.scored((own[places], partners)), k))
-        for kind, own in self._by_kind(nodes) if k else ():
-            partners = np.flatnonzero(self._query.once(Query.partners_of, kind))
-            for some in np.array_split(own, len(own) * len(partners) // _WAVE + 1):
-                pairs = some.repeat(len(partners)), np.tile(partners, len(some))
-                parts.append(best_of_each(self.scored(pairs), k))
-        return Scored.joined(parts)
-
-    def lists(self, nodes: Indices, k: int, width: float) -> Scored:
-        """A list that the proposals cannot fill is found exactly."""
-        n, limited = len(self._filters.allowed), self._filters.limited
-        free = nodes if limited is None else nodes[~limited[nodes]]
-        found = best_of_each(self.scored(self.proposed(free, width, _LEAST_FAVORITES)), k)
-        short = np.bincount(found.rows, minlength=n) < k
-        return Scored.joined([found.at(~short[found.rows]), self.exactly(nodes[short[nodes]], k)])
-
-    def proposed(self, nodes: Indices, width: float, least_favorites: int = 0) -> Pairs:
-        """Return distinct pairs, each node's together."""
-        size = round(_BATCH / min(width, 1))
-        # Finding the favorites takes a pass over all nodes, which only a wide search repays.
-        wide = width > 0.1 and len(nodes) * width * USUAL_PROPOSALS > 4 * len(self._filters.allowed)
-        favorites = max(round(_FAVORITES * width), least_favorites) * wide
-        tasks = [
-            (self, part, width, favorites)
-            for _, own in self._by_kind(np.sort(nodes))
-            for part in np.array_split(own, -(-len(own) // size))
-        ]
-        # The first task prepares what all share.
-        found = [Search._propose(*task) for task in tasks[:1]]
-        found += self._scorer.workers.run(Search._propose, tasks[1:], "Searching", local=True)
-        rows, cols = np.concatenate([np.empty((2, 0), np.int64), *found], axis=1)
-        return rows, cols
-
-    def scored(self, pairs: Pairs) -> Scored:
-        """Score the pairs that the filters admit."""
-        admitted = self._filters.admit(self._network, self._scorer.layer, *pairs)
-        nodes, partners = pairs[0][admitted], pairs[1][admitted]
-        return Scored(
-            nodes, partners, self._scorer.scattered(*self._query.oriented(nodes, partners))
-        )
-
-    def _favorites(self, kind: int) -> Indices:
-        """Rank the partners by their second-best place in the exact lists of a few probes.
-
-        That finds those whom the model likes for their own sake, whatever the signal behind it.
-        """
-        network, partners = self._network, np.flatnonzero(self._query.once(Query.partners_of, kind))
-        members = np.flatnonzero(network.kinds.codes == kind)
-        walks = network.union() @ csr.degrees(network.union())
-        members = members[np.argsort(walks[members], kind="stable")]
-        count = max(200 * self._scorer.budget.pool // len(partners), 2)
-        probes = members[(np.array(_PROBES[:count]) * len(members)).astype(np.int64)]
-        pairs = self._query.oriented(probes.repeat(len(partners)), np.tile(partners, len(probes)))
-        scores = self._scorer.scattered(*pairs).reshape(len(probes), -1)
-        ranks = np.argsort(np.argsort(-scores, kind="stable"))
-        return partners[np.argsort(np.sort(ranks, axis=0)[1], kind="stable")]
-
-    def _propose(self, nodes: Indices, width: float, favorites: int) -> Pairs:
-        scorer, request = self._scorer, Request(self._query, nodes, width)
-        found = [csr.entries(self._query.linked[nodes])] * self._filters.known
-        if favorites:
-            found.append(request.for_all(self.once(Search._favorites, request.kind)[:favorites]))
-        for fit, weight in zip(scorer.average.predictors, scorer.weights, strict=True):
-            checkpoint()
-            found += (
-                proposals(fit, request)
-                if weight >= min(_LEAST_WEIGHT, scorer.weights.max())
-                else ()
-            )
-        n, distinct = len(request.allowed), {id(pairs): pairs for pairs in found}.values()
-        rows, cols = _distinct([nodes[places] * n + partners for places, partners in distinct], n)
-        admitted = self._filters.admit(self._network, scorer.layer, rows, cols)
-        return rows[admitted], cols[admitted]
-
-    def _by_kind(self, nodes: Indices) -> Iterator[tuple[int, Indices]]:
-        codes = self._network.kinds.codes[nodes]
-        for kind in np.flatnonzero(np.bincount(codes)).tolist():
-            if self._query.once(Query.partners_of, kind).any():
-                yield kind, nodes[codes == kind]
+def _can_afford_exact_lists(partner_counts: Indices, k: int, budget: Budget) -> bool:
+    """`partner_counts` has the number of possible partners of each node that asks."""
+    if len(partner_counts) <= _FEW_NODES or partner_counts.sum() <= budget.ranked_pairs:
+        return True
+    few_partners = max(budget.pool / _POOL_PER_FEW_PARTNERS, _FEW_PARTNERS_PER_RESULT * k)
+    return bool(partner_counts.max() <= few_partners)
 
 
-def _distinct(parts: list[Indices], n: int) -> Pairs:
-    keys = np.sort(np.concatenate([np.empty(0, np.int64), *parts]))
-    return np.divmod(keys[np.diff(keys, prepend=-1) > 0], n)
+def _batches(nodes: Indices, pairs_per_node: int) -> list[Indices]:
+    """Split the nodes so that the pairs of a batch fit in memory. No batch is empty."""
+    if len(nodes) == 0:
+        return []
+    n_batches = math.ceil(len(nodes) * pairs_per_node / PAIRS_IN_MEMORY)
+    return np.array_split(nodes, min(n_batches, len(nodes)))
 
 
-def best_of_each(scored: Scored, k: int) -> Scored:
-    """Each node's pairs must lie together. Of equals, the earlier comes first."""
-    starts = np.flatnonzero(np.diff(scored.rows, prepend=-1, append=-1)).tolist()
-    losses, best = -scored.probabilities, [np.empty(0, np.int64)]
-    for start, stop in pairwise(starts):
-        own = losses[start:stop]
-        near = (
-            np.flatnonzero(own <= np.partition(own, k - 1)[k - 1])
-            if len(own) > 4 * k
-            else np.arange(len(own))
-        )
-        best.append(start + near[np.argsort(own[near], kind="stable")[:k]])
-    return scored.at(np.concatenate(best))
+def _in_order_of(nodes: Indices, lists: Scored, n_nodes: int) -> Scored:
+    """Return the lists in the order of `nodes`, with the order within each list kept."""
+    ranks = np.empty(n_nodes, np.int64)
+    ranks[nodes] = np.arange(len(nodes))
+    return lists.subset(np.argsort(ranks[lists.rows], kind="stable"))

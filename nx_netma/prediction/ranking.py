@@ -1,81 +1,170 @@
-"""The likeliest pairs of a whole layer."""
+"""The likeliest pairs of a whole layer: by scoring all pairs, or on a large network by a search.
+
+The search relies on the best pairs crowding around few nodes. It looks briefly from every node,
+and then more and more closely from those that turned out to have good pairs.
+"""
 
 import numpy as np
 
+from nx_netma.budget import Budget
 from nx_netma.network import PairSpace, csr
 from nx_netma.runtime.arrays import Indices
 from nx_netma.search.proposals import largest
 
 from .filters import Filters
-from .lists import USUAL_PROPOSALS, Search
-from .scorer import Scored, Scorer
+from .partner_search import USUAL_PROPOSALS, PartnerSearch
+from .scored import Scored, best_of_both
+from .scorer import PAIRS_PER_BLOCK, Scorer
+
+# All pairs are scored if there are at most this many times `Budget.ranked_pairs`, which gives the
+# 15 million that `Model.top_k` promises, or at most this many for each pair that is asked for.
+_EXACT_PAIRS_PER_RANKED_PAIR = 2.5
+_EXACT_PAIRS_PER_RESULT = 20
+
+# The first pass of the search aims to score the largest of three numbers of pairs: a sixth of
+# `Budget.ranked_pairs`, 200 times `Budget.pool` (by default both are a million), and 40 for each
+# pair that is asked for. The later passes are sized by it. More would miss fewer of the best pairs.
+_RANKED_PAIRS_PER_SEARCHED_PAIR = 6
+_SEARCHED_PAIRS_PER_POOL = 200
+_SEARCHED_PAIRS_PER_RESULT = 40
 
 _NARROWEST = 0.016
-"""The width at which only the first choice of the main sources is proposed."""
+"""The width at which only the first choice of the main sources is proposed: their usual numbers,
+from 35 up, then round to 1."""
 
-_NODES_AT_A_TIME = 2**18
-_LIST = 20
+_WIDEST = 2
+"""The width of the search from the leading nodes, which is twice that for a list of ten."""
+
+_LISTS_PER_SHORTLISTED_PAIR = 8
+"""The shortlist has a pair for every eight usual lists of proposals that the search can afford.
+To search from both its ends at `_WIDEST` costs four, so that takes at most half as many again."""
+
+_SHORTLISTED_PAIRS_PER_HUB = 4
+"""The busiest nodes are searched widely too, even if the narrow pass found no good pair for them.
+There is one of them for every four shortlisted pairs, so they add little to the cost."""
+
+_WIDE_PASSES = 2
+"""The second wide pass starts from the nodes that the first has brought among the best pairs."""
+
+_CROWDED = 20
+"""A node with this many of the best pairs may have more than were proposed, since a search at
+`_WIDEST` is meant for a list that is not much longer."""
+
+_MAX_OCCURRENCES = 3
+"""Before repeats are removed, a pair can occur on the shortlist and once from each of its ends."""
+
+_NODES_PER_PART = 2**18
+"""The narrow pass takes this many nodes at a time, which bounds the memory of their proposals."""
 
 
 def best_pairs(scorer: Scorer, filters: Filters, k: int) -> Scored:
     """Return the `k` likeliest pairs of allowed nodes; approximately, on a large network."""
-    network, space = scorer.network, scorer.network.space
-    open_slots = network.open_slots(scorer.layer)
-    takes_part = open_slots[space.senders] | open_slots[space.receivers]
-    members = np.flatnonzero(filters.allowed & takes_part & (k > 0))
-    side = None if space.side is None else space.side[members]
-    among = PairSpace(len(members), space.directed, side)
-    if among.count > max(2.5 * scorer.budget.ranked_pairs, 20 * k):
-        best = _search(scorer, filters, members, k)
-        if len(best.rows) == k:
+    nodes = _eligible_nodes(scorer, filters) if k > 0 else np.empty(0, np.int64)
+    space = scorer.network.space
+    side = None if space.side is None else space.side[nodes]
+    pairs = PairSpace(len(nodes), directed=space.directed, side=side)
+    affordable = max(
+        _EXACT_PAIRS_PER_RANKED_PAIR * scorer.budget.ranked_pairs, _EXACT_PAIRS_PER_RESULT * k
+    )
+    if pairs.count > affordable:
+        best = _search(scorer, filters, nodes, k)
+        if len(best.rows) == k:  # Otherwise too few pairs were proposed.
             return best
+    return _rank_all(scorer, filters, nodes, pairs, k)
+
+
+def _eligible_nodes(scorer: Scorer, filters: Filters) -> Indices:
+    """Return the allowed nodes that can have a link in the layer, in either direction."""
+    space = scorer.network.space
+    open_slots = scorer.network.open_slots(scorer.layer)
+    can_be_linked = open_slots[space.senders] | open_slots[space.receivers]
+    return np.flatnonzero(filters.allowed & can_be_linked)
+
+
+def _rank_all(scorer: Scorer, filters: Filters, nodes: Indices, pairs: PairSpace, k: int) -> Scored:
+    """Return the `k` best of all `pairs`, whose ends are indices into `nodes`."""
+    network = scorer.network
+    score = scorer.without_progress_bar()
     best = Scored.empty()
-    with scorer.workers.bar("Ranking", among.count) as advance:
-        for first, second in among.blocks(2**19):
-            rows, cols = members[first], members[second]
-            keep = filters.admit(network, scorer.layer, rows, cols)
-            keep &= network.listable(rows, cols, scorer.layer)
-            rows, cols = rows[keep], cols[keep]
-            best = _best(best, Scored(rows, cols, scorer.quiet()(rows, cols)), k)
+    with scorer.workers.bar("Ranking", pairs.count) as advance:
+        for first, second in pairs.blocks(PAIRS_PER_BLOCK):
+            rows = nodes[first]
+            cols = nodes[second]
+            wanted = filters.admit(network, scorer.layer, rows, cols)
+            wanted &= network.listable(rows, cols, scorer.layer)
+            rows = rows[wanted]
+            cols = cols[wanted]
+            best = best_of_both(best, Scored(rows, cols, score(rows, cols)), k)
             advance(len(first))
     return best
 
 
-def _search(scorer: Scorer, filters: Filters, members: Indices, k: int) -> Scored:
-    """Search narrowly from all nodes, then widely from those with the best pairs."""
-    network, search = scorer.network, Search(scorer.quiet(), filters)
-    room = max(scorer.budget.ranked_pairs / 6, 40 * k, scorer.budget.pool * 200)
-    width, count = room / USUAL_PROPOSALS / len(members), round(room / USUAL_PROPOSALS / 8)
+def _search(scorer: Scorer, filters: Filters, nodes: Indices, k: int) -> Scored:
+    """Return up to `k` of the best pairs among `nodes`, having scored only a few of all."""
+    network = scorer.network
+    search = PartnerSearch(scorer, filters)
+    n_pairs = _pairs_to_search(scorer.budget, k)
+    n_usual_lists = n_pairs / USUAL_PROPOSALS
+    n_shortlisted = round(n_usual_lists / _LISTS_PER_SHORTLISTED_PAIR)
+    shortlist = _Shortlist(scorer, size=max(k, n_shortlisted))
 
-    def merged(best: Scored, found: Scored, size: int) -> Scored:
-        rows, cols = network.space.canonical(found.rows, found.cols)
-        if network.symmetric[scorer.layer]:
-            rows, cols = np.minimum(rows, cols), np.maximum(rows, cols)
-        both = _best(best, Scored(rows, cols, found.probabilities), 3 * size)
-        firsts = np.unique(both.rows * len(filters.allowed) + both.cols, return_index=True)[1]
-        return both.at(np.sort(firsts)[:size])
+    # Search narrowly from all nodes.
+    width = float(np.clip(n_usual_lists / len(nodes), _NARROWEST, _WIDEST))
+    with scorer.workers.bar("Searching", len(nodes)) as advance:
+        for part in np.array_split(nodes, len(nodes) // _NODES_PER_PART + 1):
+            proposed = search.propose(part, width)
+            shortlist.add(search.score(network.space.distinct(*proposed)))
+            advance(len(part))
 
-    best, size = Scored.empty(), max(k, count)
-    with scorer.workers.bar("Searching", len(members)) as advance:
-        for nodes in np.array_split(members, len(members) // _NODES_AT_A_TIME + 1):
-            pairs = search.proposed(nodes, float(np.clip(width, _NARROWEST, 2)))
-            best = merged(best, search.scored(network.space.distinct(*pairs)), size)
-            advance(len(nodes))
-    hubs = largest(csr.degrees(network.union()) * 1.0, filters.allowed, count // 4)
-    leading, searched = np.union1d(np.append(best.rows, best.cols), hubs), hubs[:0]
-    for _ in range(2):
-        best = merged(best, search.scored(search.proposed(leading, 2)), size)
+    # Search widely from the ends of the shortlisted pairs, and from the hubs.
+    degrees = csr.degrees(network.union()).astype(np.float64)
+    hubs = largest(degrees, filters.allowed, n_shortlisted // _SHORTLISTED_PAIRS_PER_HUB)
+    leading = np.union1d(shortlist.ends_of_best(shortlist.size), hubs)
+    searched = np.empty(0, np.int64)
+    for _ in range(_WIDE_PASSES):
+        shortlist.add(search.score(search.propose(leading, _WIDEST)))
         searched = np.append(searched, leading)
-        leading = np.setdiff1d(np.append(best.rows[:k], best.cols[:k]), searched)
-    # A node with many of the best pairs may have more than it was proposed.
-    shares = np.bincount(np.append(best.rows[:k], best.cols[:k]), minlength=len(filters.allowed))
-    crowded = largest(shares * 1.0, shares >= _LIST, max(round(room / len(members)), 1))
-    return merged(best, search.exactly(crowded, k), k)
+        leading = np.setdiff1d(shortlist.ends_of_best(k), searched)
+
+    # Score all partners of the nodes with the most of the best pairs.
+    counts = np.bincount(shortlist.ends_of_best(k), minlength=len(filters.allowed))
+    n_exact_lists = max(round(n_pairs / len(nodes)), 1)
+    crowded = largest(counts.astype(np.float64), counts >= _CROWDED, n_exact_lists)
+    shortlist.size = k  # No further pass needs the runners-up.
+    shortlist.add(search.exact_lists(crowded, k))
+    return shortlist.pairs
 
 
-def _best(so_far: Scored, block: Scored, k: int) -> Scored:
-    """Return the best `k` of both, best first. Of equals, the earlier comes first."""
-    if 0 < k < len(block.rows):
-        block = block.at(block.probabilities >= np.partition(block.probabilities, -k)[-k])
-    both = Scored.joined([so_far, block])
-    return both.at(np.argsort(-both.probabilities, kind="stable")[:k])
+def _pairs_to_search(budget: Budget, k: int) -> float:
+    return max(
+        budget.ranked_pairs / _RANKED_PAIRS_PER_SEARCHED_PAIR,
+        _SEARCHED_PAIRS_PER_RESULT * k,
+        _SEARCHED_PAIRS_PER_POOL * budget.pool,
+    )
+
+
+class _Shortlist:
+    """The best distinct `pairs` that a search has scored, the best first."""
+
+    def __init__(self, scorer: Scorer, size: int) -> None:
+        self._space = scorer.network.space
+        self._layer_is_symmetric = scorer.network.symmetric[scorer.layer]
+        self.size = size
+        self.pairs = Scored.empty()
+
+    def add(self, scored: Scored) -> None:
+        """Take in more pairs, in any orientation, and keep the `size` best."""
+        rows, cols = self._space.canonical(scored.rows, scored.cols)
+        if self._layer_is_symmetric:
+            lower_ends = np.minimum(rows, cols)
+            cols = np.maximum(rows, cols)
+            rows = lower_ends
+        with_repeats = _MAX_OCCURRENCES * self.size
+        best = best_of_both(self.pairs, Scored(rows, cols, scored.probabilities), with_repeats)
+        keys = best.rows * self._space.n_nodes + best.cols
+        _, first_occurrences = np.unique(keys, return_index=True)
+        self.pairs = best.subset(np.sort(first_occurrences)[: self.size])
+
+    def ends_of_best(self, count: int) -> Indices:
+        """Return both ends of the `count` best pairs. A node occurs once for each of its pairs."""
+        return np.append(self.pairs.rows[:count], self.pairs.cols[:count])

@@ -1,4 +1,4 @@
-"""The template, the style, the script and the data, as one file."""
+"""The template, the style, the script and the data, joined into one file that needs no network."""
 
 import json
 import os
@@ -10,15 +10,26 @@ from nx_netma.storage.atomic import replacing
 
 from .contents import contents_of
 
+_PLACEHOLDER = re.compile(r"\{\{(?P<name>\w+)\}\}")
+
 
 def write_report(fitted: FittedModel, path: str | os.PathLike[str]) -> None:
-    folder = files(__package__)
+    """Write the model's page to `path`. If this fails, an earlier file is intact."""
     with replacing(path) as file:  # Opened first, so that a wrong path costs no work.
-        data = json.dumps(contents_of(fitted), separators=(",", ":"), allow_nan=False)
-        parts = {
-            "style": (folder / "page.css").read_text("utf-8"),
-            "script": (folder / "page.js").read_text("utf-8"),
-            "data": data.replace("<", "\\u003c"),  # No label can then end its element.
-        }
-        template = (folder / "page.html").read_text("utf-8")
-        file.write(re.sub(r"\{\{(\w+)\}\}", lambda found: parts[found[1]], template).encode())
+        file.write(_html_of(fitted).encode())
+
+
+def _html_of(fitted: FittedModel) -> str:
+    data = json.dumps(contents_of(fitted), separators=(",", ":"), allow_nan=False)
+    parts = {
+        "style": _read_resource("page.css"),
+        "script": _read_resource("page.js"),
+        # The data lies in a script element, which a label such as "</script>" must not end.
+        "data": data.replace("<", "\\u003c"),
+    }
+    # All are filled in one pass, so a label that looks like a placeholder stays as it is.
+    return _PLACEHOLDER.sub(lambda match: parts[match["name"]], _read_resource("page.html"))
+
+
+def _read_resource(name: str) -> str:
+    return (files(__package__) / name).read_text("utf-8")

@@ -87,7 +87,7 @@ def test_a_visitor_gets_the_products_of_like_customers_from_any_thread(shop, tmp
 
 
 def test_a_baskets_self_regression_is_the_sum_over_its_items(model):
-    prepared, basket = model._fitted.regressed, np.array([0, 5, 11, 48])
+    prepared, basket = model._fitted.prepared_for_self_regression, np.array([0, 5, 11, 48])
     resolvent, others = BasketFeatures(prepared, 0, 0)._resolvent, np.arange(50, 77)
     expected = sum(resolvent.block(np.full(27, item), others).between for item in basket)
     assert_allclose(resolvent.column_sums(basket)[others], expected, atol=1e-6)

@@ -102,8 +102,8 @@ def test_layers_have_their_own_lists(visit):
 
 
 def test_a_part_says_so_and_a_model_with_time_has_no_doubts(visit, monkeypatch):
-    monkeypatch.setattr("nx_netma.report.contents._ALL_NODES", 50)
-    monkeypatch.setattr("nx_netma.report.contents._FEW_LISTS", 5)
+    monkeypatch.setattr("nx_netma.report.contents._MAX_NODES_OF_SMALL_NETWORK", 50)
+    monkeypatch.setattr("nx_netma.report.contents._LISTS_OF_LARGE_NETWORK", 5)
     page = visit(nm.fit(log(count=600), time="t"))
     assert "of the 60 nodes" in page.inner_text("#part")
     assert "For a horizon of" in page.inner_text("#summary")

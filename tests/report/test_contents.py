@@ -48,14 +48,14 @@ def test_every_kind_of_model_has_a_page(tmp_path_factory, rich):
 
 
 def test_a_large_network_gives_a_bounded_part(monkeypatch, model, tmp_path):
-    monkeypatch.setattr("nx_netma.report.contents._ALL_NODES", 50)
-    monkeypatch.setattr("nx_netma.report.contents._FEW_LISTS", 10)
+    monkeypatch.setattr("nx_netma.report.contents._MAX_NODES_OF_SMALL_NETWORK", 50)
+    monkeypatch.setattr("nx_netma.report.contents._LISTS_OF_LARGE_NETWORK", 10)
     data = data_of(model, tmp_path / "page.html")
     assert 10 <= len(data["layers"][0]["nodes"]) < 60 < data["nodes"]
 
 
 def test_every_node_has_a_list_however_many_layers_there_are(hasty, monkeypatch, tmp_path):
-    monkeypatch.setattr("nx_netma.report.contents._LISTS", 40)
+    monkeypatch.setattr("nx_netma.report.contents._LISTS_OF_SMALL_NETWORK", 40)
     layers = {f"r{t}": nx.gnm_random_graph(80, 15, seed=t, directed=True) for t in range(14)}
     data = data_of(nm.fit(layers), tmp_path / "page.html")
     assert [own["name"] for own in data["layers"]] == list(layers)
