@@ -47,7 +47,7 @@ class Explanation:
     The baseline and the reasons add up to the log-odds of the probability.
 
     >>> log_odds = why.baseline + sum(why.reasons.values())
-    >>> bool(np.isclose(1 / (1 + np.exp(-log_odds)), why.probability, atol=1e-3))
+    >>> bool(np.isclose(1 / (1 + np.exp(-log_odds)), why.probability))
     True
     """
 
