@@ -1,4 +1,8 @@
-"""The one way in which the package compiles a kernel."""
+"""The two decorators through which the package compiles its loops with numba.
+
+A *kernel* is called from Python, and a *helper* only from compiled code. Neither checks the bounds
+of an array. Both divide by zero as NumPy does, without raising, which spares a test in each loop.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress

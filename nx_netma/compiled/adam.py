@@ -6,21 +6,47 @@ from nx_netma.runtime.arrays import Floats
 
 from . import kernel
 
+_MEAN_DECAY = 0.8
+"""Adam's β₁: the running mean of the gradient spans about 1 / (1 − β₁) = 5 steps. A longer span
+averages away more noise but lags further behind, and a descent may have only a few dozen steps."""
+
+_MOMENT_FLOOR = 1e-16
+"""Added to both moments to keep them clear of subnormal numbers, which are slow. It also takes the
+place of Adam's ε, which prevents a division by zero."""
+
+# The rows of `moments`.
+_MEAN, _MEAN_SQUARE = range(2)
+
 
 @kernel
 def adam_step(
     values: Floats, slope: Floats, moments: Floats, step: int, rate: float, memory: float
 ) -> None:
-    """Move `values` up `slope`. `moments` has two rows of zeros at step 0.
+    """Move `values` in place by one step *up* the gradient `slope`, at the learning rate `rate`.
 
-    The running mean square forgets at the rate `memory`.
+    `moments` has the shape (2, len(values)). It holds the running mean of the gradient and of its
+    square, and must be zero at `step` 0. `memory` is Adam's β₂, the share of the running mean
+    square that each step keeps.
     """
-    inertia, keep, one = np.float32(0.8), np.float32(memory), np.float32(1)
-    length = np.float32(rate * np.sqrt(1 - memory ** (step + 1.0)) / (1 - 0.8 ** (step + 1.0)))
-    # The floors keep both moments clear of subnormal numbers, which are slow.
-    floor = np.float32(1e-16)
+    # Any float64 number would turn the whole loop into float64 arithmetic.
+    mean_decay = np.float32(_MEAN_DECAY)
+    square_decay = np.float32(memory)
+    one = np.float32(1)
+    floor = np.float32(_MOMENT_FLOOR)
+
+    # The moments start at zero, so early ones are too small by these factors.
+    mean_bias = 1 - _MEAN_DECAY ** (step + 1.0)
+    square_bias = 1 - memory ** (step + 1.0)
+    step_size = np.float32(rate * np.sqrt(square_bias) / mean_bias)
+
     for k in range(len(values)):
-        mean = inertia * moments[0, k] + (one - inertia) * slope[k] + floor
-        square = keep * moments[1, k] + (one - keep) * slope[k] * slope[k] + floor
-        moments[0, k], moments[1, k] = mean, square
-        values[k] += length * mean / np.sqrt(square)
+        gradient = slope[k]
+        mean = mean_decay * moments[_MEAN, k] + (one - mean_decay) * gradient + floor
+        mean_square = (
+            square_decay * moments[_MEAN_SQUARE, k]
+            + (one - square_decay) * gradient * gradient
+            + floor
+        )
+        moments[_MEAN, k] = mean
+        moments[_MEAN_SQUARE, k] = mean_square
+        values[k] += step_size * mean / np.sqrt(mean_square)

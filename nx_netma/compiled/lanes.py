@@ -2,7 +2,12 @@
 
 The compiler's own vectorizer gives up on short loops and on libm's exponential. A `Lanes` value
 is an LLVM vector instead, which becomes one AVX-512 register, two AVX2 or four NEON registers.
-It supports ``+ - * /`` with another `Lanes` or a number, and the functions below.
+It supports ``+ - * /`` with another `Lanes` or a number, but not ``+=`` and its like.
+
+The functions here are numba *intrinsics*. A kernel calls one without its first parameter, `typing`.
+Its body runs while the kernel is compiled: it gets the *types* of the arguments, and returns a
+signature and a function that emits the LLVM instructions, or None to refuse those types. Arrays
+must be C-contiguous and are indexed as if flat. No bounds are checked.
 """
 
 import operator
@@ -19,57 +24,84 @@ from nx_netma.runtime.arrays import Floats
 from . import helper
 
 WIDTH = 16
+"""The number of lanes. Sixteen float32 numbers fill an AVX-512 register, and a cache line."""
 
 Lanes: TypeAlias = Any
 
-_FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
-_INTEGERS = ir.VectorType(ir.IntType(32), WIDTH)
+# The layout of a float32 number.
+_FLOAT_BYTES = 4
+_MANTISSA_BITS = 23
+_EXPONENT_BIAS = 127
+
+_TOTALS_AT_ONCE = 4
+"""The number of vectors that `add_totals` takes."""
+
+_INT32 = ir.IntType(32)
+_FLOAT_VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+_INT_VECTOR = ir.VectorType(_INT32, WIDTH)
 
 
 class _LanesType(types.Type):
+    """The type of a `Lanes` value, for numba's type inference."""
+
     def __init__(self) -> None:
         super().__init__("nx_netma.Lanes")
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
+    """Tells numba that a `Lanes` value is an LLVM vector."""
+
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _FLOATS)
+        super().__init__(manager, numba_type, _FLOAT_VECTOR)
 
 
 _LANES = _LanesType()
 
 
-def _widened(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    """Return the arguments as vectors, a number repeated in every lane."""
-    vectors = []
-    for value, kind in zip(arguments, signature.args, strict=True):
-        if kind != _LANES:
-            number = context.cast(builder, value, kind, types.float32)
-            first = builder.insert_element(_FLOATS(ir.Undefined), number, ir.IntType(32)(0))
-            value = builder.shuffle_vector(first, first, _INTEGERS(None))
-        vectors.append(value)
-    return vectors
+# Arithmetic
 
 
-def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
+def _broadcast_first_lane(builder: Any, vector: Any) -> Any:
+    all_zeros = _INT_VECTOR(None)
+    return builder.shuffle_vector(vector, vector, all_zeros)
+
+
+def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+    """Return a `Lanes` value as it is, and a number repeated in every lane."""
+    if numba_type == _LANES:
+        return value
+    number = context.cast(builder, value, numba_type, types.float32)
+    vector = builder.insert_element(_FLOAT_VECTOR(ir.Undefined), number, _INT32(0))
+    return _broadcast_first_lane(builder, vector)
+
+
+def _on_vectors(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """Adapt ``emit(builder, *vectors)`` to numba's convention, and let it take numbers too."""
+
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return emit(builder, *_widened(context, builder, signature, arguments))
+        vectors = [
+            _as_vector(context, builder, value, numba_type)
+            for value, numba_type in zip(arguments, signature.args, strict=True)
+        ]
+        return emit(builder, *vectors)
 
     return lower
 
 
 def _define_operator(function: Callable[..., Any], instruction: str) -> None:
+    """Compile a binary operator to an LLVM instruction, if either operand is a `Lanes` value."""
+
     @type_callable(function)
     def result_type(context: Any) -> Callable[..., Any]:
         return lambda left, right: _LANES if _LANES in (left, right) else None
 
-    # "contract" lets a product and a sum fuse into one instruction.
-    lower = _lowering(
-        lambda builder, *pair: getattr(builder, instruction)(*pair, flags=["contract"])
-    )
-    for kinds in [(_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)]:
-        lower_builtin(function, *kinds)(lower)
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        # "contract" lets a product and a sum fuse into one instruction.
+        return getattr(builder, instruction)(left, right, flags=["contract"])
+
+    for operand_types in [(_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)]:
+        lower_builtin(function, *operand_types)(_on_vectors(emit))
 
 
 _define_operator(operator.add, "fadd")
@@ -78,137 +110,123 @@ _define_operator(operator.mul, "fmul")
 _define_operator(operator.truediv, "fdiv")
 
 
-def _llvm(name: str) -> Callable[..., Any]:
+def _llvm_function(name: str) -> Callable[..., Any]:
+    """Return the code generator for one of LLVM's own functions of a vector."""
+
     def emit(builder: Any, vector: Any) -> Any:
-        signature = ir.FunctionType(_FLOATS, [_FLOATS])
+        signature = ir.FunctionType(_FLOAT_VECTOR, [_FLOAT_VECTOR])
         symbol = f"llvm.{name}.v{WIDTH}f32"
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, signature, symbol), [vector]
-        )
+        function = cgutils.get_or_insert_function(builder.module, signature, symbol)
+        return builder.call(function, [vector])
 
-    return emit
-
-
-def _unary(emit: Callable[..., Any], result: Any = _LANES) -> Any:
-    return intrinsic(lambda typing, value: (result(value), _lowering(emit)))
+    return _on_vectors(emit)
 
 
-def _emit_total(builder: Any, vector: Any) -> Any:
-    for shift in (8, 4, 2, 1):
-        partner = _INTEGERS([lane ^ shift for lane in range(WIDTH)])
-        vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, partner))
-    return builder.extract_element(vector, ir.IntType(32)(0))
+@intrinsic
+def repeat(typing: Any, value: Any) -> Any:
+    """Return the number `value` in every lane."""
+    return _LANES(value), _on_vectors(lambda builder, vector: vector)
 
 
-def _emit_power_of_two(builder: Any, whole: Any) -> Any:
-    """Write a whole number straight into a float's exponent."""
-    exponent = builder.add(builder.fptosi(whole, _INTEGERS), _INTEGERS([127] * WIDTH))
-    return builder.bitcast(builder.shl(exponent, _INTEGERS([23] * WIDTH)), _FLOATS)
+@intrinsic
+def magnitude(typing: Any, value: Any) -> Any:
+    """Return the absolute value of each lane."""
+    return _LANES(value), _llvm_function("fabs")
 
 
-repeat = _unary(lambda builder, vector: vector)
-total = _unary(_emit_total, types.float32)
-magnitude = _unary(_llvm("fabs"))
-sqrt = _unary(_llvm("sqrt"))
-floor = _unary(_llvm("floor"))
-power_of_two = _unary(_emit_power_of_two)
+@intrinsic
+def sqrt(typing: Any, value: Any) -> Any:
+    return _LANES(value), _llvm_function("sqrt")
+
+
+@intrinsic
+def floor(typing: Any, value: Any) -> Any:
+    return _LANES(value), _llvm_function("floor")
+
+
+@intrinsic
+def power_of_two(typing: Any, value: Any) -> Any:
+    """Return 2^value for whole numbers from −126 to 127, by writing them into float exponents."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        integers = builder.fptosi(vector, _INT_VECTOR)
+        exponents = builder.add(integers, _INT_VECTOR([_EXPONENT_BIAS] * WIDTH))
+        bits = builder.shl(exponents, _INT_VECTOR([_MANTISSA_BITS] * WIDTH))
+        return builder.bitcast(bits, _FLOAT_VECTOR)
+
+    return _LANES(value), _on_vectors(emit)
 
 
 @intrinsic
 def if_above(typing: Any, value: Any, bound: Any, then: Any, otherwise: Any) -> Any:
-    """In each lane, ``then if value > bound else otherwise``."""
+    """Return ``then if value > bound else otherwise``, in each lane."""
 
     def emit(builder: Any, value: Any, bound: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", value, bound), then, otherwise)
 
-    return _LANES(value, bound, then, otherwise), _lowering(emit)
+    return _LANES(value, bound, then, otherwise), _on_vectors(emit)
+
+
+@intrinsic
+def total(typing: Any, value: Any) -> Any:
+    """Return the sum of the lanes, as one float32 number."""
+
+    def emit(builder: Any, vector: Any) -> Any:
+        # Each lane adds the lane 8 away, then 4, 2 and 1 away, after which all hold the sum.
+        distance = WIDTH // 2
+        while distance:
+            partners = _INT_VECTOR([lane ^ distance for lane in range(WIDTH)])
+            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, partners))
+            distance //= 2
+        return builder.extract_element(vector, _INT32(0))
+
+    return types.float32(value), _on_vectors(emit)
+
+
+# Memory
+
+
+def _is_contiguous(array_type: Any, *dtypes: Any) -> bool:
+    """Return whether this is the type of a C-contiguous array of one of `dtypes`."""
+    return array_type.layout == "C" and array_type.dtype in dtypes
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, width: int = WIDTH) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    element = context.get_data_type(signature.args[0].dtype)
-    start = builder.gep(array.data, [arguments[1]])
-    return builder.bitcast(start, ir.VectorType(element, width).as_pointer())
+    """Return a pointer to `width` elements, for a call whose arguments begin (array, index)."""
+    array_type, *_ = signature.args
+    array, index, *_ = arguments
+    data = context.make_array(array_type)(context, builder, array).data
+    vector_type = ir.VectorType(context.get_data_type(array_type.dtype), width)
+    return builder.bitcast(builder.gep(data, [index]), vector_type.as_pointer())
 
 
 @intrinsic
 def load(typing: Any, array: Any, start: Any) -> Any:
-    """Read ``array.flat[start : start + WIDTH]`` of a float32 or int8 array, unchecked."""
+    """Return ``array.flat[start : start + WIDTH]`` of a float32 or int8 array."""
+    if not _is_contiguous(array, types.float32, types.int8):
+        return None
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = builder.load(_address(context, builder, signature, arguments), align=1)
-        return builder.sitofp(vector, _FLOATS) if array.dtype == types.int8 else vector
+        if array.dtype == types.int8:
+            return builder.sitofp(vector, _FLOAT_VECTOR)
+        return vector
 
-    return (_LANES(array, types.intp), lower) if _holds(array, types.float32, types.int8) else None
+    return _LANES(array, types.intp), lower
 
 
 @intrinsic
 def store(typing: Any, array: Any, start: Any, value: Any) -> Any:
-    """Write ``array.flat[start : start + WIDTH]`` of a float32 array, unchecked."""
+    """Write `value` to ``array.flat[start : start + WIDTH]`` of a float32 array."""
+    if not _is_contiguous(array, types.float32):
+        return None
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=1)
+        _array, _start, vector = arguments
+        builder.store(vector, _address(context, builder, signature, arguments), align=1)
         return context.get_dummy_value()
 
-    return (types.none(array, types.intp, _LANES), lower) if _holds(array, types.float32) else None
-
-
-@intrinsic
-def pick(typing: Any, array: Any, at: Any) -> Any:
-    """Read ``array.flat[at]`` of a float32 array into every lane, unchecked."""
-
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        one = builder.load(_address(context, builder, signature, arguments, 1), align=4)
-        return builder.shuffle_vector(one, one, _INTEGERS(None))
-
-    return (_LANES(array, types.intp), lower) if _holds(array, types.float32) else None
-
-
-@intrinsic
-def add_totals(typing: Any, array: Any, start: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
-    """Add four totals to ``array.flat[start : start + 4]``, at little more than the cost of one."""
-
-    def fold(builder: Any, left: Any, right: Any, run: int) -> Any:
-        """Halve each run of lanes by adding its halves; the results of `left` come first."""
-        low = [lane for lane in range(2 * WIDTH) if lane % run < run // 2]
-        high = [lane + run // 2 for lane in low]
-        return builder.fadd(
-            *(builder.shuffle_vector(left, right, _INTEGERS(h)) for h in (low, high))
-        )
-
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        a, b, c, d = arguments[2:]
-        halves = fold(builder, a, b, 16), fold(builder, c, d, 16)
-        sums = fold(builder, halves[0], halves[1], 8)
-        for run in (4, 2):
-            sums = fold(builder, sums, sums, run)
-        sums = builder.shuffle_vector(sums, sums, ir.VectorType(ir.IntType(32), 4)([0, 1, 2, 3]))
-        address = _address(context, builder, signature, arguments, 4)
-        builder.store(builder.fadd(builder.load(address, align=1), sums), address, align=1)
-        return context.get_dummy_value()
-
-    signature = types.none(array, types.intp, *[_LANES] * 4)
-    return (signature, lower) if _holds(array, types.float32) else None
-
-
-@intrinsic
-def prefetch(typing: Any, array: Any, at: Any) -> Any:
-    """Start to bring ``array.flat[at]`` into the cache, without waiting for it."""
-
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = builder.bitcast(
-            _address(context, builder, signature, arguments), cgutils.voidptr_t
-        )
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
-        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # Read, keep, data.
-        return context.get_dummy_value()
-
-    return types.none(array, types.intp), lower
-
-
-def _holds(array: Any, *dtypes: Any) -> bool:
-    return array.layout == "C" and array.dtype in dtypes
+    return types.none(array, types.intp, _LANES), lower
 
 
 @helper
@@ -217,12 +235,91 @@ def add_to(array: Floats, start: int, value: Lanes) -> None:
     store(array, start, load(array, start) + value)
 
 
+@intrinsic
+def pick(typing: Any, array: Any, at: Any) -> Any:
+    """Return the one number ``array.flat[at]`` of a float32 array, in every lane."""
+    if not _is_contiguous(array, types.float32):
+        return None
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments, width=1)
+        return _broadcast_first_lane(builder, builder.load(address, align=_FLOAT_BYTES))
+
+    return _LANES(array, types.intp), lower
+
+
+def _halve_runs(builder: Any, left: Any, right: Any, run: int) -> Any:
+    """Add the two halves of each run of `run` lanes, and pack the sums of both vectors into one.
+
+    The sums of `left` come first. Each run becomes half as long, and keeps its total.
+    """
+    first_halves = [lane for lane in range(2 * WIDTH) if lane % run < run // 2]
+    second_halves = [lane + run // 2 for lane in first_halves]
+    return builder.fadd(
+        builder.shuffle_vector(left, right, _INT_VECTOR(first_halves)),
+        builder.shuffle_vector(left, right, _INT_VECTOR(second_halves)),
+    )
+
+
+def _four_totals(builder: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Return a vector of four lanes, with the totals of the four vectors."""
+    a_and_b = _halve_runs(builder, a, b, run=WIDTH)
+    c_and_d = _halve_runs(builder, c, d, run=WIDTH)
+    sums = _halve_runs(builder, a_and_b, c_and_d, run=WIDTH // 2)
+    # Each of the four is down to a run of four lanes. Two more halvings leave one lane.
+    sums = _halve_runs(builder, sums, sums, run=4)
+    sums = _halve_runs(builder, sums, sums, run=2)
+    first_lanes = ir.VectorType(_INT32, _TOTALS_AT_ONCE)(list(range(_TOTALS_AT_ONCE)))
+    return builder.shuffle_vector(sums, sums, first_lanes)
+
+
+@intrinsic
+def add_totals(typing: Any, array: Any, start: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Add the totals of `a`, `b`, `c` and `d` to ``array.flat[start : start + 4]``.
+
+    This costs little more than one call of `total`.
+    """
+    if not _is_contiguous(array, types.float32):
+        return None
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        _array, _start, *vectors = arguments
+        totals = _four_totals(builder, *vectors)
+        address = _address(context, builder, signature, arguments, width=_TOTALS_AT_ONCE)
+        builder.store(builder.fadd(builder.load(address, align=1), totals), address, align=1)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, _LANES, _LANES, _LANES, _LANES), lower
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start to bring ``array.flat[index]`` into the processor's cache, without waiting for it."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, signature, arguments)
+        pointer = builder.bitcast(address, cgutils.voidptr_t)
+        function_type = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT32, _INT32, _INT32])
+        function = builder.module.declare_intrinsic(
+            "llvm.prefetch", [cgutils.voidptr_t], function_type
+        )
+        # These are LLVM's codes.
+        for_reading = _INT32(0)
+        keep_in_cache = _INT32(3)
+        data_cache = _INT32(1)
+        builder.call(function, [pointer, for_reading, keep_in_cache, data_cache])
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), lower
+
+
 def aligned_zeros(size: int) -> Floats:
     """Return float32 zeros that start on a cache line, so that no load spans two.
 
-    Kernels get their room from here: numba takes long to compile an allocation, and unlike NumPy
-    it asks for no huge pages, which make scattered reads much quicker.
+    Kernels get their working arrays from here. numba takes long to compile an allocation, and
+    unlike NumPy it asks for no huge pages, which make scattered reads much quicker.
     """
-    spare = np.zeros(size + WIDTH, np.float32)
-    skip = -spare.__array_interface__["data"][0] // 4 % WIDTH
-    return spare[skip : skip + size]
+    padded = np.zeros(size + WIDTH, np.float32)
+    address, _read_only = padded.__array_interface__["data"]
+    to_next_line = (-address // _FLOAT_BYTES) % WIDTH
+    return padded[to_next_line : to_next_line + size]
