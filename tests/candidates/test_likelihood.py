@@ -83,7 +83,7 @@ def test_loss_and_gradient_agree_with_the_twin(case, scale, dimension, form, zer
             twin_loss(
                 case,
                 network,
-                Parameters.over(at.flat + h * direction, *shape),
+                Parameters.from_flat(at.flat + h * direction, *shape),
                 form,
                 zero_filled,
             )

@@ -5,6 +5,7 @@ import pytest
 import nx_netma as nm
 from nx_netma.inference.coefficients import effects_of
 from nx_netma.inputs import read
+from nx_netma.specification import Specification
 from tests.planted import with_effect
 
 CHEAP = {"dimensions": [1], "folds": 2}
@@ -61,6 +62,9 @@ def test_the_scores_agree_with_evaluate_and_a_random_graph_is_called_random(mode
 
 def test_a_sample_of_the_pairs_does_not_inflate_the_effect(budget):
     budget(sampled_terms=1.2e7)
-    networks = [with_effect("same", 1, 700, seed, degree=20) for seed in range(5)]
-    found = [effects_of(read(G, covariates=own).network).estimates for G, own in networks]
-    assert np.mean(found) == pytest.approx(1, abs=0.05)
+    estimates = []
+    for seed in range(5):
+        G, covariates = with_effect("same", 1, 700, seed, degree=20)
+        network = read(G, covariates=covariates).network
+        estimates.append(effects_of(network, Specification.of(network)).estimates)
+    assert np.mean(estimates) == pytest.approx(1, abs=0.05)

@@ -1,7 +1,8 @@
 """The likelihood over all pairs, in one fused pass that holds no N×N array of floats.
 
-For each band of slots in turn, a buffer takes the logits of their later partners, turns them
-into residuals r = a − σ(θ), and spreads those over the gradient.
+For each band of slots in turn, a buffer takes the logits θ of their pairs with later slots, turns
+them into residuals r = a − σ(θ), and adds those to the gradient. `pair_states` describes the bands,
+and `forms` the tiles in which the parameters are kept meanwhile.
 """
 
 import math
@@ -17,129 +18,205 @@ from nx_netma.network.covariates import CovariateTable, covariate
 from nx_netma.runtime.arrays import Floats, Indices
 
 from . import forms
-from .outcomes import HEIGHT, PATCH, Outcomes, outcomes, place
+from .forms import POPULARITY, Band
+from .pair_states import HEIGHT, PATCH, PairStates, index_in_band, pair_states
 from .parameters import DISTANCE, PROJECTION, Parameters
 from .projection import as_products
 
 
-class Room(NamedTuple):
-    """What `sweep` works in, for positions of these dimensions."""
+class ExactWorkspace(NamedTuple):
+    """The arrays that `sweep` works in, for a model with the given dimension in each layer."""
 
     dimensions: Indices
     tiles: Floats
-    signed: Floats
-    """The tiles, with the signs that the projection form needs."""
-    slopes: Floats
-    buffer: Floats
-    inverses: Floats
-    values: Floats
-    """The covariates of a band's pairs."""
+    """α and one layer's positions, of the shape (tiles, 1 + largest dimension, WIDTH)."""
+    signed_tiles: Floats
+    """The same, with the signs that the projection form needs."""
+    gradient_tiles: Floats
+    band_buffer: Floats
+    """The logits of a band's pairs, and then their residuals."""
+    inverse_distances: Floats
+    band_covariates: Floats
+    """The covariates of a band's pairs. Each takes a stretch as long as `band_buffer`."""
+
+    @classmethod
+    def of(cls, parameters: Parameters) -> "ExactWorkspace":
+        n_tiles = math.ceil(len(parameters.popularity) / WIDTH)
+        shape = (n_tiles, 1 + max(parameters.dimensions), WIDTH)
+        max_band_size = n_tiles * PATCH
+        return cls(
+            dimensions=np.array(parameters.dimensions, np.int64),
+            tiles=aligned_zeros(math.prod(shape)).reshape(shape),
+            signed_tiles=aligned_zeros(math.prod(shape)).reshape(shape),
+            gradient_tiles=aligned_zeros(math.prod(shape)).reshape(shape),
+            band_buffer=aligned_zeros(max_band_size),
+            inverse_distances=aligned_zeros(max_band_size),
+            band_covariates=aligned_zeros(max_band_size * len(parameters.coefficients)),
+        )
 
 
 class ExactLikelihood:
-    """The log-likelihood of a network's observed pairs, for one thread.
+    """The log-likelihood of a network's observed pairs. Only one thread may use it at a time.
 
     With `zero_filled`, unobserved pairs count as non-links, as they do in the paper.
     """
 
     def __init__(self, network: Network, *, zero_filled: bool = False) -> None:
-        self.network, self.outcomes = network, outcomes(network, zero_filled)
-        self._rooms: dict[tuple[int, ...], Room] = {}
+        self.network = network
+        self.pairs = pair_states(network, zero_filled=zero_filled)
+        self._workspaces: dict[tuple[int, ...], ExactWorkspace] = {}
 
-    def room(self, at: Parameters) -> Room:
-        if (key := tuple(at.dimensions)) not in self._rooms:
-            n_tiles = -(-self.network.space.n_slots // WIDTH)
-            shape, band = (n_tiles, max(key) + 1, WIDTH), n_tiles * PATCH
-            tiles = [aligned_zeros(math.prod(shape)).reshape(shape) for _ in range(3)]
-            buffers = [aligned_zeros(band * count) for count in (1, 1, len(at.coefficients))]
-            self._rooms[key] = Room(np.array(key, np.int64), *tiles, *buffers)
-        return self._rooms[key]
+    def workspace(self, parameters: Parameters) -> ExactWorkspace:
+        """Return the arrays for a model of these dimensions, which are allocated only once."""
+        dimensions = tuple(parameters.dimensions)
+        if dimensions not in self._workspaces:
+            self._workspaces[dimensions] = ExactWorkspace.of(parameters)
+        return self._workspaces[dimensions]
 
     def gradient(self, at: Parameters, form: int, slope: Parameters) -> float:
-        """Write the log-likelihood's gradient to `slope`, and return minus the log-likelihood."""
-        with as_products(self.network, at, form, slope) as (values, slopes):
-            covariates, room = self.network.covariates.table, self.room(values)
-            return sweep(self.outcomes, covariates, room, values.flat, slopes.flat, form, True)
+        """Write the log-likelihood's gradient to `slope`, and return *minus* the log-likelihood."""
+        covariates = self.network.covariates.table
+        with as_products(self.network, at, form, slope) as (parameters, gradient):
+            work = self.workspace(parameters)
+            return sweep(
+                self.pairs, covariates, work, parameters.flat, gradient.flat, form, with_loss=True
+            )
 
 
 @kernel
 def sweep(
-    pairs: Outcomes,
+    pairs: PairStates,
     covariates: CovariateTable,
-    room: Room,
-    at: Floats,
-    slope: Floats,
+    work: ExactWorkspace,
+    parameters: Floats,
+    gradient: Floats,
     form: int,
     with_loss: bool,
 ) -> float:
-    """Write the gradient to `slope`, and return the loss. Both are flat, as in `Parameters`."""
-    n_slots, n_layers, n_covariates = (
-        len(pairs.nodes),
-        len(room.dimensions),
-        len(covariates.formulas),
-    )
-    tiles, slopes, buffer, values = room.tiles, room.slopes, room.buffer, room.values
-    coefficients = n_slots + n_layers
-    start, loss = coefficients + n_covariates, 0.0
-    for k in range(start):
-        slope[k] = 0
+    """Write the log-likelihood's gradient, and return minus the log-likelihood if `with_loss`.
+
+    `parameters` and `gradient` are laid out as `Parameters.flat`, and lifted for a projection.
+    """
+    n_slots = len(pairs.slot_nodes)
+    n_layers = len(work.dimensions)
+    n_covariates = len(covariates.formulas)
+    tiles = work.tiles
+    gradient_tiles = work.gradient_tiles
+    buffer = work.band_buffer
+    band_covariates = work.band_covariates
+    intercepts_start = n_slots
+    coefficients_start = intercepts_start + n_layers
+    positions_start = coefficients_start + n_covariates  # Of the current layer.
+
+    loss = 0.0
+    for k in range(positions_start):
+        gradient[k] = 0
     for layer in range(n_layers):
-        dimension, intercept = room.dimensions[layer], at[n_slots + layer]
-        _load(room, at, n_slots, start, dimension, form)
-        for b in range(len(pairs.firsts)):
-            size = pairs.offsets[b + 1] - pairs.offsets[b]
-            band = forms.Band(b * HEIGHT, pairs.firsts[b], size // PATCH)
+        dimension = work.dimensions[layer]
+        intercept = parameters[intercepts_start + layer]
+        _fill_tiles(work, parameters, n_slots, positions_start, dimension, form)
+        for band_index in range(len(pairs.first_tiles)):
+            band_offset = pairs.band_offsets[band_index]
+            size = pairs.band_offsets[band_index + 1] - band_offset
+            band = Band(band_index * HEIGHT, pairs.first_tiles[band_index], size // PATCH)
+
+            # The logits of the band's pairs.
             if form == DISTANCE:
-                forms.distance_logits(tiles, band, intercept, buffer, room.inverses)
+                forms.distance_logits(tiles, band, intercept, buffer, work.inverse_distances)
             else:
-                forms.product_logits(tiles, room.signed, band, intercept, buffer)
-            for c in range(n_covariates):
-                for i in range(band.slot, min(band.slot + HEIGHT, n_slots)):
-                    for j in range(
-                        band.first * WIDTH, min((band.first + band.n_tiles) * WIDTH, n_slots)
-                    ):
-                        value = covariate(covariates, c, pairs.nodes[i], pairs.nodes[j])
-                        values[c * len(buffer) + place(band.first, i, j)] = value
-                for j in range(0, size, WIDTH):
-                    add_to(buffer, j, at[coefficients + c] * load(values, c * len(buffer) + j))
+                forms.product_logits(tiles, work.signed_tiles, band, intercept, buffer)
+            for column in range(n_covariates):
+                start = column * len(buffer)
+                _fill_covariate(covariates, column, pairs.slot_nodes, band, band_covariates, start)
+                coefficient = parameters[coefficients_start + column]
+                for k in range(0, size, WIDTH):
+                    add_to(buffer, k, coefficient * load(band_covariates, start + k))
 
-            first = layer * pairs.offsets[-1] + pairs.offsets[b]
-            loss += to_residuals(buffer, size, pairs.states, first, with_loss)
+            first_state = layer * pairs.states.shape[1] + band_offset
+            loss += to_residuals(buffer, size, pairs.states, first_state, with_loss)
 
-            forms.popularity_slopes(band, buffer, slopes)
+            # What their residuals add to the gradient.
+            forms.add_popularity_gradient(band, buffer, gradient_tiles)
             if form == DISTANCE:
-                forms.distance_slopes(tiles, band, buffer, room.inverses, slopes)
+                forms.add_distance_gradient(
+                    tiles, band, buffer, work.inverse_distances, gradient_tiles
+                )
             else:
-                forms.product_slopes(tiles, band, buffer, slopes)
-            for c in range(n_covariates):
-                pull = repeat(0)
-                for j in range(0, size, WIDTH):
-                    pull = pull + load(buffer, j) * load(values, c * len(buffer) + j)
-                slope[coefficients + c] += total(pull)
+                forms.add_product_gradient(tiles, band, buffer, gradient_tiles)
+            for column in range(n_covariates):
+                start = column * len(buffer)
+                sums = repeat(0)
+                for k in range(0, size, WIDTH):
+                    sums = sums + load(buffer, k) * load(band_covariates, start + k)
+                gradient[coefficients_start + column] += total(sums)
 
-        residual_sum = 0.0
-        for i in range(n_slots):
-            residual_sum += slopes[i // WIDTH, 0, i % WIDTH] / 2
-            slope[i] += slopes[i // WIDTH, 0, i % WIDTH]
-            for k in range(dimension):
-                slope[start + i * dimension + k] = slopes[i // WIDTH, k + 1, i % WIDTH]
-        slope[n_slots + layer] = residual_sum
-        start += n_slots * dimension
+        residual_sum = _read_gradient(gradient_tiles, n_slots, positions_start, dimension, gradient)
+        gradient[intercepts_start + layer] = residual_sum
+        positions_start += n_slots * dimension
     return loss
 
 
 @helper
-def _load(room: Room, at: Floats, n_slots: int, start: int, dimension: int, form: int) -> None:
-    """Bring α and one layer's positions into the tiles, and clear the slopes."""
-    for k in range(0, room.tiles.size, WIDTH):
-        store(room.tiles, k, repeat(0))
-        store(room.slopes, k, repeat(0))
-    for i in range(n_slots):
-        room.tiles[i // WIDTH, 0, i % WIDTH] = at[i]
-        for k in range(dimension):
-            room.tiles[i // WIDTH, k + 1, i % WIDTH] = at[start + i * dimension + k]
-    for t in range(len(room.tiles)):
-        for k in range(room.tiles.shape[1]):
-            sign = 1 - 2 * ((form == PROJECTION) & (k % 2 == 0))
-            first = (t * room.tiles.shape[1] + k) * WIDTH
-            store(room.signed, first, load(room.tiles, first) * sign)
+def _fill_tiles(
+    work: ExactWorkspace,
+    parameters: Floats,
+    n_slots: int,
+    positions_start: int,
+    dimension: int,
+    form: int,
+) -> None:
+    """Copy α and one layer's positions into the tiles, and clear the tiles of the gradient."""
+    for k in range(0, work.tiles.size, WIDTH):
+        store(work.tiles, k, repeat(0))
+        store(work.gradient_tiles, k, repeat(0))
+    for slot in range(n_slots):
+        tile = slot // WIDTH
+        lane = slot % WIDTH
+        work.tiles[tile, POPULARITY, lane] = parameters[slot]
+        for axis in range(dimension):
+            work.tiles[tile, 1 + axis, lane] = parameters[positions_start + slot * dimension + axis]
+    for tile in range(len(work.tiles)):
+        for k in range(work.tiles.shape[1]):
+            # A lifted position has a at the odd k and b at the even k, and b_i·b_j is subtracted.
+            sign = -1 if form == PROJECTION and k % 2 == 0 else 1
+            start = (tile * work.tiles.shape[1] + k) * WIDTH
+            store(work.signed_tiles, start, load(work.tiles, start) * sign)
+
+
+@helper
+def _fill_covariate(
+    covariates: CovariateTable,
+    column: int,
+    slot_nodes: Indices,
+    band: Band,
+    values: Floats,
+    start: int,
+) -> None:
+    """Write one covariate of the band's pairs of slots (i, j) as patches, to ``values[start:]``."""
+    n_slots = len(slot_nodes)
+    stop_tile = band.first_tile + band.n_tiles
+    for i in range(band.first_slot, min(band.first_slot + HEIGHT, n_slots)):
+        for j in range(band.first_tile * WIDTH, min(stop_tile * WIDTH, n_slots)):
+            value = covariate(covariates, column, slot_nodes[i], slot_nodes[j])
+            values[start + index_in_band(band.first_tile, i, j)] = value
+
+
+@helper
+def _read_gradient(
+    gradient_tiles: Floats, n_slots: int, positions_start: int, dimension: int, gradient: Floats
+) -> float:
+    """Move one layer's gradient from the tiles to `gradient`, and return the sum of its residuals.
+
+    Layers share α, so its gradient is added to what is there.
+    """
+    residual_sum = 0.0
+    for slot in range(n_slots):
+        tile = slot // WIDTH
+        lane = slot % WIDTH
+        slot_residuals = gradient_tiles[tile, POPULARITY, lane]
+        residual_sum += slot_residuals / 2  # Each pair is counted at both of its ends.
+        gradient[slot] += slot_residuals
+        position = positions_start + slot * dimension
+        for axis in range(dimension):
+            gradient[position + axis] = gradient_tiles[tile, 1 + axis, lane]
+    return residual_sum

@@ -1,10 +1,15 @@
-"""The two forms, z_i·z_j and −‖z_i − z_j‖, over a band of pairs: their logits and their slopes.
+"""The logits and gradients of the forms z_i·z_j and −‖z_i − z_j‖, over one band of pairs.
 
-Parameters and slopes are kept in tiles. ``tiles[t, k, lane]`` belongs to slot t·WIDTH + lane;
-k = 0 is its α, and the rest its position. Logits and residuals are patches, as in `outcomes`.
+`pair_states` defines bands, tiles and patches. Here i is a slot of the band, j is a slot of a tile,
+and r_ij is their residual. Logits and residuals are stored as patches. Parameters and gradients are
+stored by tile: ``tiles[tile, k, lane]`` is parameter k of the slot tile·WIDTH + lane. Parameter 0
+is the slot's α, and the rest are its position z.
+
+The four rows of a band are written out one by one, so that their sums stay in registers. A tuple of
+four `Lanes` values has one for each row.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from nx_netma.compiled import helper
 from nx_netma.compiled.lanes import (
@@ -20,124 +25,162 @@ from nx_netma.compiled.lanes import (
 )
 from nx_netma.runtime.arrays import Floats
 
-from .outcomes import HEIGHT, PATCH
+from .pair_states import HEIGHT, PATCH
 
-SOFTENING = 1e-4
-"""Added under the root of a distance, which would otherwise have no slope at zero."""
+DISTANCE_SOFTENING = 1e-4
+"""Added under the root of a distance, which would otherwise have no gradient at zero. It changes no
+distance by more than 0.01. Saved models predict with this value, so it can never change."""
+
+POPULARITY = 0
+"""The k of α in the tiles."""
+
+_ByRow: TypeAlias = tuple[Lanes, Lanes, Lanes, Lanes]
 
 
 class Band(NamedTuple):
-    """HEIGHT slots from `slot` on, paired with `n_tiles` tiles from `first` on."""
+    """HEIGHT slots from `first_slot` on, paired with `n_tiles` tiles from `first_tile` on."""
 
-    slot: int
-    first: int
+    first_slot: int
+    first_tile: int
     n_tiles: int
 
 
 @helper
-def _partners(tiles: Floats, band: Band, t: int, k: int) -> int:
-    """Where parameter k of the band's t-th tile begins."""
-    return ((band.first + t) * tiles.shape[1] + k) * WIDTH
+def _tile_index(tiles: Floats, band: Band, patch: int, k: int) -> int:
+    """Return the flat index at which parameter k begins, for the tile of one of the patches."""
+    return ((band.first_tile + patch) * tiles.shape[1] + k) * WIDTH
 
 
 @helper
-def _own(tiles: Floats, band: Band, row: int, k: int) -> int:
-    """Where parameter k of one of the band's own slots lies."""
-    return (band.slot // WIDTH * tiles.shape[1] + k) * WIDTH + band.slot % WIDTH + row
+def _row_index(tiles: Floats, band: Band, row: int, k: int) -> int:
+    """Return the flat index of parameter k, for the slot of one of the band's rows."""
+    tile = band.first_slot // WIDTH
+    return (tile * tiles.shape[1] + k) * WIDTH + band.first_slot % WIDTH + row
 
 
 @helper
-def _own_values(tiles: Floats, band: Band, k: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    at = _own(tiles, band, 0, k)
-    return pick(tiles, at), pick(tiles, at + 1), pick(tiles, at + 2), pick(tiles, at + 3)
+def _row_values(tiles: Floats, band: Band, k: int) -> _ByRow:
+    """Return parameter k of each of the band's slots, repeated in every lane."""
+    start = _row_index(tiles, band, 0, k)
+    return (
+        pick(tiles, start),
+        pick(tiles, start + 1),
+        pick(tiles, start + 2),
+        pick(tiles, start + 3),
+    )
 
 
 @helper
-def _patch(patches: Floats, t: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    at = t * PATCH
-    top = load(patches, at), load(patches, at + WIDTH)
-    return (*top, load(patches, at + 2 * WIDTH), load(patches, at + 3 * WIDTH))
+def _patch_rows(patches: Floats, patch: int) -> _ByRow:
+    start = patch * PATCH
+    return (
+        load(patches, start),
+        load(patches, start + WIDTH),
+        load(patches, start + 2 * WIDTH),
+        load(patches, start + 3 * WIDTH),
+    )
+
+
+@helper
+def add_popularity_gradient(band: Band, residuals: Floats, gradient: Floats) -> None:
+    """Add r_ij to the gradients of α_i and α_j."""
+    sum0 = sum1 = sum2 = sum3 = repeat(0)
+    for patch in range(band.n_tiles):
+        r = _patch_rows(residuals, patch)
+        sum0 = sum0 + r[0]
+        sum1 = sum1 + r[1]
+        sum2 = sum2 + r[2]
+        sum3 = sum3 + r[3]
+        j_index = _tile_index(gradient, band, patch, POPULARITY)
+        add_to(gradient, j_index, (r[0] + r[1]) + (r[2] + r[3]))
+    add_totals(gradient, _row_index(gradient, band, 0, POPULARITY), sum0, sum1, sum2, sum3)
 
 
 @helper
 def product_logits(
-    tiles: Floats, signed: Floats, band: Band, intercept: float, logits: Floats
+    tiles: Floats, signed_tiles: Floats, band: Band, intercept: float, logits: Floats
 ) -> None:
-    """logits = intercept + α_i + α_j + z_i·z_j, with z_i from `signed`."""
-    own = _own_values(tiles, band, 0)
-    for t in range(band.n_tiles):
-        theirs = load(tiles, _partners(tiles, band, t, 0)) + intercept
-        a, b, c, d = theirs + own[0], theirs + own[1], theirs + own[2], theirs + own[3]
+    """Write intercept + α_i + α_j + z_i·z_j to `logits`, with z_i taken from `signed_tiles`."""
+    alpha_i = _row_values(tiles, band, POPULARITY)
+    for patch in range(band.n_tiles):
+        column_terms = load(tiles, _tile_index(tiles, band, patch, POPULARITY)) + intercept
+        logit0 = column_terms + alpha_i[0]
+        logit1 = column_terms + alpha_i[1]
+        logit2 = column_terms + alpha_i[2]
+        logit3 = column_terms + alpha_i[3]
         for k in range(1, tiles.shape[1]):
-            theirs, z = load(tiles, _partners(tiles, band, t, k)), _own_values(signed, band, k)
-            a, b, c, d = a + z[0] * theirs, b + z[1] * theirs, c + z[2] * theirs, d + z[3] * theirs
-        store(logits, t * PATCH, a)
-        store(logits, t * PATCH + WIDTH, b)
-        store(logits, t * PATCH + 2 * WIDTH, c)
-        store(logits, t * PATCH + 3 * WIDTH, d)
+            z_j = load(tiles, _tile_index(tiles, band, patch, k))
+            z_i = _row_values(signed_tiles, band, k)
+            logit0 = logit0 + z_i[0] * z_j
+            logit1 = logit1 + z_i[1] * z_j
+            logit2 = logit2 + z_i[2] * z_j
+            logit3 = logit3 + z_i[3] * z_j
+        store(logits, patch * PATCH, logit0)
+        store(logits, patch * PATCH + WIDTH, logit1)
+        store(logits, patch * PATCH + 2 * WIDTH, logit2)
+        store(logits, patch * PATCH + 3 * WIDTH, logit3)
 
 
 @helper
-def product_slopes(tiles: Floats, band: Band, residuals: Floats, slopes: Floats) -> None:
-    """Add r_ij·z_j to the slope of z_i, and r_ij·z_i to that of z_j."""
+def add_product_gradient(tiles: Floats, band: Band, residuals: Floats, gradient: Floats) -> None:
+    """Add r_ij·z_j to the gradient of z_i, and r_ij·z_i to that of z_j."""
     for k in range(1, tiles.shape[1]):
-        z = _own_values(tiles, band, k)
-        a = b = c = d = repeat(0)
-        for t in range(band.n_tiles):
-            at, r = _partners(tiles, band, t, k), _patch(residuals, t)
-            theirs = load(tiles, at)
-            a, b, c, d = a + r[0] * theirs, b + r[1] * theirs, c + r[2] * theirs, d + r[3] * theirs
-            store(
-                slopes, at, load(slopes, at) + r[0] * z[0] + r[1] * z[1] + r[2] * z[2] + r[3] * z[3]
-            )
-        add_totals(slopes, _own(slopes, band, 0, k), a, b, c, d)
-
-
-@helper
-def popularity_slopes(band: Band, residuals: Floats, slopes: Floats) -> None:
-    """Add r_ij to the slopes of α_i and α_j."""
-    a = b = c = d = repeat(0)
-    for t in range(band.n_tiles):
-        r = _patch(residuals, t)
-        a, b, c, d = a + r[0], b + r[1], c + r[2], d + r[3]
-        add_to(slopes, _partners(slopes, band, t, 0), (r[0] + r[1]) + (r[2] + r[3]))
-    add_totals(slopes, _own(slopes, band, 0, 0), a, b, c, d)
-
-
-@helper
-def _gap(tiles: Floats, band: Band, row: int, t: int, k: int) -> Lanes:
-    return load(tiles, _partners(tiles, band, t, k)) - pick(tiles, _own(tiles, band, row, k))
+        z_i = _row_values(tiles, band, k)
+        sum0 = sum1 = sum2 = sum3 = repeat(0)
+        for patch in range(band.n_tiles):
+            j_index = _tile_index(tiles, band, patch, k)
+            r = _patch_rows(residuals, patch)
+            z_j = load(tiles, j_index)
+            sum0 = sum0 + r[0] * z_j
+            sum1 = sum1 + r[1] * z_j
+            sum2 = sum2 + r[2] * z_j
+            sum3 = sum3 + r[3] * z_j
+            before = load(gradient, j_index)
+            after = before + r[0] * z_i[0] + r[1] * z_i[1] + r[2] * z_i[2] + r[3] * z_i[3]
+            store(gradient, j_index, after)
+        add_totals(gradient, _row_index(gradient, band, 0, k), sum0, sum1, sum2, sum3)
 
 
 @helper
 def distance_logits(
-    tiles: Floats, band: Band, intercept: float, logits: Floats, inverses: Floats
+    tiles: Floats, band: Band, intercept: float, logits: Floats, inverse_distances: Floats
 ) -> None:
-    """logits = intercept + α_i + α_j − ‖z_i − z_j‖, and inverses = 1/‖z_i − z_j‖."""
-    for t in range(band.n_tiles):
-        theirs = load(tiles, _partners(tiles, band, t, 0)) + intercept
+    """Write intercept + α_i + α_j − ‖z_i − z_j‖ to `logits`, and keep each 1/‖z_i − z_j‖."""
+    for patch in range(band.n_tiles):
+        column_terms = load(tiles, _tile_index(tiles, band, patch, POPULARITY)) + intercept
         for row in range(HEIGHT):
-            square = repeat(SOFTENING)
+            square = repeat(DISTANCE_SOFTENING)
             for k in range(1, tiles.shape[1]):
-                square = square + _gap(tiles, band, row, t, k) * _gap(tiles, band, row, t, k)
-            at = t * PATCH + row * WIDTH
-            store(logits, at, theirs + pick(tiles, _own(tiles, band, row, 0)) - sqrt(square))
-            store(inverses, at, 1 / sqrt(square))
+                z_j = load(tiles, _tile_index(tiles, band, patch, k))
+                z_i = pick(tiles, _row_index(tiles, band, row, k))
+                square = square + (z_j - z_i) * (z_j - z_i)
+            alpha_i = pick(tiles, _row_index(tiles, band, row, POPULARITY))
+            distance = sqrt(square)
+            start = patch * PATCH + row * WIDTH
+            store(logits, start, column_terms + alpha_i - distance)
+            store(inverse_distances, start, 1 / distance)
 
 
 @helper
-def distance_slopes(
-    tiles: Floats, band: Band, residuals: Floats, inverses: Floats, slopes: Floats
+def add_distance_gradient(
+    tiles: Floats, band: Band, residuals: Floats, inverse_distances: Floats, gradient: Floats
 ) -> None:
-    """Add r_ij·(z_j − z_i)/‖z_i − z_j‖ to the slope of z_i, and its opposite to that of z_j."""
+    """Add r_ij·(z_j − z_i)/‖z_i − z_j‖ to the gradient of z_i, and its opposite to that of z_j."""
     for k in range(1, tiles.shape[1]):
-        z = _own_values(tiles, band, k)
-        a = b = c = d = repeat(0)
-        for t in range(band.n_tiles):
-            at, r, w = _partners(tiles, band, t, k), _patch(residuals, t), _patch(inverses, t)
-            theirs = load(tiles, at)
-            e, f = r[0] * w[0] * (theirs - z[0]), r[1] * w[1] * (theirs - z[1])
-            g, h = r[2] * w[2] * (theirs - z[2]), r[3] * w[3] * (theirs - z[3])
-            a, b, c, d = a + e, b + f, c + g, d + h
-            store(slopes, at, load(slopes, at) - (e + f) - (g + h))
-        add_totals(slopes, _own(slopes, band, 0, k), a, b, c, d)
+        z_i = _row_values(tiles, band, k)
+        sum0 = sum1 = sum2 = sum3 = repeat(0)
+        for patch in range(band.n_tiles):
+            j_index = _tile_index(tiles, band, patch, k)
+            r = _patch_rows(residuals, patch)
+            inverse = _patch_rows(inverse_distances, patch)
+            z_j = load(tiles, j_index)
+            term0 = r[0] * inverse[0] * (z_j - z_i[0])
+            term1 = r[1] * inverse[1] * (z_j - z_i[1])
+            term2 = r[2] * inverse[2] * (z_j - z_i[2])
+            term3 = r[3] * inverse[3] * (z_j - z_i[3])
+            sum0 = sum0 + term0
+            sum1 = sum1 + term1
+            sum2 = sum2 + term2
+            sum3 = sum3 + term3
+            store(gradient, j_index, load(gradient, j_index) - (term0 + term1) - (term2 + term3))
+        add_totals(gradient, _row_index(gradient, band, 0, k), sum0, sum1, sum2, sum3)

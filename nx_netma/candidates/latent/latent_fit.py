@@ -1,4 +1,4 @@
-"""A fitted latent space model."""
+"""A fitted latent space model: its predictions, updates, reasons and proposals for the search."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
@@ -16,147 +16,248 @@ from nx_netma.search.proposals import Query, Request, largest
 from nx_netma.search.walks import through_any_layer
 from nx_netma.signals.attributes import covariates
 
-from . import projection
-from .forms import SOFTENING
+from .forms import DISTANCE_SOFTENING
 from .parameters import DISTANCE, PROJECTION, Parameters
+from .projection import LENGTH_SOFTENING, shares_of
+
+_MAX_MATCHING_BUDGETS = 10
+"""New slots keep their α where the pairs of even one slot are this many times `Budget.pairs`."""
+
+_MATCHING_ITERATIONS = 8
+"""The steps toward the α at which a new slot expects its degree. No step overshoots, and where
+probabilities are small and links are many, the first is nearly exact."""
+
+_TYPICAL_PAIRS = 500
+"""The random pairs whose median closeness is called typical. Its error only moves a constant
+between the baseline and the part of the positions, and never changes their sum."""
+
+_PROBABILITY_MARGIN = 1e-12
+"""Keeps the logit of a scaled probability finite."""
+
+_PROPOSALS = 20
+"""The partners that the model proposes to each node for a list of ten. It proposes more than the
+list holds, since the average ranks them differently, and each costs a full prediction."""
 
 
 @dataclass(frozen=True, eq=False)
 class LatentFit(Fit):
-    """Predicts min(1, scale · σ(θ)). Only the paper's estimator has `scales` other than 1."""
+    """Predicts min(1, scale·σ(θ)), with θ_ij = intercept + α_i + α_j + β·X_ij + closeness_ij."""
 
     space: PairSpace
     covariates: Covariates
     parameters: Parameters
     form: int
     scales: Floats
+    """One for each layer. Only the paper's estimator has scales other than 1."""
     effects: Floats | None = None
     """The β to report, per standardized unit, if it is not to come from the posterior."""
 
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
-        at = self.parameters.layers[layer]
+        parameters = self.parameters
         first, second = self.space.slots(rows, cols)
-        logits = self.closeness(first, second, layer) + at.intercept[0]
-        logits += at.popularity[first]
-        logits += at.popularity[second]
+        logits = self._closeness(first, second, layer) + parameters.intercepts[layer]
+        logits += parameters.popularity[first]
+        logits += parameters.popularity[second]
         for coefficient, values in zip(
-            at.coefficients, self.covariates.at(rows, cols), strict=True
+            parameters.coefficients, self.covariates.at(rows, cols), strict=True
         ):
             logits += coefficient * values
         return np.minimum(expit(logits) * self.scales[layer], 1)
 
+    def _closeness(self, first: Indices, second: Indices, layer: int) -> Floats:
+        """Return the form's value for pairs of slots, which is what their positions add to θ."""
+        positions = self.parameters.positions[layer]
+        sums = np.empty(len(first))
+        _sum_over_axes(positions, first, second, sums, is_distance=self.form == DISTANCE)
+        if self.form == DISTANCE:
+            return -np.sqrt(sums + DISTANCE_SOFTENING)
+        if self.form == PROJECTION:
+            factors = self._projection_factors(layer)
+            sums *= factors[first] + factors[second]
+        return sums
+
+    def _projection_factors(self, layer: int) -> Floats:
+        """Return q/‖z‖ for each slot, as `projection` defines it."""
+        squares = np.square(self.parameters.positions[layer]).sum(axis=1) + LENGTH_SOFTENING
+        return shares_of(self.space) / np.sqrt(squares)
+
+    # Updates
+
     def updated(self, extension: Extension) -> "LatentFit":
-        old, network = self.parameters, extension.after
-        at = Parameters.zeros(network, old.dimensions)
-        at.popularity[:] = extension.popularity(old.popularity)
-        at.intercepts[:], at.coefficients[:] = old.intercepts, old.coefficients
-        for layer, positions in enumerate(at.positions):
+        """Return the model for a changed network, with parameters derived for its new slots."""
+        old = self.parameters
+        network = extension.after
+        new = Parameters.zeros(network, old.dimensions)
+        new.popularity[:] = extension.popularity(old.popularity)
+        new.intercepts[:] = old.intercepts
+        new.coefficients[:] = old.coefficients
+        for layer, positions in enumerate(new.positions):
             positions[:] = extension.positions(old.positions[layer], layer)
-        fit = replace(self, space=network.space, covariates=network.covariates, parameters=at)
-        fit._match_degrees(network, np.flatnonzero(extension.sources < 0), extension.spec.budget)
+
+        fit = replace(self, space=network.space, covariates=network.covariates, parameters=new)
+        new_slots = np.flatnonzero(extension.sources < 0)
+        fit._match_degrees(network, new_slots, extension.spec.budget)
         return fit
 
-    def _match_degrees(self, network: Network, slots: Indices, budget: Budget) -> None:
+    def _match_degrees(self, network: Network, new_slots: Indices, budget: Budget) -> None:
         """Shift each new slot's α until it expects about as many links as it has.
 
-        A position from few links lies near the center, where a distance is short to everyone.
+        A position that is derived from few links lies near the center, where the distance to every
+        other is short, so the slot would expect too many. The shift is computed for as many slots
+        as the budget allows, spread over the range of degrees, and interpolated for the rest.
         """
         degrees = np.sum([csr.degrees(cover) for cover in network.double_covers], axis=0)
-        slots, terms = slots[degrees[slots] > 0], self.space.n_slots * len(self.scales)
+        slots = new_slots[degrees[new_slots] > 0]
+        pairs_per_slot = self.space.n_slots * len(network.layers)
+        if not len(slots) or pairs_per_slot >= _MAX_MATCHING_BUDGETS * budget.pairs:
+            return
         slots = slots[np.argsort(degrees[slots], kind="stable")]
-        probes = slots[:: int(len(slots) * terms / budget.pairs) + 1]
-        if len(probes) and terms < 10 * budget.pairs:
-            shifts = [self._shift_to(degrees[slot], slot, network) for slot in probes.tolist()]
-            self.parameters.popularity[slots] += np.interp(degrees[slots], degrees[probes], shifts)
+        stride = int(len(slots) * pairs_per_slot / budget.pairs) + 1
+        probes = slots[::stride]
+        shifts = [
+            _shift_to_degree(self._logits_of_slot(network, slot), degrees[slot])
+            for slot in probes.tolist()
+        ]
+        self.parameters.popularity[slots] += np.interp(degrees[slots], degrees[probes], shifts)
 
-    def _shift_to(self, degree: int, slot: int, network: Network) -> float:
-        group = self.space.groups()[~self.space.slot_groups[slot]]
+    def _logits_of_slot(self, network: Network, slot: int) -> Floats:
+        """Return the logits of the predictions for a slot's observed pairs, in all layers."""
+        partner_groups = self.space.groups()[::-1]
+        group = partner_groups[self.space.slot_groups[slot]]
         partners = np.setdiff1d(np.arange(group.start, group.stop), slot)
         rows, cols = self.space.nodes(np.minimum(slot, partners), np.maximum(slot, partners))
-        seen = [network.observed(rows, cols, t) & (rows != cols) for t in range(len(self.scales))]
-        logits = logit(
-            np.concatenate([self(rows[own], cols[own], t) for t, own in enumerate(seen)])
-        )
-        shift = 0.0
-        for _ in range(8):
-            shift += float(np.log((degree + 1) / (expit(logits + shift).sum() + 1)))
-        return shift
+        probabilities = []
+        for layer in range(len(network.layers)):
+            observed = network.observed(rows, cols, layer) & (rows != cols)
+            probabilities.append(self(rows[observed], cols[observed], layer))
+        return logit(np.concatenate(probabilities))
+
+    # Reasons
 
     def attribution(self, rows: Indices, cols: Indices, layer: int) -> Attribution:
-        """An ordinary pair has mean popularities and covariates, and a typical closeness."""
-        at, (first, second) = self.parameters.layers[layer], self.space.slots(rows, cols)
-        means = np.array([at.popularity[own].mean(dtype=np.float64) for own in self.space.groups()])
-        others = np.random.default_rng(0).integers(self.space.n_slots, size=(2, 500))
-        usual = float(np.median(self.closeness(others[0], others[1], layer)))
-        popularity = at.popularity[first].astype(np.float64) + at.popularity[second]
+        """Split each pair's logit into that of an ordinary pair and what each topic adds to it.
+
+        An ordinary pair has mean popularities and covariates, and a typical closeness.
+        """
+        parameters = self.parameters
+        first, second = self.space.slots(rows, cols)
+        typical_popularity = 2 * self._mean_popularity()
+        typical_closeness = self._typical_closeness(layer)
+        baseline = float(parameters.intercepts[layer] + typical_popularity + typical_closeness)
+
+        popularity = parameters.popularity[first].astype(np.float64) + parameters.popularity[second]
         parts: dict[Hashable, Floats] = {
-            "ends": popularity - 2 * means.mean(),
-            "positions": self.closeness(first, second, layer) - usual,
+            "ends": popularity - typical_popularity,
+            "positions": self._closeness(first, second, layer) - typical_closeness,
         }
-        for place, values in enumerate(self.covariates.at(rows, cols)):
-            parts["covariate", place] = at.coefficients[place] * values.astype(np.float64)
-        baseline = float(at.intercept[0] + 2 * means.mean() + usual)
-        if self.scales[layer] != 1:  # The paper's scale is no term of the log-odds.
-            logits = baseline + np.append(0, sum(parts.values()))
-            scaled = logit((expit(logits) * self.scales[layer]).clip(1e-12, 1 - 1e-12))
-            ratio = (scaled[1:] - scaled[0]) / (logits[1:] - logits[0] + 1e-300)
-            baseline, parts = float(scaled[0]), {key: own * ratio for key, own in parts.items()}
-        return Attribution(baseline, parts)
+        # Covariates are centered, so an ordinary pair's are 0.
+        for index, values in enumerate(self.covariates.at(rows, cols)):
+            parts["covariate", index] = parameters.coefficients[index] * values.astype(np.float64)
+
+        attribution = Attribution(baseline, parts)
+        if self.scales[layer] != 1:
+            return _with_scale(attribution, self.scales[layer])
+        return attribution
+
+    def _mean_popularity(self) -> np.float64:
+        """Return the mean α of a pair's end, which lies in each group of slots equally often."""
+        popularity = self.parameters.popularity
+        return np.mean([popularity[group].mean(dtype=np.float64) for group in self.space.groups()])
+
+    def _typical_closeness(self, layer: int) -> float:
+        rng = np.random.default_rng(0)  # The same question must get the same reasons.
+        first, second = rng.integers(self.space.n_slots, size=(2, _TYPICAL_PAIRS))
+        return float(np.median(self._closeness(first, second, layer)))
+
+    # Proposals
 
     def propose(self, request: Request) -> Iterator[Pairs]:
-        partners = request.query.once(_promising, self, request.kind, request.pool_size)
-        yield request.best(lambda: self._ranking(request, partners), partners, 20)
+        """Yield the best of a pool of promising partners, and those from walks and covariates."""
+        pool = request.query.once(_promising_partners, self, request.kind, request.pool_size)
+        yield request.best(lambda: self._ranking_scores(request, pool), pool, _PROPOSALS)
         yield request.once(through_any_layer)
         yield from covariates.proposals(request)
 
-    def _ranking(self, request: Request, nodes: Indices) -> Floats:
-        """Return the logits without covariates, less what is the same in each row."""
-        layer, (asking, asked) = request.query.layer, request.query.slots
-        at, slots, partners = self.parameters.layers[layer], asking[request.nodes], asked[nodes]
-        mine, theirs = at.positions[slots], at.positions[partners]
-        scores = mine @ theirs.T
+    def _ranking_scores(self, request: Request, partners: Indices) -> Floats:
+        """Return α_j + closeness_ij, with a row for each node i and a column for each partner j.
+
+        That is the logit without covariates, less what is the same throughout a row.
+        """
+        layer = request.query.layer
+        slots_as_node, slots_as_partner = request.query.slots
+        row_slots = slots_as_node[request.nodes]
+        column_slots = slots_as_partner[partners]
+        row_positions = self.parameters.positions[layer][row_slots]
+        column_positions = self.parameters.positions[layer][column_slots]
+
+        # The matrix is large, so every step works in place.
+        scores = row_positions @ column_positions.T
         if self.form == DISTANCE:
+            # ‖z_i − z_j‖² = ‖z_i‖² + ‖z_j‖² − 2 z_i·z_j, which rounding can make negative.
             scores *= -2
-            scores += np.square(mine).sum(axis=1)[:, None]
-            scores += np.square(theirs).sum(axis=1)
-            np.negative(np.sqrt(np.abs(scores, out=scores), out=scores), out=scores)
+            scores += np.square(row_positions).sum(axis=1)[:, None]
+            scores += np.square(column_positions).sum(axis=1)
+            np.abs(scores, out=scores)
+            np.sqrt(scores, out=scores)
+            np.negative(scores, out=scores)
         elif self.form == PROJECTION:
-            shares = self._shares(layer)
-            scores *= shares[slots, None] + shares[partners]
-        scores += at.popularity[partners]
+            factors = self._projection_factors(layer)
+            scores *= factors[row_slots, None] + factors[column_slots]
+        scores += self.parameters.popularity[column_slots]
         return scores
 
-    def _shares(self, layer: int) -> Floats:
-        squares = np.square(self.parameters.positions[layer]).sum(axis=1) + projection.SOFTENING
-        return projection.shares_of(self.space) / np.sqrt(squares)
 
-    def closeness(self, first: Indices, second: Indices, layer: int) -> Floats:
-        """Return the form's value for pairs of slots."""
-        positions, sums = self.parameters.positions[layer], np.empty(len(first))
-        _sum_over_axes(positions, first, second, self.form == DISTANCE, sums)
-        if self.form == DISTANCE:
-            return -np.sqrt(sums + SOFTENING)
-        if self.form == PROJECTION:
-            shares = self._shares(layer)
-            sums *= shares[first] + shares[second]
-        return sums
+def _shift_to_degree(logits: Floats, degree: int) -> float:
+    """Return the shift of all `logits` at which their probabilities add up to about `degree`."""
+    shift = 0.0
+    for _ in range(_MATCHING_ITERATIONS):
+        expected_degree = expit(logits + shift).sum()
+        shift += float(np.log((degree + 1) / (expected_degree + 1)))
+    return shift
 
 
-def _promising(query: Query, fit: LatentFit, kind: int, count: int) -> Indices:
-    """Return the partners with the highest bound on their share of any logit."""
-    at = fit.parameters.layers[query.layer]
-    bounds = at.popularity + (fit.form != DISTANCE) * np.square(at.positions).sum(axis=1) / 2
-    return largest(bounds[query.slots[1]], query.once(Query.partners_of, kind), count)
+def _with_scale(attribution: Attribution, scale: float) -> Attribution:
+    """Turn parts that add up to θ into parts that add up to the logit of scale·σ(θ).
+
+    The paper's scale is no term of the log-odds, so all of a pair's parts are stretched alike.
+    """
+
+    def scaled(logits: Floats | float) -> Floats:
+        return logit((expit(logits) * scale).clip(_PROBABILITY_MARGIN, 1 - _PROBABILITY_MARGIN))
+
+    baseline = attribution.baseline
+    logits = baseline + sum(attribution.parts.values())
+    stretch = (scaled(logits) - scaled(baseline)) / (logits - baseline + 1e-300)
+    parts: dict[Hashable, Floats] = {
+        topic: part * stretch for topic, part in attribution.parts.items()
+    }
+    return Attribution(float(scaled(baseline)), parts)
+
+
+def _promising_partners(query: Query, fit: LatentFit, kind: int, count: int) -> Indices:
+    """Return the `count` partners with the highest bound on what they add to any logit.
+
+    Since z_i·z_j ≤ ‖z_i‖²/2 + ‖z_j‖²/2, partner j adds at most α_j + ‖z_j‖²/2. A distance only
+    subtracts, so there the bound is α_j. The projection form is ranked as an inner product.
+    """
+    bounds = fit.parameters.popularity
+    if fit.form != DISTANCE:
+        bounds = bounds + np.square(fit.parameters.positions[query.layer]).sum(axis=1) / 2
+    _, slots_as_partner = query.slots
+    return largest(bounds[slots_as_partner], query.once(Query.partners_of, kind), count)
 
 
 @kernel
 def _sum_over_axes(
-    positions: Floats, first: Indices, second: Indices, gaps: bool, sums: Floats
+    positions: Floats, first: Indices, second: Indices, sums: Floats, is_distance: bool
 ) -> None:
-    """Write z_i·z_j, or with `gaps` ‖z_i − z_j‖²."""
+    """Write z_i·z_j to `sums` for each pair of slots (i, j), or ‖z_i − z_j‖² if `is_distance`."""
     for pair in range(len(first)):
-        i, j, total = first[pair], second[pair], 0.0
-        for k in range(positions.shape[1]):
-            mine, theirs = positions[i, k], positions[j, k]
-            total += (mine - theirs) * (mine - theirs) if gaps else mine * theirs
+        i = first[pair]
+        j = second[pair]
+        total = 0.0
+        for axis in range(positions.shape[1]):
+            z_i = positions[i, axis]
+            z_j = positions[j, axis]
+            total += (z_i - z_j) * (z_i - z_j) if is_distance else z_i * z_j
         sums[pair] = total

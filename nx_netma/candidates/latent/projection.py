@@ -1,8 +1,14 @@
-"""The projection form z_i·z_j·(q_i/‖z_i‖ + q_j/‖z_j‖), as an inner product in twice the dimensions.
+"""The projection form, written as an inner product in twice the dimensions.
 
-From a sender to a receiver, or from the first side to the second, q_i = 0 and q_j = 1. Otherwise
-both are ½. With a = (1 − q + q/‖z‖)·z, and b = (1 − 1/‖z‖)·z/2 where q = ½ and 0 elsewhere, the
-form is a_i·a_j − b_i·b_j. The likelihoods take a and b interleaved, and alternate the signs.
+The form is z_i·z_j·(q_i/‖z_i‖ + q_j/‖z_j‖), where a slot's *share* q says how much of a pair's
+value is the projection onto that slot's position. From a sender to a receiver, or from the first
+side to the second, q_i = 0 and q_j = 1. Otherwise both are ½. Each position z is *lifted* to
+
+    a = (1 − q + q/‖z‖)·z        b = r·(1 − 1/‖z‖)·z,  with r = 2q(1 − q)
+
+so that r is ½ where q = ½, and 0 elsewhere. The form then equals a_i·a_j − b_i·b_j. So the
+likelihoods need no code of their own for it: they take a and b interleaved, and alternate the signs
+of an inner product's terms.
 """
 
 from collections.abc import Iterator
@@ -17,79 +23,114 @@ from nx_netma.runtime.arrays import Floats, Indices
 
 from .parameters import PROJECTION, Parameters
 
-SOFTENING = 0.01
-"""Added under the root of ‖z‖, since a short position's direction would swing at the least step."""
+LENGTH_SOFTENING = 0.01
+"""Added under the root of ‖z‖, so that no length is below 0.1. A shorter position's direction would
+swing at the least step. Saved models predict with this value, so it can never change."""
 
 
-class Lift(NamedTuple):
+class LiftLayout(NamedTuple):
+    """What the kernels need in order to find and lift the positions in a flat vector."""
+
     shares: Floats
     """Each slot's q."""
     dimensions: Indices
-    head: int
+    """The dimension of each layer, before lifting."""
+    positions_start: int
+
+    @classmethod
+    def of(cls, space: PairSpace, parameters: Parameters) -> "LiftLayout":
+        dimensions = np.array(parameters.dimensions, np.int64)
+        return cls(shares_of(space), dimensions, parameters.positions_start)
 
 
 def shares_of(space: PairSpace) -> Floats:
-    groups = len(space.groups())
-    return np.full(space.n_slots, 0.5) if groups == 1 else 1.0 * (space.slot_groups >= groups // 2)
+    """Return each slot's q."""
+    n_groups = len(space.groups())
+    if n_groups == 1:
+        return np.full(space.n_slots, 0.5)
+    # The later half of the groups holds the receivers, or the second side.
+    return np.where(space.slot_groups >= n_groups // 2, 1.0, 0.0)
 
 
-def lift_of(space: PairSpace, at: Parameters) -> Lift:
-    return Lift(shares_of(space), np.array(at.dimensions, np.int64), at.head)
-
-
-def room_for(network: Network, at: Parameters) -> Parameters:
-    return Parameters.zeros(network, [2 * dimension for dimension in at.dimensions])
+def lifted_zeros(network: Network, parameters: Parameters) -> Parameters:
+    """Return zeros in the shape that `parameters` have once they are lifted."""
+    return Parameters.zeros(network, [2 * dimension for dimension in parameters.dimensions])
 
 
 @contextmanager
 def as_products(
-    network: Network, at: Parameters, form: int, slope: Parameters
+    network: Network, parameters: Parameters, form: int, gradient: Parameters
 ) -> Iterator[tuple[Parameters, Parameters]]:
-    """Yield the parameters as a likelihood takes them, and the place for their slope."""
+    """Yield the parameters as a likelihood takes them, and the place for their gradient.
+
+    For the projection form both are lifted, and `gradient` is filled when the block ends. For the
+    other forms they are `parameters` and `gradient` themselves.
+    """
     if form != PROJECTION:
-        yield at, slope
+        yield parameters, gradient
         return
-    how, values, slopes = lift_of(network.space, at), room_for(network, at), room_for(network, at)
-    lift(how, at.flat, values.flat)
-    yield values, slopes
-    pull_back(how, at.flat, slopes.flat, slope.flat)
+    layout = LiftLayout.of(network.space, parameters)
+    lifted = lifted_zeros(network, parameters)
+    lifted_gradient = lifted_zeros(network, parameters)
+    lift(layout, parameters.flat, lifted.flat)
+    yield lifted, lifted_gradient
+    unlift_gradient(layout, parameters.flat, lifted_gradient.flat, gradient.flat)
 
 
 @helper
 def _inverse_length(flat: Floats, start: int, dimension: int) -> float:
-    square = SOFTENING
+    """Return 1/‖z‖, softened, for the position z that begins at ``flat[start]``."""
+    square = LENGTH_SOFTENING
     for k in range(start, start + dimension):
         square += flat[k] * flat[k]
     return 1 / np.sqrt(square)
 
 
 @kernel
-def lift(how: Lift, flat: Floats, lifted: Floats) -> None:
-    for k in range(how.head):
+def lift(layout: LiftLayout, flat: Floats, lifted: Floats) -> None:
+    """Copy the parameters to `lifted`, with each coordinate of z replaced by those of a and b."""
+    for k in range(layout.positions_start):
         lifted[k] = flat[k]
-    start = how.head
-    for dimension in how.dimensions:
-        for q in how.shares:
-            inverse, r = _inverse_length(flat, start, dimension), 2 * q * (1 - q)
+    start = layout.positions_start
+    for dimension in layout.dimensions:
+        for q in layout.shares:
+            inverse = _inverse_length(flat, start, dimension)
+            r = 2 * q * (1 - q)
             for k in range(start, start + dimension):
-                lifted[2 * k - how.head] = (1 - q + q * inverse) * flat[k]
-                lifted[2 * k - how.head + 1] = r * (1 - inverse) * flat[k]
+                a_index = 2 * k - layout.positions_start
+                lifted[a_index] = (1 - q + q * inverse) * flat[k]
+                lifted[a_index + 1] = r * (1 - inverse) * flat[k]
             start += dimension
 
 
 @kernel
-def pull_back(how: Lift, flat: Floats, lifted: Floats, slope: Floats) -> None:
-    """The chain rule. `lifted` holds the slopes of a, and minus those of b."""
-    for k in range(how.head):
-        slope[k] = lifted[k]
-    start = how.head
-    for dimension in how.dimensions:
-        for q in how.shares:
-            inverse, r, along = _inverse_length(flat, start, dimension), 2 * q * (1 - q), 0.0
+def unlift_gradient(
+    layout: LiftLayout, flat: Floats, lifted_gradient: Floats, gradient: Floats
+) -> None:
+    """Turn the gradient in a and b into the gradient in z, by the chain rule:
+
+        ∇z = (1 − q + q/‖z‖)·∇a + r·(1 − 1/‖z‖)·∇b − z·(q·∇a − r·∇b)·z/‖z‖³
+
+    The last term comes from the change in ‖z‖. `lifted_gradient` holds ∇a and *minus* ∇b, since the
+    likelihoods alternate the signs only in the logits.
+    """
+    for k in range(layout.positions_start):
+        gradient[k] = lifted_gradient[k]
+    start = layout.positions_start
+    for dimension in layout.dimensions:
+        for q in layout.shares:
+            inverse = _inverse_length(flat, start, dimension)
+            r = 2 * q * (1 - q)
+            radial = 0.0  # z·(q·∇a − r·∇b)
             for k in range(start, start + dimension):
-                along += flat[k] * (q * lifted[2 * k - how.head] + r * lifted[2 * k - how.head + 1])
+                a_index = 2 * k - layout.positions_start
+                radial += flat[k] * (
+                    q * lifted_gradient[a_index] + r * lifted_gradient[a_index + 1]
+                )
             for k in range(start, start + dimension):
-                of_a, of_b = lifted[2 * k - how.head], -lifted[2 * k - how.head + 1]
-                straight = (1 - q + q * inverse) * of_a + r * (1 - inverse) * of_b
-                slope[k] = straight - along * inverse * inverse * inverse * flat[k]
+                a_index = 2 * k - layout.positions_start
+                a_gradient = lifted_gradient[a_index]
+                b_gradient = -lifted_gradient[a_index + 1]
+                at_same_length = (1 - q + q * inverse) * a_gradient + r * (1 - inverse) * b_gradient
+                gradient[k] = at_same_length - radial * inverse * inverse * inverse * flat[k]
             start += dimension

@@ -4,12 +4,16 @@ It minimizes
 
     −log-likelihood + Σ_t λ_t ‖Z_t‖²/2 + ‖α‖²/(2s²),    λ_t = c·√(mean degree of layer t)
 
-over centered positions. Each layer has an intercept, so the ridge pulls α to its mean.
-s² is the variance of the log degrees, kept between 1/4 and 2.
+over centered positions. Each layer has an intercept, so the ridge shrinks α toward its mean.
+s² is the variance of the log degrees, within bounds.
+
+Where all pairs are affordable, L-BFGS runs on the exact likelihood. On a large sparse network, Adam
+runs on every link and a sample of the non-links.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,27 +29,14 @@ from .latent_fit import LatentFit
 from .lbfgs import minimize
 from .parameters import DISTANCE, INNER, PROJECTION, Parameters, Shape
 from .sampled import SampledLikelihood
-from .start import Start, thoroughness
+from .start import DegreeEstimates, spectral_starts, thoroughness
 
-_FAINT_RIDGE = 0.1
-"""Keeps the intercepts and β finite on empty, complete and perfectly separated graphs."""
+_PAIRS_PER_SAMPLED_LINK = 30
+"""A sampled link with its non-links costs about as much as this many exact pairs."""
 
-_FORM_FACTORS = {INNER: 1, DISTANCE: 0.1, PROJECTION: 0.1}
-"""Distances and projections must spread further than inner products to move a logit as much."""
-
-_TOLERANCE = 2e-3
-"""The gain per slot, in nats, below which L-BFGS stops."""
-
-_MOST_STEPS, _FEWEST_STEPS = 80, 28
-_ADAM_RATE = 0.2
-_WARM_EFFORT = 0.6
-"""The share of the steps, and of their length, that a start from a fold's fit needs."""
-
-_CHEAP_STEP = 5000
-"""Past so many links and slots, Adam takes fewer and longer steps. That hardly moves an average."""
-
-_COSTLY_STEP = 1e6
-"""Past so many, it takes fewer still."""
+_PAIRS_PER_BIPARTITE_LINK = 80
+"""Across two sides there are no triangles, so latent models get more weight in the average. They
+are then worth an exact fit even where it takes longer."""
 
 
 def fit_ridge(
@@ -55,121 +46,258 @@ def fit_ridge(
     rng: np.random.Generator,
     starts: Sequence[LatentFit] = (),
 ) -> list[LatentFit]:
-    """Fit a model of each shape, from the spectrum or from `starts`.
+    """Fit a model of each shape, from `starts` if there are any, and otherwise from the spectrum.
 
-    All share the layout or the samples of pairs.
+    All share the layout of the pairs, or the samples of them.
     """
-    start = Start(network)
-    points = [fit.parameters.copy() for fit in starts] or start.spectral(shapes, spec, rng)
-    problems = [_Problem.of(network, *own, start) for own in zip(shapes, points, strict=True)]
+    estimates = DegreeEstimates.of(network)
+    if starts:
+        initial_values = [fit.parameters.copy() for fit in starts]
+    else:
+        initial_values = spectral_starts(network, estimates, shapes, spec, rng)
+    problems = [
+        _RidgeProblem.of(network, shape, parameters, estimates)
+        for shape, parameters in zip(shapes, initial_values, strict=True)
+    ]
+
     if sampling_is_cheaper(network, spec.budget):
-        _fit_on_samples(network, problems, _WARM_EFFORT if starts else 1, rng)
+        _fit_on_samples(network, problems, rng, warm=bool(starts))
     else:
         likelihood = ExactLikelihood(network)
+        tolerance = _tolerance(network, spec)
         for problem in problems:
-            _fit_exactly(network, spec, problem, likelihood, start)
+            _fit_exactly(problem, likelihood, estimates, tolerance)
+
     scales = np.ones(len(network.layers))
-    return [LatentFit(network.space, network.covariates, p.at, p.form, scales) for p in problems]
+    return [
+        LatentFit(network.space, network.covariates, problem.parameters, problem.form, scales)
+        for problem in problems
+    ]
 
 
 def sampling_is_cheaper(network: Network, budget: Budget) -> bool:
-    """A sampled link with its non-links costs about 30 exact pairs.
+    """Return whether the pairs exceed the budget, and cost more than samples of them would."""
+    bipartite = network.space.side is not None
+    pairs_per_link = _PAIRS_PER_BIPARTITE_LINK if bipartite else _PAIRS_PER_SAMPLED_LINK
+    cost_of_sampling = pairs_per_link * _links_and_slots(network)
+    return bool(network.space.count > max(cost_of_sampling, budget.pairs))
 
-    Across two sides there are no triangles, so latent models weigh more and are worth more time.
-    """
-    pairs_per_link = 30 if network.space.side is None else 80
-    return bool(network.space.count > max(pairs_per_link * _size(network), budget.pairs))
 
-
-def _size(network: Network) -> float:
+def _links_and_slots(network: Network) -> float:
+    """Return the size of a mean layer, to which the cost of a sampled step is proportional."""
     return float(np.mean(network.link_counts) + network.space.n_slots)
 
 
-def _size_of_loss(network: Network) -> float:
-    """Very many links make a large loss, of which a nat is a smaller part."""
-    links = sum(network.link_counts)
-    return network.space.n_slots + links * min(links / 1e6, 0.5)
+# The penalty
+
+_FAINT_RIDGE = 0.1
+"""Keeps the intercepts and β finite on empty, complete and perfectly separated graphs. As a prior
+it has a standard deviation of about 3 logits, which a few links outweigh."""
+
+_FORM_FACTORS = {INNER: 1, DISTANCE: 0.1, PROJECTION: 0.1}
+"""Distances and projections must spread further than inner products to move a logit as much, so
+they get a weaker ridge."""
+
+# The bounds of s². The lower one leaves α free to move where all degrees are equal. The upper one
+# keeps up the shrinkage of slots with few links where the degrees vary widely.
+_MIN_POPULARITY_VARIANCE = 0.25
+_MAX_POPULARITY_VARIANCE = 2
 
 
 @dataclass(frozen=True)
-class _Problem:
-    """Parameters, room for their gradient, and the penalty Σ strength·(at − anchor)²/2."""
+class _RidgeProblem:
+    """One model while it is fitted. Its penalty is Σ strength·(parameter − anchor)²/2."""
 
-    at: Parameters
-    slope: Parameters
-    strength: Parameters
-    anchor: Floats
+    parameters: Parameters
+    gradient: Parameters
+    """The latest gradient. It points uphill in the log-likelihood."""
+    strengths: Floats
+    anchors: Floats
+    """Both are laid out as `Parameters.flat`."""
     form: int
 
     @classmethod
-    def of(cls, network: Network, shape: Shape, at: Parameters, start: Start) -> "_Problem":
-        slope, strength, anchor = (Parameters.zeros(network, shape.dimensions) for _ in range(3))
+    def of(
+        cls, network: Network, shape: Shape, parameters: Parameters, estimates: DegreeEstimates
+    ) -> "_RidgeProblem":
+        strengths = Parameters.zeros(network, shape.dimensions)
+        strengths.intercepts[:] = _FAINT_RIDGE
+        strengths.coefficients[:] = _FAINT_RIDGE
+        strengths.popularity[:] = 1 / np.clip(
+            estimates.popularity_variance, _MIN_POPULARITY_VARIANCE, _MAX_POPULARITY_VARIANCE
+        )
         ridge = shape.ridge * _FORM_FACTORS[shape.form]
-        strength.flat[:] = _FAINT_RIDGE
-        strength.popularity[:] = 1 / np.clip(start.spread, 0.25, 2)
-        for positions, degrees in zip(strength.positions, start.degrees, strict=True):
-            positions[:] = ridge * np.sqrt(max(degrees.sum() / max(len(degrees), 1), 1))
-        anchor.intercepts[:] = start.intercepts
-        return cls(at, slope, strength, anchor.flat, shape.form)
+        for layer, degrees in enumerate(estimates.degrees):
+            mean_degree = degrees.sum() / max(len(degrees), 1)
+            strengths.positions[layer][:] = ridge * np.sqrt(max(mean_degree, 1))
+
+        anchors = Parameters.zeros(network, shape.dimensions)
+        anchors.intercepts[:] = estimates.intercepts
+        gradient = Parameters.zeros(network, shape.dimensions)
+        return cls(parameters, gradient, strengths.flat, anchors.flat, shape.form)
 
     def penalize(self) -> float:
-        """Take the penalty's gradient from `slope`, and return the penalty."""
-        offset = self.at.flat - self.anchor
-        pull = self.strength.flat * offset
-        np.subtract(self.slope.flat, pull, out=self.slope.flat)
-        return float(pull @ offset) / 2
+        """Subtract the penalty's gradient from `gradient`, and return the penalty."""
+        deviations = self.parameters.flat - self.anchors
+        penalty_gradient = self.strengths * deviations
+        np.subtract(self.gradient.flat, penalty_gradient, out=self.gradient.flat)
+        return float(penalty_gradient @ deviations) / 2
+
+
+# L-BFGS on all pairs
+
+_TOLERANCE = 2e-3
+"""The gain of an iteration, in nats per slot, below which a rough fit stops."""
+
+_THOROUGH_TOLERANCE_FACTOR = 30
+"""A thorough fit runs on to a gain this many times smaller, so that its start hardly shows."""
+
+# Very many links make a large loss, of which a nat is a smaller part. So in the tolerance each link
+# counts as a share of a slot. The share is links/_MANY_LINKS, up to a maximum.
+_MANY_LINKS = 1e6
+_MAX_SLOTS_PER_LINK = 0.5
+
+# Guesses at the diagonal of the log-likelihood's Hessian, per link that bears on the parameter.
+# The diagonal is Σ p(1 − p)·x², where x is what the parameter multiplies, and Σ p is about the
+# number of links. The guesses only scale the steps: poor ones cost iterations.
+_POPULARITY_CURVATURE = 0.6
+_COEFFICIENT_CURVATURE = 0.5
+_POSITION_CURVATURE = 0.2
+
+
+def _tolerance(network: Network, spec: Specification) -> float:
+    """Return the gain of an iteration, in nats, below which L-BFGS stops."""
+    n_links = sum(network.link_counts)
+    slots_per_link = min(n_links / _MANY_LINKS, _MAX_SLOTS_PER_LINK)
+    rough_tolerance = _TOLERANCE * (network.space.n_slots + n_links * slots_per_link)
+    return rough_tolerance / _THOROUGH_TOLERANCE_FACTOR ** thoroughness(network, spec)
 
 
 def _fit_exactly(
-    network: Network,
-    spec: Specification,
-    problem: _Problem,
+    problem: _RidgeProblem,
     likelihood: ExactLikelihood,
-    start: Start,
+    estimates: DegreeEstimates,
+    tolerance: float,
 ) -> None:
-    at, slope, bounds = problem.at, problem.slope, network.space.bounds
+    """Move the problem's parameters to the minimum of the penalized loss over all pairs."""
+    parameters = problem.parameters
+    gradient = problem.gradient
+    bounds = likelihood.network.space.bounds
 
     def objective(point: Floats) -> tuple[float, Floats]:
-        at.flat[:] = point
-        at.center(bounds)
-        value = likelihood.gradient(at, problem.form, slope) + problem.penalize()
-        slope.center(bounds)
-        return value, -slope.flat
+        parameters.flat[:] = point
+        parameters.center(bounds)
+        loss = likelihood.gradient(parameters, problem.form, gradient)
+        penalty = problem.penalize()
+        gradient.center(bounds)  # The chain rule, for the centering above.
+        return loss + penalty, -gradient.flat
 
-    curvature = Parameters.zeros(network, at.dimensions)
-    curvature.popularity[:] = 0.6 * sum(start.degrees)
+    curvature = _guessed_curvature(likelihood.network, parameters.dimensions, estimates)
+    curvature += problem.strengths
+    parameters.flat[:] = minimize(objective, parameters.flat, curvature, tolerance)
+    parameters.center(bounds)
+
+
+def _guessed_curvature(
+    network: Network, dimensions: Sequence[int], estimates: DegreeEstimates
+) -> Floats:
+    """Return a guess at the diagonal of the loss's Hessian, laid out as `Parameters.flat`."""
+    curvature = Parameters.zeros(network, dimensions)
+    curvature.popularity[:] = _POPULARITY_CURVATURE * sum(estimates.degrees)
     curvature.intercepts[:] = network.link_counts
-    curvature.coefficients[:] = 0.5 * sum(network.link_counts)
-    for positions, degrees in zip(curvature.positions, start.degrees, strict=True):
-        positions[:] = 0.2 * degrees[:, None]
-    tolerance = _TOLERANCE * _size_of_loss(network) / 30 ** thoroughness(network, spec)
-    at.flat[:] = minimize(objective, at.flat, curvature.flat + problem.strength.flat, tolerance)
-    at.center(bounds)
+    curvature.coefficients[:] = _COEFFICIENT_CURVATURE * sum(network.link_counts)
+    for layer, degrees in enumerate(estimates.degrees):
+        curvature.positions[layer][:] = _POSITION_CURVATURE * degrees[:, None]
+    return curvature.flat
+
+
+# Adam on samples
+
+# The larger the network, the fewer and longer the steps. That saves time, and hardly moves the
+# average of the candidates. With the size of `_links_and_slots`:
+#
+#     size                   steps
+#     up to 5,000            80
+#     up to about 120,000    80·(5,000/size)^(1/3)
+#     up to a million        28
+#     up to five million     28·(1,000,000/size)^0.4
+#     beyond                 15
+_MAX_STEPS = 80
+_SMALL_SIZE = 5000
+_USUAL_STEPS = 28
+_HUGE_SIZE = 1e6
+_HUGE_EXPONENT = 0.4
+_MIN_HUGE_RATIO = 0.2
+
+_LEARNING_RATE = 0.2
+"""The first learning rate of a descent with _MAX_STEPS steps. Adam moves a parameter by about the
+rate in a step, and the rate falls to zero, so a parameter can travel about 80·0.2/2 = 8 in all."""
+
+_RATE_EXPONENT = 0.6
+"""Fewer steps raise the rate, by this power of the ratio, until they are down to _USUAL_STEPS. A
+power of 1 would keep the distance that a parameter can travel, but with more noise."""
+
+_WARM_EFFORT = 0.6
+"""The share of the steps, and of their length, that a start from a fold's fit needs."""
+
+_SQUARE_DECAY = 0.9
+"""Adam's β₂. It spans about ten steps, since the customary 0.999 would outlast the descent."""
+
+_MAX_INTERCEPT_CORRECTION = 0.5
+"""Bounds the last correction of an intercept, in logits. The correction is linear and rests on one
+sample, so a large one could not be trusted."""
+
+
+class _AdamSchedule(NamedTuple):
+    n_steps: int
+    first_rate: float
+    """The learning rate falls in a straight line from this to zero."""
+
+    @classmethod
+    def of(cls, network: Network, *, warm: bool) -> "_AdamSchedule":
+        size = _links_and_slots(network)
+        steps_by_size = int(_MAX_STEPS * (_SMALL_SIZE / size) ** (1 / 3))
+        huge_ratio = np.clip(_HUGE_SIZE / size, _MIN_HUGE_RATIO, 1)
+        min_steps = round(_USUAL_STEPS * huge_ratio**_HUGE_EXPONENT)
+        n_steps = min(max(steps_by_size, min_steps), _MAX_STEPS)
+
+        lengthening = (_MAX_STEPS / max(n_steps, _USUAL_STEPS)) ** _RATE_EXPONENT
+        effort = _WARM_EFFORT if warm else 1
+        return cls(round(effort * n_steps), effort * _LEARNING_RATE * lengthening)
 
 
 def _fit_on_samples(
-    network: Network, problems: list[_Problem], effort: float, rng: np.random.Generator
+    network: Network, problems: list[_RidgeProblem], rng: np.random.Generator, *, warm: bool
 ) -> None:
     """Run Adam with a fresh sample at every step, since the positions would overfit a fixed one."""
     likelihood = SampledLikelihood(network, rng)
-    moments = [np.zeros((2, len(problem.at.flat)), np.float32) for problem in problems]
-    steps = int(_MOST_STEPS * (_CHEAP_STEP / _size(network)) ** (1 / 3))
-    fewest = round(_FEWEST_STEPS * np.clip(_COSTLY_STEP / _size(network), 0.2, 1) ** 0.4)
-    steps = min(max(steps, fewest), _MOST_STEPS)
-    first_rate = effort * _ADAM_RATE * (_MOST_STEPS / max(steps, _FEWEST_STEPS)) ** 0.6
-    steps = round(effort * steps)
-    for step in range(steps):
+    all_moments = [np.zeros((2, len(problem.parameters.flat)), np.float32) for problem in problems]
+    schedule = _AdamSchedule.of(network, warm=warm)
+    for step in range(schedule.n_steps):
         likelihood.resample(rng)
-        rate = first_rate * (1 - step / steps)
-        for problem, own_moments in zip(problems, moments, strict=True):
+        rate = schedule.first_rate * (1 - step / schedule.n_steps)
+        for problem, moments in zip(problems, all_moments, strict=True):
             checkpoint()
-            likelihood.gradient(problem.at, problem.form, problem.slope)
+            parameters = problem.parameters
+            likelihood.gradient(parameters, problem.form, out=problem.gradient)
             problem.penalize()
-            adam_step(problem.at.flat, problem.slope.flat, own_moments, step, rate, 0.9)
-            problem.at.center(network.space.bounds)
-    # All the α swing together under Adam, which leaves the expected links a few percent off.
+            adam_step(parameters.flat, problem.gradient.flat, moments, step, rate, _SQUARE_DECAY)
+            parameters.center(network.space.bounds)
+
     likelihood.resample(rng)
     for problem in problems:
-        likelihood.gradient(problem.at, problem.form, problem.slope)
-        surplus = problem.slope.intercepts / (np.array(network.link_counts) + 1)
-        problem.at.intercepts[:] += surplus.clip(-0.5, 0.5)
+        _correct_intercepts(network, problem, likelihood)
+
+
+def _correct_intercepts(
+    network: Network, problem: _RidgeProblem, likelihood: SampledLikelihood
+) -> None:
+    """Take one Newton step in each intercept, so that its layer expects as many links as it has.
+
+    All the α swing together under Adam, which leaves the expected links a few percent off. An
+    intercept's gradient is the links less the expected links, and its curvature is about the links.
+    """
+    likelihood.gradient(problem.parameters, problem.form, out=problem.gradient)
+    steps = problem.gradient.intercepts / (np.array(network.link_counts) + 1)
+    limit = _MAX_INTERCEPT_CORRECTION
+    problem.parameters.intercepts[:] += steps.clip(-limit, limit)

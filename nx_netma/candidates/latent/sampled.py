@@ -1,5 +1,11 @@
-"""The likelihood's gradient from every link and a sample of the non-links, in O(links)."""
+"""The likelihood's gradient from every link and a sample of the non-links, in O(links).
 
+The pairs (i, j) come from `draws` and are worked through in batches. As in `exact`, a buffer takes
+a batch's logits θ, turns them into weighted residuals, and adds those to the gradient. Here the
+lanes of a vector are the axes of one position, where in `exact` they are different slots.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,18 +31,40 @@ from nx_netma.network.covariates import CovariateTable, covariate
 from nx_netma.runtime.arrays import Floats, Indices
 
 from .draws import BATCH, DrawnPairs, LayerSampler
-from .forms import SOFTENING
+from .forms import DISTANCE_SOFTENING
 from .parameters import DISTANCE, PROJECTION, LayerParameters, Parameters
 from .projection import as_products
 
 
-class _Room(NamedTuple):
-    table: Floats
-    slopes: Floats
+class _SampledWorkspace(NamedTuple):
+    """The arrays that `_sweep` works in."""
+
+    positions: Floats
+    """A row for each slot, padded with zeros to whole vectors, each of which is one cache line."""
+    position_gradient: Floats
     signs: Floats
-    buffer: Floats
-    forms: Floats
-    values: Floats
+    """The sign of each axis in an inner product. The projection form alternates them."""
+    batch_buffer: Floats
+    """The logits of a batch, and then its residuals."""
+    closeness: Floats
+    """The value of the form for each pair of a batch."""
+    factors: Floats
+    """For each pair of a batch, its residual, divided by its closeness in the distance form."""
+    batch_covariates: Floats
+    """BATCH values of each covariate in turn."""
+
+    @classmethod
+    def of(cls, network: Network, width: int) -> "_SampledWorkspace":
+        n_slots = network.space.n_slots
+        return cls(
+            positions=aligned_zeros(n_slots * width).reshape(n_slots, width),
+            position_gradient=aligned_zeros(n_slots * width).reshape(n_slots, width),
+            signs=np.ones(width, np.float32),
+            batch_buffer=aligned_zeros(BATCH),
+            closeness=aligned_zeros(BATCH),
+            factors=aligned_zeros(BATCH),
+            batch_covariates=aligned_zeros(BATCH * len(network.covariates)),
+        )
 
 
 class SampledLikelihood:
@@ -44,138 +72,185 @@ class SampledLikelihood:
 
     def __init__(self, network: Network, rng: np.random.Generator) -> None:
         self._network = network
-        self._layers = [LayerSampler(network, t, rng) for t in range(len(network.layers))]
-        self._rooms: dict[int, _Room] = {}
+        self._samplers = [LayerSampler(network, layer, rng) for layer in range(len(network.layers))]
+        self._workspaces: dict[int, _SampledWorkspace] = {}
 
     def resample(self, rng: np.random.Generator) -> None:
-        for layer in self._layers:
-            layer.resample(rng)
+        for sampler in self._samplers:
+            sampler.resample(rng)
 
-    def gradient(self, at: Parameters, form: int, slope: Parameters) -> None:
-        """Write the estimate to `slope`."""
-        nodes, covariates = self._network.space.slot_nodes, self._network.covariates.table
-        with as_products(self._network, at, form, slope) as (values, slopes):
-            slopes.flat[: slopes.head] = 0
-            for layer, own, out in zip(self._layers, values.layers, slopes.layers, strict=True):
-                room = self._room(own.positions.shape[1])
-                room.signs[1::2] = -1 if form == PROJECTION else 1
-                _sweep(layer.pairs, layer.size, nodes, covariates, own, out, form == DISTANCE, room)
+    def gradient(self, parameters: Parameters, form: int, out: Parameters) -> None:
+        """Write the estimate of the log-likelihood's gradient to `out`."""
+        network = self._network
+        with as_products(network, parameters, form, out) as (point, gradient):
+            gradient.flat[: gradient.positions_start] = 0
+            for layer, sampler in enumerate(self._samplers):
+                work = self._workspace(point.positions[layer].shape[1])
+                work.signs[1::2] = -1 if form == PROJECTION else 1
+                _sweep(
+                    sampler.pairs,
+                    sampler.size,
+                    network.space.slot_nodes,
+                    network.covariates.table,
+                    point.layers[layer],
+                    gradient.layers[layer],
+                    work,
+                    is_distance=form == DISTANCE,
+                )
 
-    def _room(self, dimension: int) -> _Room:
-        # Padded to whole lanes, a position is one cache line.
-        width, slots = -(-dimension // WIDTH) * WIDTH, self._network.space.n_slots
-        if width not in self._rooms:
-            table, slopes = (aligned_zeros(slots * width).reshape(slots, width) for _ in range(2))
-            buffers = [
-                aligned_zeros(BATCH * count) for count in (1, 1, len(self._network.covariates))
-            ]
-            self._rooms[width] = _Room(table, slopes, np.ones(width, np.float32), *buffers)
-        return self._rooms[width]
-
-
-@helper
-def _terms(room: _Room, pairs: DrawnPairs, pair: int, k: int, distance: bool) -> Lanes:
-    """The terms of z_i·z_j or of ‖z_i − z_j‖², from dimension k on."""
-    mine = load(room.table, pairs.first[pair] * room.table.shape[1] + k)
-    theirs = load(room.table, pairs.second[pair] * room.table.shape[1] + k)
-    return (mine - theirs) * (mine - theirs) if distance else mine * theirs * load(room.signs, k)
-
-
-@helper
-def _forms(room: _Room, pairs: DrawnPairs, start: int, distance: bool) -> None:
-    """Write z_i·z_j, or −‖z_i − z_j‖, for a batch of pairs."""
-    forms = room.forms
-    for b in range(0, BATCH, WIDTH):
-        store(forms, b, repeat(SOFTENING * distance))
-    for k in range(0, room.table.shape[1], WIDTH):
-        for pair in range(start, start + BATCH, 4):
-            add_totals(
-                forms,
-                pair - start,
-                _terms(room, pairs, pair, k, distance),
-                _terms(room, pairs, pair + 1, k, distance),
-                _terms(room, pairs, pair + 2, k, distance),
-                _terms(room, pairs, pair + 3, k, distance),
-            )
-    for b in range(0, BATCH * distance, WIDTH):
-        store(forms, b, 0 - sqrt(load(forms, b)))
-
-
-@helper
-def _spread(
-    table: Floats, pairs: DrawnPairs, start: int, forces: Floats, distance: bool, slopes: Floats
-) -> None:
-    """Add each pair's force times the slope of its form, for a batch of pairs."""
-    width = table.shape[1]
-    for k in range(0, width, WIDTH):
-        # Pairs come in runs with one first slot, whose sum can stay in a register.
-        i, pull = pairs.first[start], repeat(0)
-        for b in range(BATCH):
-            if pairs.first[start + b] != i:
-                add_to(slopes, i * width + k, pull)
-                i, pull = pairs.first[start + b], repeat(0)
-            prefetch(table, pairs.second[start + b + BATCH] * width + k)
-            at, force = pairs.second[start + b] * width + k, pick(forces, b)
-            mine, theirs = load(table, i * width + k), load(table, at)
-            pull = pull + force * (mine - theirs if distance else theirs)
-            add_to(slopes, at, force * (theirs - mine if distance else mine))
-        add_to(slopes, i * width + k, pull)
+    def _workspace(self, dimension: int) -> _SampledWorkspace:
+        """Return the arrays for positions of this dimension, which are allocated only once."""
+        width = math.ceil(dimension / WIDTH) * WIDTH
+        if width not in self._workspaces:
+            self._workspaces[width] = _SampledWorkspace.of(self._network, width)
+        return self._workspaces[width]
 
 
 @kernel
 def _sweep(
     pairs: DrawnPairs,
     size: int,
-    nodes: Indices,
+    slot_nodes: Indices,
     covariates: CovariateTable,
-    at: LayerParameters,
-    slope: LayerParameters,
-    distance: bool,
-    room: _Room,
+    parameters: LayerParameters,
+    gradient: LayerParameters,
+    work: _SampledWorkspace,
+    is_distance: bool,
 ) -> None:
-    """Add the gradient over the first `size` pairs to `slope`, whose positions it overwrites."""
-    n_slots, dimension = at.positions.shape
-    table, slopes, _, buffer, forms, values = room
-    n_covariates, residual_sum = len(at.coefficients), 0.0
-    for slot in range(n_slots):
-        for k in range(0, table.shape[1], WIDTH):
-            store(table, slot * table.shape[1] + k, repeat(0))
-            store(slopes, slot * table.shape[1] + k, repeat(0))
-        for k in range(dimension):
-            table[slot, k] = at.positions[slot, k]
+    """Add the gradient over the first `size` pairs to `gradient`, whose positions it overwrites."""
+    n_slots, dimension = parameters.positions.shape
+    n_covariates = len(parameters.coefficients)
+    width = work.positions.shape[1]
+    popularity = parameters.popularity
+    buffer = work.batch_buffer
 
+    for slot in range(n_slots):
+        for axis in range(0, width, WIDTH):
+            store(work.positions, slot * width + axis, repeat(0))
+            store(work.position_gradient, slot * width + axis, repeat(0))
+        for axis in range(dimension):
+            work.positions[slot, axis] = parameters.positions[slot, axis]
+
+    residual_sum = 0.0
     for start in range(0, size, BATCH):
-        _forms(room, pairs, start, distance)
-        for b in range(BATCH):
-            i, j = np.uint32(pairs.first[start + b]), np.uint32(pairs.second[start + b])
-            buffer[b] = forms[b] + at.intercept[0] + at.popularity[i] + at.popularity[j]
-            prefetch(slopes, j * table.shape[1])
-            prefetch(slope.popularity, j)
-        for c in range(n_covariates):
-            for b in range(BATCH):
-                s, t = pairs.first[start + b], pairs.second[start + b]
-                values[c * BATCH + b] = covariate(covariates, c, nodes[min(s, t)], nodes[max(s, t)])
-                buffer[b] += at.coefficients[c] * values[c * BATCH + b]
+        # The logits of the batch.
+        _fill_closeness(work, pairs, start, is_distance)
+        for k in range(BATCH):
+            # An unsigned index spares numba's test for a negative one.
+            i = np.uint32(pairs.first[start + k])
+            j = np.uint32(pairs.second[start + k])
+            buffer[k] = work.closeness[k] + parameters.intercept[0] + popularity[i] + popularity[j]
+            prefetch(work.position_gradient, j * width)
+            prefetch(gradient.popularity, j)
+        for column in range(n_covariates):
+            for k in range(BATCH):
+                u = slot_nodes[min(pairs.first[start + k], pairs.second[start + k])]
+                v = slot_nodes[max(pairs.first[start + k], pairs.second[start + k])]
+                index = column * BATCH + k
+                work.batch_covariates[index] = covariate(covariates, column, u, v)
+                buffer[k] += parameters.coefficients[column] * work.batch_covariates[index]
 
-        to_residuals(buffer, BATCH, pairs.outcomes, start, False)
+        to_residuals(buffer, BATCH, pairs.outcomes, start, with_loss=False)
 
-        i, pull = np.uint32(pairs.first[start]), np.float32(0)
-        for b in range(BATCH):
-            if pairs.first[start + b] != i:
-                slope.popularity[i] += pull
-                i, pull = np.uint32(pairs.first[start + b]), np.float32(0)
-            pull += buffer[b]
-            slope.popularity[np.uint32(pairs.second[start + b])] += buffer[b]
-        slope.popularity[i] += pull
-        for b in range(0, BATCH, WIDTH):
-            residuals = load(buffer, b)
+        # What its residuals add to the gradient.
+        _add_popularity_gradient(pairs, start, buffer, gradient.popularity)
+        for k in range(0, BATCH, WIDTH):
+            residuals = load(buffer, k)
             residual_sum += total(residuals)
-            for c in range(n_covariates):
-                slope.coefficients[c] += total(residuals * load(values, c * BATCH + b))
-            store(forms, b, residuals / load(forms, b) if distance else residuals)
-        _spread(table, pairs, start, forms, distance, slopes)
+            for column in range(n_covariates):
+                values = load(work.batch_covariates, column * BATCH + k)
+                gradient.coefficients[column] += total(residuals * values)
+            factors = residuals / load(work.closeness, k) if is_distance else residuals
+            store(work.factors, k, factors)
+        _add_position_gradient(work, pairs, start, is_distance)
 
-    slope.intercept[0] += residual_sum
+    gradient.intercept[0] += residual_sum
     for slot in range(n_slots):
-        for k in range(dimension):
-            slope.positions[slot, k] = slopes[slot, k]
+        for axis in range(dimension):
+            gradient.positions[slot, axis] = work.position_gradient[slot, axis]
+
+
+@helper
+def _terms(
+    work: _SampledWorkspace, pairs: DrawnPairs, pair: int, axis: int, is_distance: bool
+) -> Lanes:
+    """Return one pair's terms of z_i·z_j or of ‖z_i − z_j‖², for WIDTH axes from `axis` on."""
+    width = work.positions.shape[1]
+    z_i = load(work.positions, pairs.first[pair] * width + axis)
+    z_j = load(work.positions, pairs.second[pair] * width + axis)
+    if is_distance:
+        return (z_i - z_j) * (z_i - z_j)
+    return z_i * z_j * load(work.signs, axis)
+
+
+@helper
+def _fill_closeness(
+    work: _SampledWorkspace, pairs: DrawnPairs, start: int, is_distance: bool
+) -> None:
+    """Write z_i·z_j, or −‖z_i − z_j‖, for the batch of pairs that begins at `start`."""
+    closeness = work.closeness
+    initial = DISTANCE_SOFTENING if is_distance else 0.0
+    for k in range(0, BATCH, WIDTH):
+        store(closeness, k, repeat(initial))
+    for axis in range(0, work.positions.shape[1], WIDTH):
+        for pair in range(start, start + BATCH, 4):  # `add_totals` takes four pairs at once.
+            add_totals(
+                closeness,
+                pair - start,
+                _terms(work, pairs, pair, axis, is_distance),
+                _terms(work, pairs, pair + 1, axis, is_distance),
+                _terms(work, pairs, pair + 2, axis, is_distance),
+                _terms(work, pairs, pair + 3, axis, is_distance),
+            )
+    if is_distance:
+        for k in range(0, BATCH, WIDTH):
+            store(closeness, k, 0 - sqrt(load(closeness, k)))  # `Lanes` has no unary minus.
+
+
+@helper
+def _add_popularity_gradient(
+    pairs: DrawnPairs, start: int, residuals: Floats, gradient: Floats
+) -> None:
+    """Add each residual of a batch to the gradients of α_i and α_j."""
+    # Pairs come in runs with the same i, whose sum can stay in a register.
+    i = np.uint32(pairs.first[start])
+    run_sum = np.float32(0)
+    for k in range(BATCH):
+        if pairs.first[start + k] != i:
+            gradient[i] += run_sum
+            i = np.uint32(pairs.first[start + k])
+            run_sum = np.float32(0)
+        run_sum += residuals[k]
+        gradient[np.uint32(pairs.second[start + k])] += residuals[k]
+    gradient[i] += run_sum
+
+
+@helper
+def _add_position_gradient(
+    work: _SampledWorkspace, pairs: DrawnPairs, start: int, is_distance: bool
+) -> None:
+    """Add each pair of a batch to the gradients of z_i and z_j.
+
+    With f the pair's entry in `work.factors`, z_i gets f·z_j from an inner product and
+    f·(z_i − z_j) from a distance. z_j gets the same with i and j exchanged.
+    """
+    positions = work.positions
+    gradient = work.position_gradient
+    width = positions.shape[1]
+    for axis in range(0, width, WIDTH):
+        # Pairs come in runs with the same i, whose sum can stay in a register.
+        i = pairs.first[start]
+        run_sum = repeat(0)
+        for k in range(BATCH):
+            if pairs.first[start + k] != i:
+                add_to(gradient, i * width + axis, run_sum)
+                i = pairs.first[start + k]
+                run_sum = repeat(0)
+            prefetch(positions, pairs.second[start + k + BATCH] * width + axis)  # The next batch.
+            j_index = pairs.second[start + k] * width + axis
+            factor = pick(work.factors, k)
+            z_i = load(positions, i * width + axis)
+            z_j = load(positions, j_index)
+            run_sum = run_sum + factor * (z_i - z_j if is_distance else z_j)
+            add_to(gradient, j_index, factor * (z_j - z_i if is_distance else z_i))
+        add_to(gradient, i * width + axis, run_sum)
