@@ -1,4 +1,7 @@
-"""From a path or an open file to bytes, out of any archive and within the limit on size."""
+"""From a path or an open file to bytes, out of any archive and within the limit on size.
+
+Compressions and archives are known by their first bytes, so a file's name may be wrong or absent.
+"""
 
 import bz2
 import gzip
@@ -15,32 +18,64 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 from typing import IO, Any, NamedTuple
 
+from nx_netma.display.text import listed
 from nx_netma.inputs.files import contents
 from nx_netma.inputs.files.contents import FileError, too_large
 
-_COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
-    "gzip": (rb"\x1f\x8b", gzip.open),
-    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
-    "xz": (rb"\xfd7zXZ\x00", lzma.open),
-}
-_PAPERWORK = re.compile(
+OF_LINKS = re.compile(r"edge|link|ties|(^|/)out\.|\.(graphml|gexf|gml|net|mtx|sif)$", re.IGNORECASE)
+"""The usual names of a file or sheet with links. KONECT calls its file `out.NAME`."""
+
+OF_NODES = re.compile(r"node|vert|attrib", re.IGNORECASE)
+"""The usual names of a file or sheet that describes nodes."""
+
+MAX_QUOTED_LENGTH = 200
+"""The characters of a library's error that a message quotes. The error may hold the file's data."""
+
+_MAX_LISTED_PARTS = 8
+"""The sheets or files that a message names. An archive can hold thousands."""
+
+_MAX_NESTING = 4
+"""The wrappers that are taken off. A .tar.gz has two, and an archive can contain itself."""
+
+_CHUNK_BYTES = 4 * 2**20
+"""Large enough that reading takes few calls, and small beside the limit on size."""
+
+
+class _Compression(NamedTuple):
+    name: str
+    signature: bytes
+    """A regular expression for the first bytes."""
+    open: Callable[[IO[bytes]], Any]
+
+
+_COMPRESSIONS = (
+    _Compression("gzip", rb"\x1f\x8b", gzip.open),
+    _Compression("bzip2", rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
+    _Compression("xz", rb"\xfd7zXZ\x00", lzma.open),
+)
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")  # The second begins an empty archive.
+_TAR_SIGNATURE = b"ustar"
+_TAR_SIGNATURE_OFFSET = 257
+
+_ACCOMPANYING_FILE = re.compile(
     r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|citation|changelog|meta\.|ent\.)[^/]*$)"
     r"|\.(md|pdf|html?|png|jpe?g|bib|py|r)$",
     re.IGNORECASE,
 )
-_NOT_A_FOLDER = ("[Content_Types].xml", "mimetype")
-_MAX_NESTING = 4
+"""What comes with a data set: hidden files, documents, scripts, and KONECT's metadata."""
 
-OF_LINKS = re.compile(r"edge|link|ties|(^|/)out\.|\.(graphml|gexf|gml|net|mtx|sif)$", re.IGNORECASE)
-OF_NODES = re.compile(r"node|vert|attrib", re.IGNORECASE)
+_OFFICE_MEMBERS = ("[Content_Types].xml", "mimetype")
+"""Microsoft Office files hold the first, and OpenDocument files the second."""
 
 
 class Source(NamedTuple):
+    """The bytes of one file."""
+
     data: bytes
     name: str
-    """Of the innermost file, in lower case."""
+    """The name of the innermost file, in lower case."""
     decoded: bool
-    """Whether it came as text, and is now UTF-8."""
+    """Whether it came as text, and has been encoded as UTF-8."""
 
     @property
     def extension(self) -> str:
@@ -48,56 +83,69 @@ class Source(NamedTuple):
 
 
 def name_of(source: Any) -> str:
+    """Return what a message calls a path, an open file or a DataFrame."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else os.fsdecode(source)
-    name = getattr(source, "name", None) if hasattr(source, "read") else "the table"
+    if not hasattr(source, "read"):
+        return "the table"
+    name = getattr(source, "name", None)
     return name if isinstance(name, str) else "the file"
 
 
 def unpacked(
     source: Any, part: str | int | None, usual: re.Pattern[str], notes: list[str]
 ) -> Source:
-    """`part` names a member of an archive, which otherwise must be the only or the `usual` one."""
-    if source == "-":
-        data = _bounded(sys.stdin.buffer)
-    elif isinstance(source, str | os.PathLike):
-        with open(source, "rb") as file:
-            if os.fstat(file.fileno()).st_size > contents.MAX_BYTES:
-                raise too_large()
-            data = _bounded(file)
-    else:
-        data = source.read(contents.MAX_BYTES + 1)
-    decoded, name = isinstance(data, str), name_of(source).lower()
-    data = data.encode(errors="surrogateescape") if isinstance(data, str) else bytes(data)
+    """Read a path, an open file or "-" for standard input, and take off its wrappers.
+
+    `part` names a member of an archive. Without it, the member must be the only one with data, or
+    the only one whose name matches `usual`.
+    """
+    file = _read_source(source)
     for _ in range(_MAX_NESTING):
-        if len(data) > contents.MAX_BYTES:
+        if len(file.data) > contents.MAX_BYTES:
             raise too_large()
-        if (inner := _opened(data, name, part, usual, notes)) is None:
+        inner = _unwrap(file, part, usual, notes)
+        if inner is None:
             break
-        data, name = inner
-    if not data or data.isspace():
+        file = inner
+    if not file.data or file.data.isspace():
         raise FileError("the file is empty", 1)
-    return Source(data, name, decoded)
+    return file
 
 
-def chosen(names: Sequence[str], part: str | int | None, usual: re.Pattern[str], noun: str) -> str:
-    """Return the sheet or member that `part` names or numbers from 1, or the obvious one."""
-    if part is None:
-        likely = names if len(names) == 1 else [name for name in names if usual.search(name)]
-    else:
-        wanted = str(part).casefold()
-        likely = [n for n in names if wanted in (n.casefold(), PurePosixPath(n).name.casefold())]
-        likely = likely or [name for at, name in enumerate(names, 1) if str(at) == wanted]
-    if len(likely) == 1:
-        return likely[0]
+def choose_part(
+    names: Sequence[str], part: str | int | None, usual: re.Pattern[str], noun: str
+) -> str:
+    """Return the sheet or member that `part` names or numbers from 1, or else the obvious one.
+
+    `noun` is what an error calls it.
+    """
     if not names:
         raise FileError(f"it has no {noun} with data")
-    listed = ", ".join(map(repr, names[:8])) + ", …" * (len(names) > 8)
-    raise FileError(f"its {noun}s are {listed}; choose one with --sheet")
+    if part is not None:
+        matches = _parts_called(str(part).casefold(), names)
+    elif len(names) == 1:
+        matches = list(names)
+    else:
+        matches = [name for name in names if usual.search(name)]
+    if len(matches) == 1:
+        return matches[0]
+    shown = [repr(name) for name in names[:_MAX_LISTED_PARTS]]
+    choices = listed(shown, more=len(names) > len(shown))
+    raise FileError(f"its {noun}s are {choices}; choose one with --sheet")
+
+
+def _parts_called(wanted: str, names: Sequence[str]) -> list[str]:
+    """Return the parts with this name, with or without their folder, or else with this number."""
+    by_name = [
+        name for name in names if wanted in (name.casefold(), PurePosixPath(name).name.casefold())
+    ]
+    return by_name or [name for number, name in enumerate(names, 1) if str(number) == wanted]
 
 
 @contextmanager
-def unless_damaged(kind: str) -> Iterator[None]:
+def reporting_damage(format_name: str) -> Iterator[None]:
+    """Turn whatever the standard library raises on a damaged archive into a `FileError`."""
     try:
         yield
     except FileError:
@@ -106,44 +154,85 @@ def unless_damaged(kind: str) -> Iterator[None]:
         EOFError, LookupError, OSError, OverflowError, RuntimeError, ValueError,
         lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile, zlib.error,
     ) as error:  # fmt: skip
-        raise FileError(f"the {kind} data is damaged ({str(error)[:200]})") from None
+        reason = str(error)[:MAX_QUOTED_LENGTH]
+        raise FileError(f"the {format_name} data is damaged ({reason})") from None
 
 
-def _opened(
-    data: bytes, name: str, part: str | int | None, usual: re.Pattern[str], notes: list[str]
-) -> tuple[bytes, str] | None:
-    """Take off one wrapper, if there is one."""
-    for kind, (sign, opener) in _COMPRESSIONS.items():
-        if re.match(sign, data):
-            with unless_damaged(kind):
-                return _bounded(opener(io.BytesIO(data))), re.sub(r"\.(gz|bz2|xz)$", "", name)
-
-    def pick(names: list[str]) -> str:
-        inner = chosen([n for n in names if not _PAPERWORK.search(n)], part, usual, "file")
-        notes.append(f"{inner!r} in the archive")
-        return inner
-
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        with unless_damaged("ZIP"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-            names = [member.filename for member in archive.infolist() if not member.is_dir()]
-            if any(n in _NOT_A_FOLDER or n.endswith(".npy") for n in names) or name.endswith(
-                ".cys"
-            ):
-                return None
-            if archive.getinfo(inner := pick(names)).file_size > contents.MAX_BYTES:
+def _read_source(source: Any) -> Source:
+    if source == "-":
+        data = _read_within_limit(sys.stdin.buffer)
+    elif isinstance(source, str | os.PathLike):
+        with open(source, "rb") as file:
+            if os.fstat(file.fileno()).st_size > contents.MAX_BYTES:
                 raise too_large()
-            return _bounded(archive.open(inner)), inner.lower()
-    if data[257:262] == b"ustar":
-        with unless_damaged("tar"), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
-            inner = pick([member.name for member in tar if member.isfile()])
-            return _bounded(tar.extractfile(inner)), inner.lower()
+            data = _read_within_limit(file)
+    else:
+        data = source.read(contents.MAX_BYTES + 1)  # One more shows that the limit is passed.
+    name = name_of(source).lower()
+    if isinstance(data, str):
+        return Source(data.encode(errors="surrogateescape"), name, decoded=True)
+    return Source(bytes(data), name, decoded=False)
+
+
+def _unwrap(
+    file: Source, part: str | int | None, usual: re.Pattern[str], notes: list[str]
+) -> Source | None:
+    """Take off one compression or archive. Return None if there is none."""
+    for compression in _COMPRESSIONS:
+        if re.match(compression.signature, file.data):
+            with reporting_damage(compression.name):
+                data = _read_within_limit(compression.open(io.BytesIO(file.data)))
+            return file._replace(data=data, name=re.sub(r"\.(gz|bz2|xz)$", "", file.name))
+    if file.data.startswith(_ZIP_SIGNATURES):
+        return _member_of_zip(file, part, usual, notes)
+    if file.data.startswith(_TAR_SIGNATURE, _TAR_SIGNATURE_OFFSET):
+        return _member_of_tar(file, part, usual, notes)
     return None
 
 
-def _bounded(file: Any) -> bytes:
-    """Read in steps, so that a small file never costs the memory of the limit."""
+def _member_of_zip(
+    file: Source, part: str | int | None, usual: re.Pattern[str], notes: list[str]
+) -> Source | None:
+    """Return the chosen member, or None if the whole archive is one document."""
+    with reporting_damage("ZIP"), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        names = [member.filename for member in archive.infolist() if not member.is_dir()]
+        if _is_zipped_document(file.name, names):
+            return None
+        name = _choose_member(names, part, usual, notes)
+        if archive.getinfo(name).file_size > contents.MAX_BYTES:
+            raise too_large()
+        return file._replace(data=_read_within_limit(archive.open(name)), name=name.lower())
+
+
+def _is_zipped_document(name: str, members: list[str]) -> bool:
+    """Whether a ZIP file is an office document, a NumPy archive or a Cytoscape session."""
+    is_office_document = any(member in _OFFICE_MEMBERS for member in members)
+    is_numpy_archive = any(member.endswith(".npy") for member in members)
+    return is_office_document or is_numpy_archive or name.endswith(".cys")
+
+
+def _member_of_tar(
+    file: Source, part: str | int | None, usual: re.Pattern[str], notes: list[str]
+) -> Source:
+    with reporting_damage("tar"), tarfile.open(fileobj=io.BytesIO(file.data), mode="r:") as archive:
+        names = [member.name for member in archive if member.isfile()]
+        name = _choose_member(names, part, usual, notes)
+        return file._replace(data=_read_within_limit(archive.extractfile(name)), name=name.lower())
+
+
+def _choose_member(
+    names: list[str], part: str | int | None, usual: re.Pattern[str], notes: list[str]
+) -> str:
+    data_files = [name for name in names if not _ACCOMPANYING_FILE.search(name)]
+    name = choose_part(data_files, part, usual, noun="file")
+    notes.append(f"{name!r} in the archive")
+    return name
+
+
+def _read_within_limit(file: Any) -> bytes:
+    """Read in chunks, so that a small file never costs the memory of the limit."""
     buffer = io.BytesIO()
-    while chunk := file.read(2**22):
+    while chunk := file.read(_CHUNK_BYTES):
         if buffer.tell() + len(chunk) > contents.MAX_BYTES:
             raise too_large()
         buffer.write(chunk)

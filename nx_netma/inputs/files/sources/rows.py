@@ -1,29 +1,41 @@
-"""From text to rows of cells: comments, separators and quotes."""
+"""From text to rows of cells, with comments and other lines that are no rows set aside."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, dropwhile, islice
-from typing import Any
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nx_netma.inputs.files import contents
 from nx_netma.inputs.files.contents import FileError, Hints, too_large
-from nx_netma.inputs.files.tables.numbers import is_number
 from nx_netma.runtime.arrays import Flags, Indices
 
-MAX_LINE = 2**20
+from .delimiters import detect_delimiter, row_widths, sample_lines, split_lines
 
-_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
-_SAMPLE = 200
-_NETWORKX_DATA = re.compile(r"[ \t,;](\{(?:'.*)?\})$")
+_MAX_LINE_LENGTH = 2**20
+"""A longer line is more likely a file without line ends than a row of a table."""
+
+_WIDTH_SAMPLE_ROWS = 1000
+"""The rows that settle a table's usual width. They must far outnumber its titles and odd rows."""
+
+_DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_COMMENT_MARKS = ("#", "%")
+
+_EXCEL_DELIMITER_LINE = re.compile(r'"?sep=(?P<delimiter>[^"])"?', re.IGNORECASE)
+"""A first line such as sep=; tells Excel the delimiter."""
+
+_NETWORKX_DICT = re.compile(r"[ \t,;](?P<dict>\{(?:'.*)?\})$")
+"""The attributes that `nx.write_edgelist` puts at the end of a line, such as {'weight': 2}."""
 
 _MARKDOWN = re.compile(r"```\w*\s*|\|?(\s*:?---+:?\s*\|)+(\s*:?---+:?)?\s*")
 """A fence around a table, or the rule under its header."""
+
+_SIGNS_OF_ANNOTATIONS = (*_COMMENT_MARKS, "}", "```", "---")
+"""A text without any of these has no comment, dict or Markdown, so its lines need no search."""
 
 Row = tuple[str, ...]
 
@@ -33,26 +45,36 @@ class Rows:
     """The rows that hold anything, with the spaces around their cells removed.
 
     All cells lie in one array, since a million small lists would keep the garbage collector busy.
+    A selection of rows shares that array with the whole.
     """
 
     cells: NDArray[np.object_]
+    """Every cell of the file, and then one blank that stands for the cells that a row lacks."""
     starts: Indices
+    """Where each row begins in `cells`."""
     widths: Indices
     lines: Indices
+    """The line of the file on which each row begins."""
     delimiter: str = ""
+    """It is empty for rows from a workbook or a DataFrame."""
     comments: dict[int, str] = field(default_factory=dict)
-    data: dict[int, str] = field(default_factory=dict)
-    """The dict that NetworkX wrote at the end of a line."""
+    """The comments, by line."""
+    networkx_dicts: dict[int, str] = field(default_factory=dict)
+    """The text of the dict that NetworkX wrote at the end of a line, by line."""
 
     @classmethod
-    def of(
-        cls, cells: Iterable[str], widths: Sequence[int], lines: Sequence[int], **more: Any
-    ) -> "Rows":
-        sizes = np.array(widths, np.int64)
-        flat = np.fromiter(chain(map(str.strip, cells), [""]), object, sizes.sum() + 1)
-        rows = cls(flat, np.cumsum(sizes) - sizes, sizes, np.array(lines, np.int64), **more)
+    def of(cls, cells: Iterable[str], widths: Sequence[int], lines: Sequence[int]) -> "Rows":
+        """Cut cells into rows of these widths. Drop blank rows, and blank columns at the left."""
+        width_array = np.array(widths, np.int64)
+        stripped = chain(map(str.strip, cells), [""])
+        rows = cls(
+            cells=np.fromiter(stripped, object, count=width_array.sum() + 1),
+            starts=np.cumsum(width_array) - width_array,
+            widths=width_array,
+            lines=np.array(lines, np.int64),
+        )
         rows = rows.where(rows.filled() > 0)
-        while len(rows) and not rows.cells[rows.starts].any():  # It starts in a later column.
+        while len(rows) and not rows.cells[rows.starts].any():
             rows = replace(rows, starts=rows.starts + 1, widths=rows.widths - 1)
         return rows
 
@@ -62,18 +84,25 @@ class Rows:
     def __getitem__(self, row: int) -> Row:
         return tuple(self.cells[self.starts[row] : self.starts[row] + self.widths[row]])
 
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.__getitem__, range(len(self)))
+
     def head(self, count: int) -> list[Row]:
+        """Return the first `count` rows, or all if there are fewer."""
         return [self[row] for row in range(min(count, len(self)))]
 
     def line(self, row: int) -> int:
         return int(self.lines[row])
 
     def column(self, place: int) -> NDArray[np.object_]:
-        return self.cells[np.where(place < self.widths, self.starts + place, -1)]
+        """Return each row's cell at this place from 0, or a blank where the row is too short."""
+        final_blank = -1
+        return self.cells[np.where(place < self.widths, self.starts + place, final_blank)]
 
     def filled(self) -> Indices:
-        counts = np.append(0, np.cumsum(self.cells != ""))
-        return counts[self.starts + self.widths] - counts[self.starts]
+        """Return the number of cells in each row that are not blank."""
+        filled_before = np.append(0, np.cumsum(self.cells != ""))
+        return filled_before[self.starts + self.widths] - filled_before[self.starts]
 
     def where(self, keep: Flags | Indices | slice) -> "Rows":
         return replace(
@@ -81,115 +110,99 @@ class Rows:
         )
 
     def after(self, count: int) -> "Rows":
+        """Return all but the first `count` rows."""
         return self.where(slice(count, None))
 
     def usual_width(self) -> int:
-        return Counter(self.widths[: _SAMPLE * 5][::-1].tolist() or [0]).most_common(1)[0][0]
+        """Return the commonest width of the first rows, or 0 if there are none."""
+        if not len(self):
+            return 0
+        # Counted from below, so that at a tie a title or a header loses.
+        widths_from_below = self.widths[:_WIDTH_SAMPLE_ROWS][::-1].tolist()
+        [(width, _)] = Counter(widths_from_below).most_common(1)
+        return width
+
+
+class _LineAnnotations(NamedTuple):
+    """What a file holds beside its cells, by line."""
+
+    comments: dict[int, str]
+    networkx_dicts: dict[int, str]
 
 
 def split_rows(text: str, hints: Hints, notes: list[str]) -> Rows:
-    if text.count("\n") > contents.MAX_CELLS // 2:
-        raise too_large()
-    lines, delimiter = text.split("\n"), hints.delimiter
-    if max(map(len, lines)) > MAX_LINE:
-        number = next(n for n, line in enumerate(lines, 1) if len(line) > MAX_LINE)
-        raise FileError(f"the line is longer than the limit of {MAX_LINE:,} characters", number)
-    if declared := re.fullmatch(r'"?sep=([^"])"?', lines[0].rstrip(" "), re.IGNORECASE):  # Excel's.
-        lines[0], delimiter = "", delimiter or declared[1]
-    comments, data = {}, {}
-    commented = not _labels_look_like_comments(lines) if hints.comments is None else hints.comments
-    for at, line in enumerate(
-        lines if any(mark in text for mark in ("#", "%", "}", "```", "---")) else ()
-    ):
-        if _MARKDOWN.fullmatch(line):
-            lines[at] = ""
-        elif commented and line.lstrip().startswith(("#", "%")):
-            comments[at + 1], lines[at] = line.strip(), ""
-        elif line.endswith("}") and (found := _NETWORKX_DATA.search(line)):
-            data[at + 1], lines[at] = found[1], line[: found.start()]
-    delimiter = delimiter or _detect_delimiter(list(islice(filter(str.strip, lines), _SAMPLE)))
+    """Return the rows of a table in text whose lines end in "\\n"."""
+    lines = _lines_within_limits(text)
+    delimiter = hints.delimiter
+    declaration = _EXCEL_DELIMITER_LINE.fullmatch(lines[0].rstrip(" "))
+    if declaration:
+        lines[0] = ""
+        delimiter = delimiter or declaration["delimiter"]
+
+    has_comments = hints.comments
+    if has_comments is None:
+        has_comments = not _labels_look_like_comments(lines)
+    if any(sign in text for sign in _SIGNS_OF_ANNOTATIONS):
+        comments, networkx_dicts = _take_out_annotations(lines, has_comments=has_comments)
+    else:
+        comments = {}
+        networkx_dicts = {}
+
+    delimiter = delimiter or detect_delimiter(sample_lines(lines))
     if text.count(delimiter) > contents.MAX_CELLS:
         raise too_large()
-    rows = Rows.of(*_parse(lines, delimiter), delimiter=delimiter, comments=comments, data=data)
+    cells, widths, line_numbers = split_lines(lines, delimiter)
+    rows = Rows.of(cells, widths, line_numbers)
     if not len(rows):
-        cure = "; if labels begin with # or %, pass --no-comments" if comments else ""
-        raise FileError(f"the file has no rows{cure}", 1)
-    notes.append(f"split by {_NAMES.get(delimiter, repr(delimiter))}")
-    return rows
+        advice = "; if labels begin with # or %, pass --no-comments" if comments else ""
+        raise FileError(f"the file has no rows{advice}", 1)
+    notes.append(f"split by {_DELIMITER_NAMES.get(delimiter, repr(delimiter))}")
+    return replace(rows, delimiter=delimiter, comments=comments, networkx_dicts=networkx_dicts)
+
+
+def _lines_within_limits(text: str) -> list[str]:
+    if text.count("\n") > contents.MAX_CELLS // 2:  # A link takes two cells.
+        raise too_large()
+    lines = text.split("\n")
+    if max(map(len, lines)) > _MAX_LINE_LENGTH:
+        too_long = (number for number, line in enumerate(lines, 1) if len(line) > _MAX_LINE_LENGTH)
+        raise FileError(
+            f"the line is longer than the limit of {_MAX_LINE_LENGTH:,} characters", next(too_long)
+        )
+    return lines
+
+
+def _take_out_annotations(lines: list[str], *, has_comments: bool) -> _LineAnnotations:
+    """Remove Markdown, comments and NetworkX's dicts from `lines`, and return the last two.
+
+    A line is made blank and not deleted, so that the others keep their numbers.
+    """
+    comments = {}
+    networkx_dicts = {}
+    for index, line in enumerate(lines):
+        if _MARKDOWN.fullmatch(line):
+            lines[index] = ""
+        elif has_comments and line.lstrip().startswith(_COMMENT_MARKS):
+            comments[index + 1] = line.strip()
+            lines[index] = ""
+        elif line.endswith("}"):
+            match = _NETWORKX_DICT.search(line)
+            if match:
+                networkx_dicts[index + 1] = match["dict"]
+                lines[index] = line[: match.start()]
+    return _LineAnnotations(comments, networkx_dicts)
 
 
 def _labels_look_like_comments(lines: list[str]) -> bool:
-    """Whether a header is followed only by rows of its own width that begin as #14 does."""
-    header, *body = list(islice(filter(str.strip, lines), _SAMPLE)) or [""]
-    if (
-        not body
-        or header.startswith(("#", "%"))
-        or not all(re.match(r"[#%]\w", own) for own in body)
-    ):
+    """Whether a header is followed only by rows of its own width that begin as "#14" does.
+
+    Such are tables of case numbers or hashtags, which would otherwise have no rows.
+    """
+    sample = sample_lines(lines)
+    if len(sample) < 2:
         return False
-    widths = set(_widths([header, *body], _detect_delimiter([header, *body])))
+    header, *body = sample
+    if header.startswith(_COMMENT_MARKS) or not all(re.match(r"[#%]\w", line) for line in body):
+        return False
+    widths = set(row_widths(sample, detect_delimiter(sample)))
     return len(widths) == 1 and widths != {1}
-
-
-def cells_of(line: str, delimiter: str) -> Row:
-    try:
-        return tuple(map(str.strip, next(_reader([line], delimiter), [])))
-    except csv.Error:
-        return ()
-
-
-def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
-    return csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-
-
-def _parse(lines: list[str], delimiter: str) -> tuple[list[str], list[int], list[int]]:
-    cells: list[str] = []
-    widths, numbers, number = [], [], 1
-    # An extra line, which only a quote that is never closed can swallow.
-    reader = _reader([*lines, ""], delimiter)
-    try:
-        for row in reader:
-            end = reader.line_num  # type: ignore[attr-defined]
-            if end > number and (
-                end > len(lines) or any(c.count(delimiter) > 2 and delimiter != " " for c in row)
-            ):
-                raise FileError("a quotation mark opens here and is not closed", number)
-            cells += row
-            widths.append(len(row))
-            numbers.append(number)
-            number = end + 1
-    except csv.Error as error:
-        raise FileError(f"{error}; is a quotation mark not closed?", number) from None
-    return cells, widths, numbers
-
-
-def _detect_delimiter(sample: list[str]) -> str:
-    """Return the separator that splits the most rows alike. Spaces are the last resort."""
-    agreement = {}
-    for delimiter in "\t;,|":
-        widths = _widths(sample, delimiter)
-        body = list(dropwhile(lambda width: width < 2, widths))  # Past any titles.
-        split = [width for width in body if width > 1]
-        if split and len(split) >= len(body) / 2 and len(body) >= len(widths) / 3:
-            agreement[delimiter] = Counter(split).most_common(1)[0][1]
-    best = max(agreement, key=agreement.__getitem__, default=" ")
-    spaced = set(_widths(sample, " "))
-    if best == "\t" and len(spaced) == 1 and 1 in _widths(sample, "\t"):
-        return " "  # Tabs in some rows and spaces in others.
-    if best == "," and min(spaced, default=0) > 2:
-        with_commas = [word for line in sample for word in line.split() if "," in word]
-        if all(map(is_number, with_commas)):
-            raise FileError(
-                "the commas could be separators or decimal commas; "
-                "pass --delimiter comma or --delimiter space"
-            )
-    return best
-
-
-def _widths(sample: list[str], delimiter: str) -> list[int]:
-    try:
-        return [len(row) for row in _reader(sample, delimiter)]
-    except csv.Error:
-        return []

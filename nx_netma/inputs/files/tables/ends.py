@@ -12,87 +12,128 @@ from nx_netma.inputs.files.contents import FileError, Hints
 from nx_netma.runtime.arrays import Flags
 
 from . import vocabulary
-from .table import Table
+from .table import EndPlaces, Table
 
-_CYTOSCAPE = re.compile(r"(.+?) \(([^()]+)\) (.+)")
-_SEPARATOR = re.compile(r"\s*[,;|]\s*")
-_ADDRESS = re.compile(r"[^@\s<>]+@[^@\s<>]+")
-_MOST_INCOMPLETE = 0.2
+_MAX_INCOMPLETE_SHARE = 0.2
+"""Up to this share of rows may lack an end and be left out. More suggest a misread table."""
+
+_LIST_SEPARATOR = re.compile(r"\s*[,;|]\s*")
+_EMAIL_ADDRESS = re.compile(r"[^@\s<>]+@[^@\s<>]+")
+
+_LIST_SAMPLE_ROWS = 5000
+"""The rows in which lists of nodes are looked for, so that a long table costs no more."""
+
+# A comma may also be part of one label, as in "Lee, Ann". Unless their parts are addresses, cells
+# are taken as lists only if there are several, and if most parts also occur as nodes by themselves.
+_MIN_LISTS = 3
+_MIN_SHARE_OF_KNOWN_PARTS = 0.75
+
+_CYTOSCAPE_EDGE = re.compile(r".+? \((?P<relation>[^()]+)\) .+")
+"""Cytoscape's name for an edge, such as "Ana (knows) Ben"."""
 
 
 def checked_ends(
     table: Table, ends: tuple[int, int]
 ) -> tuple[Sequence[Hashable], Sequence[Hashable]]:
-    if (empty := _incomplete(table, ends)).any():
-        cure = "; drop such rows first" if table.typed else ""
-        raise FileError(
-            f"a link needs two nodes, but one end is empty{cure}", int(table.lines[empty][0])
-        )
-    return table.columns[ends[0]], table.columns[ends[1]]
+    """Return the labels in the two columns at these places, and refuse a row that lacks one."""
+    incomplete = _lacks_an_end(table, ends)
+    if incomplete.any():
+        advice = "; drop such rows first" if table.typed else ""
+        line = int(table.lines[incomplete][0])
+        raise FileError(f"a link needs two nodes, but one end is empty{advice}", line)
+    first, second = ends
+    return table.columns[first], table.columns[second]
 
 
-def _incomplete(table: Table, ends: tuple[int, int]) -> Flags:
-    found = np.zeros(len(table.lines), bool)
-    for cells in (table.columns[end] for end in ends):
+def without_incomplete_rows(table: Table, ends: EndPlaces, doubts: list[str]) -> Table:
+    """Leave out the rows that lack an end, if they are few. Many stay, to be refused later."""
+    incomplete = _lacks_an_end(table, ends)
+    if not incomplete.any() or incomplete.mean() > _MAX_INCOMPLETE_SHARE:
+        return table
+    count = counted(int(incomplete.sum()), "row")
+    where = "in row" if table.typed else "on line"
+    first_line = table.lines[incomplete][0]
+    doubts.append(f"{count} with an empty end left out, the first {where} {first_line}")
+    return table.where(~incomplete)
+
+
+def _lacks_an_end(table: Table, ends: tuple[int, int]) -> Flags:
+    """Return for each row whether either end is blank."""
+    incomplete = np.zeros(len(table.lines), bool)
+    for place in ends:
+        cells = table.columns[place]
         try:
-            if not {None, ""}.isdisjoint(cells):
-                found |= [cell is None or cell == "" for cell in cells]
+            has_blanks = not {None, ""}.isdisjoint(cells)  # Quick, and it refuses what has no hash.
+            if has_blanks:
+                incomplete |= [cell is None or cell == "" for cell in cells]
         except TypeError:
             raise FileError("a node's column holds lists; give each link its own row") from None
-    return found
+    return incomplete
 
 
-def complete_rows(table: Table, ends: tuple[int, int], doubts: list[str]) -> Table:
-    """Leave out a few rows that lack an end. Many would mean that the table is misread."""
-    empty = _incomplete(table, ends)
-    if not 0 < empty.mean() <= _MOST_INCOMPLETE:
-        return table
-    doubts.append(
-        f"{counted(int(empty.sum()), 'row')} with an empty end left out, the first "
-        f"{'in row' if table.typed else 'on line'} {table.lines[empty][0]}"
-    )
-    return table.where(~empty)
-
-
-def one_link_a_row(table: Table, ends: tuple[int, int], notes: list[str]) -> Table:
+def with_one_link_per_row(table: Table, ends: EndPlaces, notes: list[str]) -> Table:
     """Give each node of a cell such as "ana@x.org, ben@x.org" a row of its own."""
-    for end in ends:
-        cells = table.columns[end]
-        labels = {cell for cell in {*cells[:5000]} if isinstance(cell, str)}
-        lists = [_SEPARATOR.split(cell) for cell in labels if _SEPARATOR.search(cell)]
-        known = {cell for own in ends for cell in table.columns[own]} if lists else set()
-        parts = [part for own in lists for part in own if part]
-        addresses = all(map(_ADDRESS.fullmatch, parts))
-        if not parts or not (
-            addresses or (len(lists) > 2 and np.mean([p in known for p in parts]) > 0.75)
-        ):
-            continue
-        split: list[list[Any]] = [[p for p in _SEPARATOR.split(str(c)) if p] or [c] for c in cells]
-        rows = np.repeat(np.arange(len(split)), list(map(len, split)))
-        columns = [[own[row] for row in rows.tolist()] for own in table.columns]
-        columns[end] = [part for own in split for part in own]
-        table = replace(table, columns=columns, lines=table.lines[rows])
-        notes.append(f"a link to each node that a cell of the column {table.title(end)} lists")
+    for place in ends:
+        if _holds_lists_of_nodes(table, place, ends):
+            table = _with_lists_expanded(table, place)
+            title = table.title(place)
+            notes.append(f"a link to each node that a cell of the column {title} lists")
     return table
 
 
-def with_ends_apart(table: Table, hints: Hints) -> Table:
-    """Cytoscape's table of edges has both nodes in one cell: "Ana (knows) Ben"."""
-    header = [table.name(column) for column in range(len(table.columns))]
+def _holds_lists_of_nodes(table: Table, place: int, ends: EndPlaces) -> bool:
+    sample = set(table.columns[place][:_LIST_SAMPLE_ROWS])
+    lists = [cell for cell in sample if isinstance(cell, str) and _LIST_SEPARATOR.search(cell)]
+    if not lists:
+        return False
+    labels = {cell for end in ends for cell in table.columns[end]}
+    parts = [part for cell in lists for part in _LIST_SEPARATOR.split(cell) if part]
+    if not parts:
+        return False
+    if all(map(_EMAIL_ADDRESS.fullmatch, parts)):
+        return True
+    known_share = sum(part in labels for part in parts) / len(parts)
+    return len(lists) >= _MIN_LISTS and known_share > _MIN_SHARE_OF_KNOWN_PARTS
+
+
+def _with_lists_expanded(table: Table, place: int) -> Table:
+    """Repeat each row once for each node that its cell at this place lists."""
+    node_lists: list[list[Any]] = [
+        [part for part in _LIST_SEPARATOR.split(str(cell)) if part] or [cell]
+        for cell in table.columns[place]
+    ]
+    old_rows = np.repeat(np.arange(len(node_lists)), list(map(len, node_lists)))
+    columns = [[cells[row] for row in old_rows.tolist()] for cells in table.columns]
+    columns[place] = [node for nodes in node_lists for node in nodes]
+    return replace(table, columns=columns, lines=table.lines[old_rows])
+
+
+def with_cytoscape_ends(table: Table, hints: Hints) -> Table:
+    """Add the columns source and target to Cytoscape's table of edges. Others stay as they are.
+
+    That table has both nodes in one cell, under "name" or "shared name": "Ana (knows) Ben".
+    """
+    header = table.header
     if hints.columns or vocabulary.usual_ends(header):
         return table
+    interaction = table.find("interaction")
+    may_be_from_cytoscape = interaction is not None or "SUID" in header or len(header) == 1
+    if not may_be_from_cytoscape:
+        return table
     for name, cells in zip(header, table.columns, strict=True):
-        if vocabulary.words(name)[-1:] == ["name"] and _CYTOSCAPE.fullmatch(str(cells[0])):
-            relations = {found[2] for cell in cells if (found := _CYTOSCAPE.fullmatch(str(cell)))}
-            if (stated := table.find("interaction")) is not None:
-                relations = set(map(str, table.columns[stated]))
-            splitter = re.compile("|".join(re.escape(f" ({each}) ") for each in relations))
-            parts = [splitter.split(str(cell)) for cell in cells]
-            if (stated is not None or len(header) == 1 or "SUID" in header) and set(
-                map(len, parts)
-            ) == {2}:
-                ends = [[own[end].strip() for own in parts] for end in (0, 1)]
-                return replace(
-                    table, names=[*header, "source", "target"], columns=table.columns + ends
-                )
+        if not vocabulary.ends_in(name, {"name"}) or not _CYTOSCAPE_EDGE.fullmatch(str(cells[0])):
+            continue
+        if interaction is None:
+            matches = map(_CYTOSCAPE_EDGE.fullmatch, map(str, cells))
+            relations = {match["relation"] for match in matches if match}
+        else:
+            relations = set(map(str, table.columns[interaction]))
+        # Only the known relations split a cell, since a label too may have words in parentheses.
+        between_ends = re.compile("|".join(re.escape(f" ({relation}) ") for relation in relations))
+        pairs = [between_ends.split(str(cell)) for cell in cells]
+        if set(map(len, pairs)) == {2}:
+            sources = [source.strip() for source, _ in pairs]
+            targets = [target.strip() for _, target in pairs]
+            names = [*header, "source", "target"]
+            return replace(table, names=names, columns=[*table.columns, sources, targets])
     return table
