@@ -1,4 +1,14 @@
-"""Covariates of pairs. Those that come from a node attribute are computed when needed."""
+"""Covariates of pairs. Those that come from a node attribute are computed when needed.
+
+With x the stored values of an attribute, the covariate of the pair (i, j) follows its *formula*:
+
+    SAME          1 if x_i = x_j and otherwise 0, less the mean over pairs
+    DIFFERENCE    |x_i − x_j|, less the mean over pairs
+    MATRIX        entry (i, j) of a stored N×N matrix
+    SUM           x_i + x_j
+    SENDER        x_i
+    RECEIVER      x_j
+"""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -9,8 +19,11 @@ import numpy as np
 from nx_netma.compiled import helper, kernel
 from nx_netma.runtime.arrays import Floats, Indices
 
+# The order matters: the formulas after MATRIX are those that add up a term for each end.
 SAME, DIFFERENCE, MATRIX, SUM, SENDER, RECEIVER = range(6)
+
 WORDS = {"same": SAME, "difference": DIFFERENCE, "sum": SUM, "sender": SENDER, "receiver": RECEIVER}
+"""The formula for each word that the option `covariates` takes."""
 
 
 class CovariateTable(NamedTuple):
@@ -21,7 +34,7 @@ class CovariateTable(NamedTuple):
     """Each covariate's row of `attributes`, or its place in `matrices`."""
     centers: Floats
     attributes: Floats
-    """A value for each node, NaN where it is unknown."""
+    """A row for each attribute, with a value for each node, NaN where it is unknown."""
     matrices: Floats
 
 
@@ -40,21 +53,25 @@ class CovariateScale(NamedTuple):
 
 @dataclass(frozen=True)
 class Covariates:
+    """All covariates of a network, which may be none."""
+
     scales: tuple[CovariateScale, ...]
     table: CovariateTable
 
     @classmethod
     def of(cls, scales: tuple[CovariateScale, ...], values: list[Floats], n: int) -> "Covariates":
-        """`values` has for each covariate N stored values of nodes, or an N×N matrix."""
+        """`values` has for each covariate the stored values of the `n` nodes, or an n×n matrix."""
         formulas = np.array([scale.formula for scale in scales], np.int64)
-        dense = formulas == MATRIX
-        attributes, matrices = ([own for own in values if own.ndim == ndim] for ndim in (1, 2))
+        is_matrix = formulas == MATRIX
+        attributes = [stored for stored in values if stored.ndim == 1]
+        matrices = [stored for stored in values if stored.ndim == 2]
+        # Reshaping gives even an empty list the dimensions for which kernels are compiled.
         table = CovariateTable(
-            formulas,
-            np.where(dense, np.cumsum(dense), np.cumsum(~dense)) - 1,
-            np.array([scale.center for scale in scales], np.float64),
-            np.array(attributes, np.float64).reshape(len(attributes), n),
-            np.array(matrices, np.float32).reshape(len(matrices), n, n),
+            formulas=formulas,
+            sources=np.where(is_matrix, np.cumsum(is_matrix), np.cumsum(~is_matrix)) - 1,
+            centers=np.array([scale.center for scale in scales], np.float64),
+            attributes=np.array(attributes, np.float64).reshape(len(attributes), n),
+            matrices=np.array(matrices, np.float32).reshape(len(matrices), n, n),
         )
         return cls(scales, table)
 
@@ -70,14 +87,15 @@ class Covariates:
         return np.array([scale.unit for scale in self.scales])
 
     def stored(self, place: int) -> Floats:
-        home = (
-            self.table.matrices if self.table.formulas[place] == MATRIX else self.table.attributes
-        )
-        return home[self.table.sources[place]]
+        """Return one covariate's stored values: one for each node, or its matrix."""
+        source = self.table.sources[place]
+        if self.table.formulas[place] == MATRIX:
+            return self.table.matrices[source]
+        return self.table.attributes[source]
 
     def at(self, rows: Indices, cols: Indices) -> Floats:
         """Return the pairs' standardized values, a row for each covariate."""
-        if not self.scales:  # Spares the first call the compiler.
+        if not self.scales:  # Then the kernel need not be compiled.
             return np.empty((0, len(rows)), np.float32)
         return _values(self.table, rows, cols)
 
@@ -85,21 +103,27 @@ class Covariates:
 @helper
 def covariate(table: CovariateTable, c: int, i: int, j: int) -> float:
     """Covariate c of the nodes i and j. An attribute that a node lacks counts as the mean, 0."""
-    source, formula = table.sources[c], table.formulas[c]
+    source = table.sources[c]
+    formula = table.formulas[c]
     if formula == MATRIX:
         return table.matrices[source, i, j]
-    first, second = table.attributes[source, i], table.attributes[source, j]
-    if formula > MATRIX:
-        first = 0.0 if formula == RECEIVER or np.isnan(first) else first
-        return first + (0.0 if formula == SENDER or np.isnan(second) else second)
-    gap = abs(first - second)
-    if np.isnan(gap):
+    first = table.attributes[source, i]
+    second = table.attributes[source, j]
+    if formula > MATRIX:  # SUM, SENDER or RECEIVER
+        first_term = 0.0 if formula == RECEIVER or np.isnan(first) else first
+        second_term = 0.0 if formula == SENDER or np.isnan(second) else second
+        return first_term + second_term
+    difference = abs(first - second)
+    if np.isnan(difference):
         return 0.0
-    return ((gap == 0) * 1.0 if formula == SAME else gap) - table.centers[c]
+    same = 1.0 if difference == 0 else 0.0
+    value = same if formula == SAME else difference
+    return value - table.centers[c]
 
 
 @kernel
 def _values(table: CovariateTable, rows: Indices, cols: Indices) -> Floats:
+    """Return an array whose entry (c, k) is covariate c of pair k."""
     values = np.empty((len(table.formulas), len(rows)), np.float32)
     for c in range(len(table.formulas)):
         for k in range(len(rows)):

@@ -17,6 +17,13 @@ from .masks import Exclusions, FoldMask, are_masked, as_table
 from .pairs import PairSpace
 from .vectors import Vectors
 
+# A rough size in memory: an entry is a float64 and an int32, and the rest is guessed.
+_BYTES_PER_ENTRY = 12
+_OTHER_BYTES = 1024
+
+_RANK_DECIMALS = 6
+"""Sums are rounded to this many decimals, so that the order of their terms decides no rank."""
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -24,10 +31,13 @@ class Network:
 
     A pair is unobserved in a layer if it is `missing` there or lies in one of the layer's `masks`.
     No layer, weight or event belongs to an unobserved pair, so no candidate can leak one.
+
+    Methods take pairs as two arrays of nodes: pair k is ``(rows[k], cols[k])``.
     """
 
     space: PairSpace
     layers: tuple[csr_array, ...]
+    """The N×N adjacency array of each layer. An undirected link is two entries."""
     missing: tuple[csr_array, ...]
     masks: tuple[tuple[FoldMask, ...], ...]
     covariates: Covariates
@@ -44,50 +54,62 @@ class Network:
 
     def __sizeof__(self) -> int:
         # joblib's Dask backend sends an argument only once if it is known to be large.
-        return 1024 + sum(
-            12 * pairs.nnz + pairs.indptr.nbytes for pairs in self.layers + self.missing
+        return _OTHER_BYTES + sum(
+            _BYTES_PER_ENTRY * pairs.nnz + pairs.indptr.nbytes
+            for pairs in self.layers + self.missing
         )
+
+    # Directions and counts
 
     @property
     def directed(self) -> bool:
+        """Whether any layer has directions."""
         return self.space.directed
-
-    @cached_property
-    def pair_counts(self) -> list[int]:
-        """For each layer, the number of possible pairs."""
-        layers = range(len(self.layers))
-        return [self.kinds.ordered_pairs(layer) // (2 - self.directed) for layer in layers]
-
-    @cached_property
-    def observed_share(self) -> tuple[float, ...]:
-        """For each layer, the share of the possible pairs whose state is known."""
-        return tuple(
-            (1 - self.space.size(missing) / max(count, 1))
-            * float(np.prod([1 - mask.share for mask in masks]))
-            for missing, masks, count in zip(
-                self.missing, self.masks, self.pair_counts, strict=True
-            )
-        )
 
     def is_directed(self, layer: int) -> bool:
         return self.directed and not self.symmetric[layer]
 
     @cached_property
     def link_counts(self) -> list[int]:
+        """For each layer, the number of links. A `symmetric` layer's count twice."""
         return [self.space.size(links) for links in self.layers]
+
+    @cached_property
+    def pair_counts(self) -> list[int]:
+        """For each layer, the number of possible pairs. A `symmetric` layer's count twice."""
+        ordered = [self.kinds.ordered_pairs(layer) for layer in range(len(self.layers))]
+        return ordered if self.directed else [count // 2 for count in ordered]
+
+    @cached_property
+    def observed_share(self) -> tuple[float, ...]:
+        """For each layer, the share of the possible pairs whose state is known."""
+        shares = []
+        for missing, masks, n_pairs in zip(self.missing, self.masks, self.pair_counts, strict=True):
+            not_missing = 1 - self.space.size(missing) / max(n_pairs, 1)
+            not_masked = float(np.prod([1 - mask.share for mask in masks]))
+            shares.append(not_missing * not_masked)
+        return tuple(shares)
 
     @cached_property
     def observed_alike(self) -> bool:
         """Whether every layer has the same unobserved pairs."""
-        first = self.missing[0]
-        return len({tuple(mask.seed for mask in own) for own in self.masks}) == 1 and all(
-            other.nnz == first.nnz and not (first.nnz and (other != first).nnz)
-            for other in self.missing
+        seeds = {tuple(mask.seed for mask in masks) for masks in self.masks}
+        return len(seeds) == 1 and all(
+            _same_entries(missing, self.missing[0]) for missing in self.missing
         )
 
-    def union(self) -> csr_array:
-        """Return the pairs that are linked in any layer, in either direction."""
-        return self._union
+    # The links in other forms
+
+    def links(self, layer: int) -> Pairs:
+        """Return each link once."""
+        rows, cols = self.space.marked(self.layers[layer])
+        listed = self.listable(rows, cols, layer)
+        return rows[listed], cols[listed]
+
+    @cached_property
+    def triples(self) -> csr.Triples:
+        """The rows, the columns and the layers of all entries."""
+        return csr.triples(self.layers)
 
     def undirected(self, layer: int) -> csr_array:
         """Return a layer without directions."""
@@ -97,26 +119,44 @@ class Network:
     def _undirected(self) -> Sequence[csr_array]:
         return csr.Derived(self.space.undirected, self.layers)
 
+    def union(self) -> csr_array:
+        """Return the pairs that are linked in any layer, in either direction."""
+        return self._union
+
     @cached_property
     def _union(self) -> csr_array:
         if len(self.layers) == 1:
             return self.undirected(0)
-        rows, cols, _ = self.triples
-        return self.space.undirected(csr.from_pairs(rows, cols, self.space.n_nodes))
-
-    @cached_property
-    def triples(self) -> csr.Triples:
-        """The rows, the columns and the layers of all entries."""
-        return csr.triples(self.layers)
+        in_any_layer = csr.from_pairs(self.triples.rows, self.triples.cols, self.space.n_nodes)
+        return self.space.undirected(in_any_layer)
 
     @cached_property
     def double_covers(self) -> Sequence[csr_array]:
         """Each layer as an undirected graph on the slots."""
         return csr.Derived(self.space.double_cover, self.layers)
 
+    def active(self) -> Flags:
+        """Mark the nodes that have a link in any layer."""
+        return csr.degrees(self.union()) > 0
+
+    # Which pairs a layer has, and which way round
+
     def possible(self, rows: Indices, cols: Indices, layer: int) -> Flags:
+        """Mark the pairs that the layer could link: two different nodes, of kinds that it joins."""
         possible = self.space.possible(rows, cols)
-        return possible & self.kinds.join(rows, cols, layer) if self.kinds.restrictive else possible
+        if self.kinds.restrictive:
+            return possible & self.kinds.join(rows, cols, layer)
+        return possible
+
+    def listable(self, rows: Indices, cols: Indices, layer: int) -> Flags:
+        """Of pairs that the space lists once each, mark those that the layer lists.
+
+        A directed space lists both orders of a pair, and a `symmetric` layer keeps one of them.
+        """
+        possible = self.possible(rows, cols, layer)
+        if self.symmetric[layer]:
+            return possible & (rows < cols)
+        return possible
 
     def canonical(self, rows: Indices, cols: Indices, layer: int) -> Pairs:
         """Return each pair in the one orientation that stands for it."""
@@ -125,121 +165,160 @@ class Network:
         swapped = self._ranks[rows] > self._ranks[cols]
         return np.where(swapped, cols, rows), np.where(swapped, rows, cols)
 
-    def listable(self, rows: Indices, cols: Indices, layer: int) -> Flags:
-        """Of pairs that the space lists once each, mark those that the layer lists."""
-        possible = self.possible(rows, cols, layer)
-        return possible & (rows < cols) if self.symmetric[layer] else possible
-
     @cached_property
     def _ranks(self) -> Indices:
-        """An order of the nodes that depends on their labels as little as may be."""
+        """Each node's rank in an order that depends on the labels as little as may be.
+
+        The order is by kind, then by degree, and then by the degrees of the neighbors.
+        """
         degrees = csr.degrees(self.union())
-        near = self.union() @ np.sqrt(degrees)
-        return np.argsort(np.lexsort((near.round(6), degrees, self.kinds.codes)))
-
-    def open_slots(self, layer: int) -> Flags:
-        """Mark the slots that the layer can join to any other."""
-        joins, codes = self.kinds.joins[layer], self.kinds.codes
-        found = np.zeros(self.space.n_slots, bool)
-        found[self.space.senders] = joins.any(axis=1)[codes]
-        found[self.space.receivers] |= joins.any(axis=0)[codes]
-        return found
-
-    def exclusions(self, layer: int) -> Exclusions:
-        kinds = self.kinds.codes[self.space.slot_nodes]
-        joins = self.kinds.joins[layer].copy() if self.kinds.restrictive else np.ones((1, 1), bool)
-        return Exclusions(as_table(self.masks[layer]), kinds, joins)
-
-    def linked(self, rows: Indices, cols: Indices, layer: int) -> Flags:
-        return csr.contains(self.layers[layer], *self._checked(rows, cols))
-
-    def within(self, masks: Sequence[FoldMask], rows: Indices, cols: Indices, layer: int) -> Flags:
-        """Return which pairs lie in any of `masks`."""
-        masks = [self._for_layer(mask, layer) for mask in masks]
-        return are_masked(masks, *self.space.slots(rows, cols), self.space.n_slots)
-
-    def _for_layer(self, mask: FoldMask, layer: int) -> FoldMask:
-        return mask._replace(either_way=int(self.symmetric[layer]))
-
-    def observed(self, rows: Indices, cols: Indices, layer: int) -> Flags:
-        rows, cols = self._checked(rows, cols)
-        listed = csr.contains(self.missing[layer], rows, cols)
-        if self.kinds.restrictive:
-            listed |= ~self.kinds.join(rows, cols, layer)
-        return ~(listed | self.within(self.masks[layer], rows, cols, layer))
-
-    def hide(self, masks: Sequence[FoldMask]) -> "Network":
-        """Return the network with one more mask unobserved in each layer, and its links gone."""
-        rest = self.without(lambda rows, cols, t: self.within([masks[t]], rows, cols, t))
-        hidden = ((*own, self._for_layer(masks[t], t)) for t, own in enumerate(self.masks))
-        return replace(rest, masks=tuple(hidden))
-
-    def without(self, gone: Callable[[Indices, Indices, int], Flags]) -> "Network":
-        """Return the network without the links that `gone` marks, their weights and events."""
-        kept = [~gone(*csr.entries(links), layer) for layer, links in enumerate(self.layers)]
-        layers, history = tuple(map(csr.keeping, self.layers, kept)), self.history
-        if history is not None:
-            stays = csr.each_contains(layers, *history.events[:3])
-            history = replace(history, events=history.events.at(stays))
-        return replace(
-            self,
-            layers=layers,
-            weights=tuple(own[keep] for own, keep in zip(self.weights, kept, strict=False)),
-            history=history,
-        )
-
-    def of_events(self, events: Events, weighted: bool) -> "Network":
-        """Return the network whose links are the pairs of `events`, without a history."""
-        layers, weights, order = [], [], csr.grouping(events.layers)
-        bounds = np.cumsum(np.bincount(events.layers, minlength=len(self.layers)))
-        for layer, places in enumerate(np.split(order, bounds[:-1])):
-            own = events.at(places)
-            layers.append(self.adjacency(own.rows, own.cols, layer))
-            if weighted:
-                both_ways = not self.is_directed(layer)
-                weights.append(csr.totals(layers[-1], own[:2], own.weights, both_ways))
-        return replace(self, layers=tuple(layers), weights=tuple(weights), history=None)
+        neighbor_sums = (self.union() @ np.sqrt(degrees)).round(_RANK_DECIMALS)
+        order = np.lexsort((neighbor_sums, degrees, self.kinds.codes))
+        return np.argsort(order)
 
     def adjacency(self, rows: Indices, cols: Indices, layer: int) -> csr_array:
         """Return the N×N array that marks the layer's possible pairs among these."""
-        keep = self.possible(rows, cols, layer)
-        listed = self.space.adjacency(rows[keep], cols[keep])
-        return self.space.undirected(listed) if self.symmetric[layer] else listed
+        possible = self.possible(rows, cols, layer)
+        adjacency = self.space.adjacency(rows[possible], cols[possible])
+        return self.space.undirected(adjacency) if self.symmetric[layer] else adjacency
 
-    def links(self, layer: int) -> Pairs:
-        """Return each link once."""
-        rows, cols = self.space.marked(self.layers[layer])
-        once = self.listable(rows, cols, layer)
-        return rows[once], cols[once]
+    def open_slots(self, layer: int) -> Flags:
+        """Mark the slots that the layer can join to any other."""
+        joins = self.kinds.joins[layer]
+        can_send = joins.any(axis=1)[self.kinds.codes]
+        can_receive = joins.any(axis=0)[self.kinds.codes]
+        is_open = np.zeros(self.space.n_slots, bool)
+        is_open[self.space.senders] = can_send
+        is_open[self.space.receivers] |= can_receive
+        return is_open
 
-    def backtest(self, window: Window) -> tuple["Network", "Network"]:
-        """Return the network as it was before the window, and that of the window's events."""
-        assert self.history is not None
-        history, coming = self.history.before(window), self.history.events.at(slice(*window))
-        past = replace(self.of_events(history.events, bool(self.weights)), history=history)
-        return past, self.of_events(coming, weighted=False)
+    # What is known of a pair
 
-    def only(self, layer: int) -> "Network":
-        """Return the links of one layer as a network."""
-        own = slice(layer, layer + 1)
-        kinds = replace(self.kinds, joins=self.kinds.joins[own])
-        parts = self.layers[own], self.missing[own], self.masks[own], self.covariates
-        return Network(self.space, *parts, kinds, self.symmetric[own])
+    def linked(self, rows: Indices, cols: Indices, layer: int) -> Flags:
+        """Mark the pairs that are links of the layer."""
+        rows, cols = self._checked(rows, cols)
+        return csr.contains(self.layers[layer], rows, cols)
 
-    def active(self) -> Flags:
-        """Mark the nodes that have a link in any layer."""
-        return csr.degrees(self.union()) > 0
+    def observed(self, rows: Indices, cols: Indices, layer: int) -> Flags:
+        """Mark the pairs that are neither missing, nor masked, nor ruled out by their kinds."""
+        rows, cols = self._checked(rows, cols)
+        unobserved = csr.contains(self.missing[layer], rows, cols)
+        if self.kinds.restrictive:
+            unobserved |= ~self.kinds.join(rows, cols, layer)
+        unobserved |= self.within(self.masks[layer], rows, cols, layer)
+        return ~unobserved
+
+    def within(self, masks: Sequence[FoldMask], rows: Indices, cols: Indices, layer: int) -> Flags:
+        """Mark the pairs that lie in any of `masks`."""
+        masks = [self._mask_for_layer(mask, layer) for mask in masks]
+        first, second = self.space.slots(rows, cols)
+        return are_masked(masks, first, second, self.space.n_slots)
+
+    def exclusions(self, layer: int) -> Exclusions:
+        """Return the layer's masks and kinds as kernels take them."""
+        joins = self.kinds.joins[layer].copy() if self.kinds.restrictive else np.ones((1, 1), bool)
+        slot_kinds = self.kinds.codes[self.space.slot_nodes]
+        return Exclusions(masks=as_table(self.masks[layer]), kinds=slot_kinds, joins=joins)
+
+    def _mask_for_layer(self, mask: FoldMask, layer: int) -> FoldMask:
+        """In a `symmetric` layer a mask must hold both arcs of a link, or one gives it away."""
+        return mask._replace(either_way=int(self.symmetric[layer]))
 
     def _checked(self, rows: Indices, cols: Indices) -> Pairs:
-        """Users' candidates call these methods too, and kernels check no bounds."""
-        rows, cols = np.asarray(rows), np.asarray(cols)
+        """Return the pairs as arrays, or raise an IndexError.
+
+        Users' candidates call `linked` and `observed` too, and kernels check no bounds.
+        """
+        rows = np.asarray(rows)
+        cols = np.asarray(cols)
         if rows.ndim != 1 or rows.shape != cols.shape:
             raise IndexError(
                 f"rows and cols must be equally long, got shapes {rows.shape} and {cols.shape}"
             )
-        for end in (rows, cols) if len(rows) else ():
-            if end.dtype.kind not in "iu" or end.min() < 0 or end.max() >= self.space.n_nodes:
+        if not len(rows):
+            return rows, cols
+        for nodes in (rows, cols):
+            if nodes.dtype.kind not in "iu" or nodes.min() < 0 or nodes.max() >= self.space.n_nodes:
                 raise IndexError(
                     f"a node's index must be an integer from 0 to {self.space.n_nodes - 1}"
                 )
         return rows, cols
+
+    # Networks that derive from this one
+
+    def hide(self, masks: Sequence[FoldMask]) -> "Network":
+        """Return the network with one more mask unobserved in each layer, and its links gone."""
+
+        def hidden(rows: Indices, cols: Indices, layer: int) -> Flags:
+            return self.within([masks[layer]], rows, cols, layer)
+
+        all_masks = tuple(
+            (*earlier, self._mask_for_layer(masks[layer], layer))
+            for layer, earlier in enumerate(self.masks)
+        )
+        return replace(self.without(hidden), masks=all_masks)
+
+    def without(self, gone: Callable[[Indices, Indices, int], Flags]) -> "Network":
+        """Return the network without some links, their weights and their events.
+
+        ``gone(rows, cols, layer)`` marks them. They become observed non-links.
+        """
+        kept = [~gone(*csr.entries(links), layer) for layer, links in enumerate(self.layers)]
+        layers = tuple(map(csr.keeping, self.layers, kept))
+        weights = tuple(values[kept[layer]] for layer, values in enumerate(self.weights))
+        history = self.history
+        if history is not None:
+            events = history.events
+            still_linked = csr.each_contains(layers, events.rows, events.cols, events.layers)
+            history = replace(history, events=events.at(still_linked))
+        return replace(self, layers=layers, weights=weights, history=history)
+
+    def only(self, layer: int) -> "Network":
+        """Return the links of one layer as a network, without weights, history or vectors."""
+        selected = slice(layer, layer + 1)
+        return Network(
+            space=self.space,
+            layers=self.layers[selected],
+            missing=self.missing[selected],
+            masks=self.masks[selected],
+            covariates=self.covariates,
+            kinds=replace(self.kinds, joins=self.kinds.joins[selected]),
+            symmetric=self.symmetric[selected],
+        )
+
+    def of_events(self, events: Events, weighted: bool) -> "Network":
+        """Return the network whose links are the pairs of `events`, without a history.
+
+        If `weighted`, a link's weight is the sum of its events' weights.
+        """
+        layers = []
+        weights = []
+        for layer, members in enumerate(csr.group_members(events.layers, len(self.layers))):
+            rows = events.rows[members]
+            cols = events.cols[members]
+            links = self.adjacency(rows, cols, layer)
+            layers.append(links)
+            if weighted:
+                symmetric = not self.is_directed(layer)
+                amounts = events.weights[members]
+                weights.append(csr.totals(links, (rows, cols), amounts, symmetric=symmetric))
+        return replace(self, layers=tuple(layers), weights=tuple(weights), history=None)
+
+    def sum_by_pair(self, events: Events, values: Floats) -> list[csr_array]:
+        """Return for each layer the N×N array that adds up the `values` of each pair's events."""
+        summed = self.of_events(events._replace(weights=values), weighted=True)
+        return list(map(csr.valued, summed.layers, summed.weights))
+
+    def backtest(self, window: Window) -> tuple["Network", "Network"]:
+        """Return the network as it was before the window, and that of the window's events."""
+        assert self.history is not None
+        history = self.history.before(window)
+        past = self.of_events(history.events, weighted=bool(self.weights))
+        coming = self.history.events.at(slice(window.start, window.stop))
+        return replace(past, history=history), self.of_events(coming, weighted=False)
+
+
+def _same_entries(first: csr_array, second: csr_array) -> bool:
+    if first.nnz != second.nnz:
+        return False
+    return first.nnz == 0 or (first != second).nnz == 0

@@ -9,7 +9,25 @@ from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from . import csr
 from .network import Network
 
-_ORDINARY = 500
+_ORDINARY_PAIRS = 500
+"""Enough pairs for a steady mean or median, and few enough to score for every explanation."""
+
+# Multiples of irrational numbers, unlike even steps, fall in with no pattern of the nodes. The last
+# two are 1/g and 1/g², where g³ = g + 1, whose multiples together cover a square evenly.
+_KINDS_STRIDE = 2**0.5
+_ROW_STRIDE = 0.7548776662466927
+_COLUMN_STRIDE = 0.5698402909
+
+_EQUAL_SHARE = 0.25
+"""The part of a total that the layers share equally, so that even a thin one gets some."""
+
+# One draw in so many is the ends of a two-step walk, and one in so many a pair that is linked
+# elsewhere. The rest go by degree, which is the only source that can reach every pair.
+_ONE_WALK_IN = 4
+_ONE_ELSEWHERE_IN = 8
+
+_MIN_SLOT_WEIGHT = 1e-9
+"""Every slot has this much, so that no group of slots has a total of 0 to divide by."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +45,13 @@ class Sample:
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def weights(self) -> Floats:
+        """How many pairs each stands for."""
+        return 1 / self.inclusion.astype(np.float64)
+
     def where(self, keep: Flags | Indices) -> "Sample":
+        """Return the pairs that `keep` selects."""
         return Sample(self.rows[keep], self.cols[keep], self.linked[keep], self.inclusion[keep])
 
 
@@ -35,40 +59,59 @@ def all_pairs(network: Network, layer: int) -> Sample:
     """Return every observed pair."""
     blocks = [np.empty((2, 0), np.int64)]
     for rows, cols in network.space.blocks():
-        blocks.append(np.array([rows, cols])[:, network.observed(rows, cols, layer)])
-    rows, cols = np.ascontiguousarray(np.concatenate(blocks, axis=1))
+        observed = network.observed(rows, cols, layer)
+        blocks.append(np.array([rows[observed], cols[observed]]))
+    rows, cols = np.concatenate(blocks, axis=1)
     return Sample(rows, cols, network.linked(rows, cols, layer), np.ones(len(rows), np.float32))
 
 
 def ordinary_pairs(network: Network, layer: int) -> Pairs:
     """Return a few hundred possible pairs, spread evenly over all and always the same."""
-    kinds, steps = network.kinds, np.arange(1, _ORDINARY + 1)
-    senders, receivers = np.nonzero(kinds.joins[layer])
-    if not (sizes := kinds.sizes[senders] * kinds.sizes[receivers]).sum():
-        return steps[:0], steps[:0]
-    # Multiples of irrational numbers, unlike even steps, fall in with no pattern of the nodes.
-    cells = np.searchsorted(np.cumsum(sizes), steps * 2**0.5 % 1 * sizes.sum(), side="right")
-    members, starts = csr.grouping(kinds.codes), np.cumsum(kinds.sizes) - kinds.sizes
-    rows, cols = (
-        members[starts[own] + (steps * stride % 1 * kinds.sizes[own]).astype(np.int64)]
-        for own, stride in [(senders[cells], 0.7548776662466927), (receivers[cells], 0.5698402909)]
-    )
-    return network.canonical(rows[rows != cols], cols[rows != cols], layer)
+    kinds = network.kinds
+    row_kinds, col_kinds = np.nonzero(kinds.joins[layer])
+    pair_counts = kinds.sizes[row_kinds] * kinds.sizes[col_kinds]
+    if not pair_counts.sum():
+        return np.empty(0, np.int64), np.empty(0, np.int64)
+    # First choose each pair's two kinds, in proportion to the pairs that they have.
+    ranks = _evenly_spread(_KINDS_STRIDE) * pair_counts.sum()
+    chosen = np.searchsorted(np.cumsum(pair_counts), ranks, side="right")
+    nodes_by_kind = csr.grouping(kinds.codes)
+    kind_starts = np.cumsum(kinds.sizes) - kinds.sizes
+
+    def nodes_of(chosen_kinds: Indices, stride: float) -> Indices:
+        offsets = (_evenly_spread(stride) * kinds.sizes[chosen_kinds]).astype(np.int64)
+        return nodes_by_kind[kind_starts[chosen_kinds] + offsets]
+
+    rows = nodes_of(row_kinds[chosen], _ROW_STRIDE)
+    cols = nodes_of(col_kinds[chosen], _COLUMN_STRIDE)
+    different = rows != cols
+    return network.canonical(rows[different], cols[different], layer)
+
+
+def _evenly_spread(stride: float) -> Floats:
+    """Return a number in [0, 1) for each ordinary pair: the fractional parts of the multiples."""
+    return np.arange(1, _ORDINARY_PAIRS + 1) * stride % 1
 
 
 def apportioned(network: Network, layer: int, total: float) -> int:
     """Return a layer's part of `total`: mostly by its links, and a little just for being one."""
     counts = network.link_counts
-    share = 0.75 * counts[layer] / max(sum(counts), 1) + 0.25 / len(counts)
-    return max(round(total * (share if any(counts) else 1 / len(counts))), 1)
+    if any(counts):
+        share = (1 - _EQUAL_SHARE) * counts[layer] / sum(counts) + _EQUAL_SHARE / len(counts)
+    else:
+        share = 1 / len(counts)
+    return max(round(total * share), 1)
 
 
 class Sampler:
     """Draws links uniformly, and non-links where links are likely.
 
     Uniform draws miss the few non-links that matter. These come from three sources: both ends by
-    smoothed degree; the ends of a two-step walk; and the pairs that are linked in another
-    layer, in the other direction, or in the guide.
+    smoothed degree; the ends of a two-step walk; and the pairs that are linked *elsewhere*, which
+    is in another layer, in the other direction, or in the guide.
+
+    The number of draws from each source is Poisson. So pairs enter independently, and one that is
+    expected to be drawn r times is included with a probability of exactly 1 − e^(−r).
     """
 
     def __init__(
@@ -86,100 +129,143 @@ class Sampler:
         `guide` says where links are likely, in the place of `network` itself. `separable` is the
         field of the model's `Specification`.
         """
-        self.network, self.layer, space = network, layer, network.space
-        self._guided, guide = guide is not None, guide or network
+        self.network = network
+        self.layer = layer
         self.link_inclusion = min(1.0, links / max(network.link_counts[layer], 1))
-        degrees = csr.degrees(guide.double_covers[layer])
-        # Among many relations, most nodes take no part in any one, and would swamp those that do.
-        least = 1.0 if separable else 1 / max(space.n_slots, 1)
-        open_slots = network.open_slots(layer)
-        spare = max(degrees.sum() / max(open_slots.sum(), 1), least)
-        self._urn = degrees + spare * open_slots + 1e-9
-        self._group_mass = np.array([self._urn[group].sum() for group in space.groups()])
-        self._undirected, self._union = guide.undirected(layer), guide.union()
-        # Two steps never cross the sides of a bipartite graph.
-        self._walks = draws // 4 if self._undirected.nnz and space.side is None else 0
-        self._elsewhere = (
-            draws // 8 if self._union.nnz > guide.layers[layer].nnz * (not self._guided) else 0
+        self._guided = guide is not None
+        guide = guide or network
+        space = network.space
+
+        self._slot_weights = _smoothed_degrees(network, guide, layer, separable=separable)
+        self._group_weights = np.array(
+            [self._slot_weights[group].sum() for group in space.groups()]
         )
-        self._by_degree = draws - self._walks - self._elsewhere
+        self._undirected = guide.undirected(layer)
+        self._union = guide.union()
+
+        # Two steps never cross the sides of a bipartite graph.
+        has_walks = self._undirected.nnz > 0 and space.side is None
+        # The layer's own links are no source of non-links, but a guide's are.
+        own_entries = 0 if self._guided else network.layers[layer].nnz
+        has_links_elsewhere = self._union.nnz > own_entries
+        self._n_walks = draws // _ONE_WALK_IN if has_walks else 0
+        self._n_elsewhere = draws // _ONE_ELSEWHERE_IN if has_links_elsewhere else 0
+        self._n_by_degree = draws - self._n_walks - self._n_elsewhere
 
     def draw(self, rng: np.random.Generator) -> Sample:
         rows, cols, linked = self.pairs(rng)
-        inclusion = -np.expm1(
-            -self.rates(rows, cols, linked, csr.contains(self._union, rows, cols))
-        )
-        return Sample(rows, cols, linked, np.where(linked, self.link_inclusion, inclusion))
+        rates = self.rates(rows, cols, linked, elsewhere=csr.contains(self._union, rows, cols))
+        inclusion = np.where(linked, self.link_inclusion, -np.expm1(-rates))
+        return Sample(rows, cols, linked, inclusion)
 
     def pairs(self, rng: np.random.Generator, *also: Pairs) -> tuple[Indices, Indices, Flags]:
-        """Return distinct observed pairs, the non-links of `also` among them, and their states."""
-        network, space = self.network, self.network.space
-        links = space.marked(network.layers[self.layer])
-        kept = rng.random(len(links[0])) < self.link_inclusion
-        # With Poisson counts, pairs enter independently and `rates` is exact.
-        drawn = np.concatenate(
+        """Return the rows and columns of distinct observed pairs, and which of them are linked.
+
+        The non-links of `also`, which the caller drew, are among them.
+        """
+        network = self.network
+        link_rows, link_cols = self._draw_links(rng)
+        rows, cols = self._draw_non_links(rng, *also)
+        rows, cols = network.space.distinct(np.append(rows, link_rows), np.append(cols, link_cols))
+        observed = network.observed(rows, cols, self.layer)
+        rows = rows[observed]
+        cols = cols[observed]
+        return rows, cols, network.linked(rows, cols, self.layer)
+
+    def rates(self, rows: Indices, cols: Indices, linked: Flags, elsewhere: Flags) -> Floats:
+        """Return how often each pair is expected to be drawn; for a link, if it were absent.
+
+        `elsewhere` marks the pairs that are linked in another layer or in the other direction.
+        """
+        if self._guided:
+            # The draws follow the guide alone, which is the same with or without the pair's link.
+            linked = np.zeros_like(linked)
+            elsewhere = csr.contains(self._union, rows, cols)
+        rates = self._rates_by_degree(rows, cols, linked)
+        # The other two sources draw ordered pairs, and without directions either order will do.
+        orders = 1 if self.network.directed else 2
+        if self._n_walks:
+            onward = 1 / np.maximum(csr.degrees(self._undirected), 1)
+            walks = csr.shared(self._undirected, self._undirected, (rows, cols), weights=onward)
+            rates += self._n_walks * orders * walks / self._undirected.nnz
+        if self._n_elsewhere:
+            rates += self._n_elsewhere * orders * elsewhere / self._union.nnz
+        return rates
+
+    def _rates_by_degree(self, rows: Indices, cols: Indices, linked: Flags) -> Floats:
+        """One end is drawn from all slots and the other from its partner group, in either order.
+
+        A link is taken out of the degrees of its two ends.
+        """
+        space = self.network.space
+        weights = self._slot_weights
+        first, second = space.slots(rows, cols)
+        products = (weights[first] - linked) * (weights[second] - linked) / weights.sum()
+        inverse_totals = 1 / self._group_weights[space.slot_groups]
+        return self._n_by_degree * products * (inverse_totals[first] + inverse_totals[second])
+
+    def _draw_links(self, rng: np.random.Generator) -> Pairs:
+        rows, cols = self.network.space.marked(self.network.layers[self.layer])
+        kept = rng.random(len(rows)) < self.link_inclusion
+        return rows[kept], cols[kept]
+
+    def _draw_non_links(self, rng: np.random.Generator, *also: Pairs) -> Pairs:
+        """Return unlinked pairs, which may repeat, and may be impossible or unobserved."""
+        rows, cols = np.concatenate(
             [
-                self._draw_by_degree(rng.poisson(self._by_degree), rng),
-                self._draw_walks(rng.poisson(self._walks), rng),
-                self._draw_elsewhere(rng.poisson(self._elsewhere), rng),
+                self._draw_by_degree(rng.poisson(self._n_by_degree), rng),
+                self._draw_walks(rng.poisson(self._n_walks), rng),
+                self._draw_elsewhere(rng.poisson(self._n_elsewhere), rng),
                 *also,
             ],
             axis=1,
         )
-        drawn = drawn[:, ~network.linked(drawn[0], drawn[1], self.layer)]
-        rows, cols = space.distinct(
-            np.append(drawn[0], links[0][kept]), np.append(drawn[1], links[1][kept])
-        )
-        observed = network.observed(rows, cols, self.layer)
-        rows, cols = rows[observed], cols[observed]
-        return rows, cols, network.linked(rows, cols, self.layer)
-
-    def rates(self, rows: Indices, cols: Indices, linked: Flags, elsewhere: Flags) -> Floats:
-        """Return how often each pair is expected to be drawn; for a link, if it were absent."""
-        space = self.network.space
-        if self._guided:
-            linked, elsewhere = np.zeros_like(linked), csr.contains(self._union, rows, cols)
-        first, second = space.slots(rows, cols)
-        masses = (
-            self._group_mass[space.slot_groups[first]],
-            self._group_mass[space.slot_groups[second]],
-        )
-        by_degree = (self._urn[first] - linked) * (self._urn[second] - linked) / self._urn.sum()
-        expected = self._by_degree * by_degree * (1 / masses[0] + 1 / masses[1])
-        orientations = 1 if space.directed else 2
-        if self._walks:
-            onward = 1 / np.maximum(csr.degrees(self._undirected), 1)
-            walks = csr.shared(self._undirected, self._undirected, (rows, cols), onward)
-            expected += self._walks * orientations * walks / self._undirected.nnz
-        if self._elsewhere:
-            expected += self._elsewhere * orientations * elsewhere / self._union.nnz
-        return expected
+        unlinked = ~self.network.linked(rows, cols, self.layer)
+        return rows[unlinked], cols[unlinked]
 
     def _draw_by_degree(self, count: int, rng: np.random.Generator) -> Pairs:
         space = self.network.space
-        ends = [np.empty((2, 0), np.int64)]
-        if space.count:
-            groups = space.groups()
-            counts = rng.multinomial(count, self._group_mass / self._urn.sum())
-            for group, partner, size in zip(groups, groups[::-1], counts, strict=True):
-                mine = self._draw_slots(group, size, rng)
-                theirs = self._draw_slots(partner, size, rng)
-                ends.append(np.array([mine, rng.permutation(theirs)]))
-        first, second = np.concatenate(ends, axis=1)
+        if not space.count:
+            return np.empty(0, np.int64), np.empty(0, np.int64)
+        groups = space.groups()
+        group_counts = rng.multinomial(count, self._group_weights / self._slot_weights.sum())
+        drawn = []
+        for group, partner_group, size in zip(groups, reversed(groups), group_counts, strict=True):
+            slots = self._draw_slots(group, size, rng)
+            partners = self._draw_slots(partner_group, size, rng)
+            # Both come sorted, so one is shuffled to pair them at random.
+            drawn.append(np.array([slots, rng.permutation(partners)]))
+        first, second = np.concatenate(drawn, axis=1)
         return space.nodes(np.minimum(first, second), np.maximum(first, second))
 
     def _draw_slots(self, group: slice, size: int, rng: np.random.Generator) -> Indices:
-        counts = rng.multinomial(size, self._urn[group] / self._urn[group].sum())
+        """Return `size` slots of the group, drawn by weight with replacement, in sorted order."""
+        weights = self._slot_weights[group]
+        counts = rng.multinomial(size, weights / weights.sum())
         return np.repeat(np.arange(group.start, group.stop), counts)
 
     def _draw_walks(self, count: int, rng: np.random.Generator) -> Pairs:
-        indptr, indices = self._undirected.indptr, self._undirected.indices
-        steps = np.sort(rng.integers(max(len(indices), 1), size=count))
-        middles = np.searchsorted(indptr, steps, side="right") - 1
-        return indices[steps], indices[rng.integers(indptr[middles], indptr[middles + 1])]
+        """Return the ends of walks that take a random link, and then a random link onward."""
+        graph = self._undirected
+        first_steps = np.sort(rng.integers(max(len(graph.indices), 1), size=count))
+        middles = csr.rows_at(graph, first_steps)
+        second_steps = rng.integers(graph.indptr[middles], graph.indptr[middles + 1])
+        return graph.indices[first_steps], graph.indices[second_steps]
 
     def _draw_elsewhere(self, count: int, rng: np.random.Generator) -> Pairs:
-        picks = np.sort(rng.integers(max(self._union.nnz, 1), size=count))
-        return np.searchsorted(self._union.indptr, picks, side="right") - 1, self._union.indices[
-            picks
-        ]
+        """Return pairs that are drawn uniformly from the links of all layers."""
+        places = np.sort(rng.integers(max(self._union.nnz, 1), size=count))
+        return csr.rows_at(self._union, places), self._union.indices[places]
+
+
+def _smoothed_degrees(network: Network, guide: Network, layer: int, *, separable: bool) -> Floats:
+    """Return each slot's degree in the guide, plus the mean degree if the layer can join it.
+
+    The addition lets slots without a link be drawn too.
+    """
+    degrees = csr.degrees(guide.double_covers[layer])
+    open_slots = network.open_slots(layer)
+    mean_degree = degrees.sum() / max(open_slots.sum(), 1)
+    # Among many relations, most nodes take no part in any one, and would swamp those that do.
+    least_addition = 1.0 if separable else 1 / max(network.space.n_slots, 1)
+    return degrees + max(mean_degree, least_addition) * open_slots + _MIN_SLOT_WEIGHT
