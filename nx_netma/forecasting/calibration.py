@@ -1,13 +1,18 @@
 """From a candidate's probability to a pair's rate, and from the rate to any horizon.
 
-A pair expects h events. If its rate were known, p would be 1 − e^(−h). It is uncertain, with a
-gamma distribution of dispersion d, so p = 1 − (1 + d·h)^(−1/d). The model is
+A pair's *hazard* h is the number of events that it expects. If its rate were known, the probability
+of at least one would be 1 − e^(−h). The rate is uncertain, with a gamma distribution of dispersion
+d, so p = 1 − (1 + d·h)^(−1/d). The model is
 
     log h = a·x + g·log(the pair's recent share of the events) + c·log(events to come) + b
 
-where x is the log h that would give the candidate's own probability.
+where x is the log h that would give the candidate's own probability. New pairs and old pairs each
+have their own a, g, c, b and d, which `calibration_fit` learns.
+
+A saved model computes its forecasts with these formulas, so their numbers cannot change.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,96 +20,73 @@ import numpy as np
 from nx_netma.runtime.arrays import Floats
 
 _MARGIN = 1e-9
-_STIFFNESS = np.array([2, 2, 20, 0.01, 1.0])
-_DISPERSIONS = 0.02, 4
+"""A candidate's probability stays this far from 0 and 1, where its log hazard is infinite."""
+
+_MAX_LOG_HAZARD = 60
+"""Log hazards are clipped to plus or minus this, so that e^x neither overflows nor becomes 0."""
 
 
 class Calibration(NamedTuple):
+    """The parameters a, g, c, b and d. Saved models hold them in this order."""
+
     slope: float
     share_slope: float
     length_slope: float
     intercept: float
     dispersion: float
 
-    def log_hazards(self, own: Floats, shares: Floats, length: Floats | float) -> Floats:
-        """`shares` and `length` are logarithms."""
-        linear = self.share_slope * shares + self.length_slope * length + self.intercept
-        return self.slope * _inverse(own, self.dispersion) + linear
+    def log_hazards(
+        self, predictions: Floats, log_shares: Floats, log_lengths: Floats | float
+    ) -> Floats:
+        """Return log h for the pairs to which the candidate gives these probabilities."""
+        rest = self.share_slope * log_shares + self.length_slope * log_lengths + self.intercept
+        return self.slope * implied_log_hazards(predictions, self.dispersion) + rest
 
 
-def probabilities(log_hazards: Floats, dispersion: Floats | float) -> Floats:
-    return -np.expm1(-np.log1p(dispersion * np.exp(log_hazards.clip(-60, 60))) / dispersion)
+def event_probabilities(log_hazards: Floats, dispersion: Floats | float) -> Floats:
+    """Return p = 1 − (1 + d·h)^(−1/d), the probability of at least one event."""
+    hazards = np.exp(log_hazards.clip(-_MAX_LOG_HAZARD, _MAX_LOG_HAZARD))
+    return -np.expm1(-np.log1p(dispersion * hazards) / dispersion)
 
 
-def _inverse(own: Floats, dispersion: float) -> Floats:
-    return np.log(np.expm1(-dispersion * np.log1p(-own.clip(_MARGIN, 1 - _MARGIN))) / dispersion)
+def implied_log_hazards(probabilities: Floats, dispersion: float) -> Floats:
+    """Return the log of h = ((1 − p)^(−d) − 1) / d, which inverts `event_probabilities`."""
+    log_no_event = np.log1p(-probabilities.clip(_MARGIN, 1 - _MARGIN))
+    return np.log(np.expm1(-dispersion * log_no_event) / dispersion)
 
 
-class Observations(NamedTuple):
-    own: Floats
-    shares: Floats
-    lengths: Floats
-    outcomes: Floats
-    """The share of the blocks in which the pair had an event."""
-    weights: Floats
+def probability_derivatives(probabilities: Floats, dispersion: Floats | float) -> Floats:
+    """Return the derivative of p with respect to log h, which is (1 − p)·(1 − (1 − p)^d) / d."""
+    return (1 - probabilities) * -np.expm1(dispersion * np.log1p(-probabilities)) / dispersion
 
 
-def fit_calibration(seen: Observations) -> Calibration:
-    """Maximize the likelihood by Fisher scoring, under a prior for what backtests cannot tell."""
-    if not len(seen.own):
-        return Calibration(0.5, 0.5, 1, 0, 1)
-    mass = seen.weights * (seen.outcomes + 1e-3)
-    prior = np.array([0.5, 0.5, 1, 0, np.log(0.5)])
-    columns = np.array([_inverse(seen.own, 0.5), seen.shares, seen.lengths])
-    centers = columns @ mass / mass.sum()
-    found = seen.weights @ seen.outcomes + 0.25
-    prior[3] = np.log(found / (seen.weights @ np.exp(prior[:3] @ (columns - centers[:, None])) + 1))
-
-    def calibration(at: Floats) -> Calibration:
-        a, g, c, b, spread = at.tolist()
-        return Calibration(a, g, c, float(b - at[:3] @ centers), float(np.exp(spread)))
-
-    def predicted(at: Floats) -> Floats:
-        own = calibration(at)
-        return probabilities(own.log_hazards(*seen[:3]), own.dispersion).clip(1e-12, 1 - 1e-7)
-
-    def loss(at: Floats, p: Floats) -> float:
-        fit = seen.weights @ (seen.outcomes * np.log(p) + (1 - seen.outcomes) * np.log1p(-p))
-        return float(_STIFFNESS @ (at - prior) ** 2 / 2 - fit)
-
-    at, p = prior.copy(), predicted(prior)
-    for _ in range(20):
-        dispersion, value = np.exp(at[4]), loss(at, p)
-        rise = (1 - p) * -np.expm1(dispersion * np.log1p(-p)) / dispersion  # Of p in log h.
-        columns[0] = _inverse(seen.own, dispersion)
-        spread = (predicted(at + np.array([0, 0, 0, 0, 1e-3])) - p) / 1e-3
-        slopes = np.vstack([(columns - centers[:, None]) * rise, rise, spread])
-        scaled = slopes * (seen.weights / (p * (1 - p)))
-        pull = scaled @ (seen.outcomes - p) - _STIFFNESS * (at - prior)
-        step = np.linalg.solve(scaled @ slopes.T + np.diag(_STIFFNESS), pull)
-        step /= max(np.abs(step * [2, 2, 2, 0.5, 1]).max(), 1)
-        for length in (1, 0.3, 0.1):
-            moved = np.clip(
-                at + length * step,
-                [0, 0, 0.2, -99, np.log(_DISPERSIONS[0])],
-                [9, 9, 1.5, 99, np.log(_DISPERSIONS[1])],
-            )
-            if (gain := value - loss(moved, reached := predicted(moved))) > 0:
-                at, p = moved, reached
-                break
-        if gain < 0.01 + 1e-4 * value:
-            break
-    return calibration(at)
+def log_shares_of(shares: Floats) -> Floats:
+    """Return the log of each recent share. A new pair has none and gets 0, so g drops out."""
+    return np.log(np.where(shares > 0, shares, 1))
 
 
-def level_for(total: float, log_hazards: Floats, dispersions: Floats, weights: Floats) -> float:
-    """Return what must be added to the log hazards for the probabilities to add up to `total`."""
-    level, total = 0.0, min(total, 0.9999 * weights.sum())
-    for _ in range(60 if total > 0 else 0):
-        p = probabilities(log_hazards + level, dispersions).clip(max=1 - 1e-12)
-        rise = weights @ ((1 - p) * -np.expm1(dispersions * np.log1p(-p)) / dispersions)
-        gap = np.log(total / (weights @ p))
-        level += float(np.clip(gap * (weights @ p) / (rise + 1e-300), -2, 2))
-        if abs(gap) < 1e-7:
-            break
-    return level
+def calibrated_hazards(
+    calibrations: Sequence[Calibration], predictions: Floats, shares: Floats, length: float
+) -> tuple[Floats, Floats]:
+    """Return each pair's log hazard over the next `length` events, and its dispersion.
+
+    `calibrations` has one for new pairs and one for old pairs. `predictions` are the candidate's
+    probabilities, and `shares` the pairs' shares of the recent events, which are 0 for new pairs.
+    """
+    for_new, for_old = calibrations
+    old = shares > 0
+    new = ~old
+    log_shares = log_shares_of(shares)
+    log_length = np.log(length)
+    log_hazards = np.empty(len(predictions))
+    log_hazards[new] = for_new.log_hazards(predictions[new], log_shares[new], log_length)
+    log_hazards[old] = for_old.log_hazards(predictions[old], log_shares[old], log_length)
+    return log_hazards, np.where(old, for_old.dispersion, for_new.dispersion)
+
+
+def calibrated_probabilities(
+    calibrations: Sequence[Calibration], predictions: Floats, shares: Floats, length: float
+) -> Floats:
+    """Return each pair's probability of having one of the next `length` events."""
+    log_hazards, dispersions = calibrated_hazards(calibrations, predictions, shares, length)
+    return event_probabilities(log_hazards, dispersions)

@@ -1,6 +1,6 @@
 """A candidate as a forecast: the probability that a pair has an event within the horizon."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,92 +17,87 @@ from nx_netma.runtime.arrays import Floats, Indices, Pairs
 from nx_netma.search.proposals import Request
 from nx_netma.specification import Specification
 
-from .calibration import Calibration, level_for, probabilities
-from .rarefaction import expected_pairs
+from .calibration import Calibration, calibrated_probabilities
+from .leveling import PredictedPairs, leveled
+from .rarefaction import PairTotals, expected_pairs
 
-_LONGEST = 0.4
-"""The share of the history up to which its blocks tell how many pairs to expect."""
+_LONGEST_BLOCK = 0.4
+"""The share of the history up to which its blocks tell how many pairs to expect. Two such blocks
+still leave a past before them. A longer horizon is leveled at this length, and then extended."""
 
-_LINKS, _DRAWS = 8000, 24_000
+# The sample over which probabilities are added up, for all layers together. Every candidate
+# predicts it at each fit and update, so a larger one buys a more exact sum with time.
+_SAMPLED_LINKS = 8000
+_SAMPLED_NON_LINKS = 24_000
+
+_MAX_LISTED_PAIRS = 2 * _SAMPLED_NON_LINKS
+"""Up to this many pairs a sample would save little, so all are added up."""
+
+_MARGIN = 1e-12
+"""Probabilities stay this far from 0 and 1, so that their log-odds are finite."""
+
+_NEGLIGIBLE_LOG_ODDS = 1e-6
+"""A sum of reasons that is smaller than this is mostly rounding, and nothing is divided by it."""
 
 
 @dataclass(eq=False)
 class Outlook:
-    """What the forecasts from one network share."""
+    """What the forecasts from one network share, whichever candidate they come from."""
 
     network: Network
     spec: Specification
 
-    @cached_property
-    def _shares(self) -> list[csr_array]:
-        history = self.network.history
-        assert history is not None
-        met = self.network.of_events(history.events._replace(weights=history.faded), True)
-        return [csr.valued(*own) for own in zip(met.layers, met.weights, strict=True)]
-
     def shares(self, rows: Indices, cols: Indices, layer: int) -> Floats:
         """Return each pair's share of the recent events, which is 0 only if it never had one."""
-        return csr.values_at(self._shares[layer], rows, cols)
+        return csr.values_at(self._shares_by_layer[layer], rows, cols)
+
+    @cached_property
+    def _shares_by_layer(self) -> list[csr_array]:
+        history = self.network.history
+        assert history is not None
+        return self.network.sum_by_pair(history.events, history.faded)
 
     @cached_property
     def samples(self) -> list[Sample]:
         """For each layer, pairs that stand for all those of the nodes seen so far."""
-        network, found, rng = self.network, [], np.random.default_rng(0)
-        count, seen = len(network.layers), network.active()
-        for layer in range(count):
-            if network.space.count * count <= min(2 * _DRAWS, self.spec.budget.pairs):
-                sample = all_pairs(network, layer)
-            else:
-                sample = Sampler(
-                    network,
-                    layer,
-                    _LINKS // count + 1,
-                    _DRAWS // count + 1,
-                    separable=self.spec.separable,
-                ).draw(rng)
-            rows, cols = sample.rows, sample.cols
-            found.append(
-                sample.where(seen[rows] & seen[cols] & network.listable(rows, cols, layer))
-            )
-        return found
+        network = self.network
+        seen = network.active()
+        rng = np.random.default_rng(0)  # A loaded model must draw the same pairs again.
+        samples = []
+        for layer in range(len(network.layers)):
+            sample = self._sample_of_all_nodes(layer, rng)
+            both_seen = seen[sample.rows] & seen[sample.cols]
+            listed = network.listable(sample.rows, sample.cols, layer)
+            samples.append(sample.where(both_seen & listed))
+        return samples
+
+    def _sample_of_all_nodes(self, layer: int, rng: np.random.Generator) -> Sample:
+        network = self.network
+        n_layers = len(network.layers)
+        if network.space.count * n_layers <= min(_MAX_LISTED_PAIRS, self.spec.budget.pairs):
+            return all_pairs(network, layer)
+        sampler = Sampler(
+            network,
+            layer,
+            links=_SAMPLED_LINKS // n_layers + 1,
+            draws=_SAMPLED_NON_LINKS // n_layers + 1,
+            separable=self.spec.separable,
+        )
+        return sampler.draw(rng)
 
     @cached_property
-    def known_length(self) -> tuple[float, tuple[float, float]]:
-        """The most events, up to the horizon's, that history tells of; their new and old pairs."""
+    def totals(self) -> PairTotals:
+        """The pairs to expect in the horizon, or in as much of it as the history can tell of."""
         history = self.network.history
         assert history is not None
-        length = max(min(history.expected, _LONGEST * len(history)), 1)
-        return length, expected_pairs(self.network, length)
-
-
-def log_hazards(
-    calibrations: Sequence[Calibration], own: Floats, shares: Floats, length: float
-) -> tuple[Floats, Floats]:
-    """Return the pairs' log hazards and dispersions. Pairs with a past have the second curve."""
-    found, met = np.empty(len(own)), shares > 0
-    logs = np.log(np.where(met, shares, 1))
-    for calibration, which in zip(calibrations, (~met, met), strict=True):
-        found[which] = calibration.log_hazards(own[which], logs[which], np.log(length))
-    return found, np.where(met, calibrations[1].dispersion, calibrations[0].dispersion)
-
-
-def leveled(
-    calibrations: Sequence[Calibration], pairs: Floats, length: float, totals: Sequence[float]
-) -> tuple[Calibration, ...]:
-    """Shift each curve so that its pairs add up to its total.
-
-    `pairs` has rows with the candidate's probabilities, the recent shares and the weights.
-    """
-    (own, shares, weights), found = pairs, []
-    hazards, dispersions = log_hazards(calibrations, own, shares, length)
-    for curve, which, total in zip(calibrations, (shares == 0, shares > 0), totals, strict=True):
-        level = level_for(total, hazards[which], dispersions[which], weights[which])
-        found.append(curve._replace(intercept=curve.intercept + level))
-    return tuple(found)
+        length = max(min(history.expected, _LONGEST_BLOCK * len(history)), 1)
+        return expected_pairs(self.network, length)
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast(Fit):
+    """A fitted candidate, whose probabilities are calibrated for the horizon."""
+
     name: str
     candidate: Predictor
     outlook: Outlook
@@ -110,36 +105,41 @@ class Forecast(Fit):
     """For pairs without an event so far, and for those with one."""
 
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
-        own = checked_predictions(self.name, self.candidate, rows, cols, layer)
-        return self._forecast(own, self.outlook.shares(rows, cols, layer))
+        predictions = self._predictions(rows, cols, layer)
+        return self._calibrated(predictions, self.outlook.shares(rows, cols, layer))
 
-    def _forecast(self, own: Floats, shares: Floats) -> Floats:
+    def _predictions(self, rows: Indices, cols: Indices, layer: int) -> Floats:
+        """Return the candidate's own probabilities."""
+        return checked_predictions(self.name, self.candidate, rows, cols, layer)
+
+    def _calibrated(self, predictions: Floats, shares: Floats) -> Floats:
         history = self.outlook.network.history
         assert history is not None
-        found, dispersions = log_hazards(self.calibrations, own, shares, history.expected)
-        return probabilities(found, dispersions)
+        return calibrated_probabilities(self.calibrations, predictions, shares, history.expected)
 
     def leveled(self) -> "Forecast":
-        """Return the forecast whose pairs expected are those that history suggests."""
-        curves = leveled(self.calibrations, self._sampled(), *self.outlook.known_length)
-        return replace(self, calibrations=curves)
+        """Return the forecast whose probabilities add up to what the history suggests."""
+        calibrations = leveled(self.calibrations, self._sampled_pairs(), self.outlook.totals)
+        return replace(self, calibrations=calibrations)
 
     @cached_property
     def pairs_expected(self) -> float:
-        own, shares, weights = self._sampled()
-        return float(self._forecast(own, shares) @ weights)
+        """The sum of the probabilities over all pairs of the nodes seen so far."""
+        pairs = self._sampled_pairs()
+        return float(self._calibrated(pairs.predictions, pairs.shares) @ pairs.weights)
 
-    def _sampled(self) -> Floats:
-        """Return for the outlook's sample the candidate's p, the recent shares and the weights."""
-        parts = [
-            (
-                checked_predictions(self.name, self.candidate, pairs.rows, pairs.cols, layer),
-                self.outlook.shares(pairs.rows, pairs.cols, layer),
-                1 / pairs.inclusion,
-            )
-            for layer, pairs in enumerate(self.outlook.samples)
-        ]
-        return np.concatenate(parts, axis=1)
+    def _sampled_pairs(self) -> PredictedPairs:
+        """Return the outlook's samples of all layers as one, with the candidate's predictions."""
+        predictions = []
+        shares = []
+        weights = []
+        for layer, sample in enumerate(self.outlook.samples):
+            predictions.append(self._predictions(sample.rows, sample.cols, layer))
+            shares.append(self.outlook.shares(sample.rows, sample.cols, layer))
+            weights.append(sample.weights)
+        return PredictedPairs(
+            np.concatenate(predictions), np.concatenate(shares), np.concatenate(weights)
+        )
 
     @property
     def base(self) -> Predictor:
@@ -147,28 +147,42 @@ class Forecast(Fit):
 
     def updated(self, extension: Extension) -> "Forecast":
         candidate = updated(self.name, self.candidate, extension)
-        return replace(self, candidate=candidate, outlook=extension.once(_outlook)).leveled()
+        outlook = extension.once(_outlook_after)
+        return replace(self, candidate=candidate, outlook=outlook).leveled()
 
     def propose(self, request: Request) -> Iterator[Pairs]:
         return proposals(self.candidate, request)
 
     def attribution(self, rows: Indices, cols: Indices, layer: int) -> Attribution:
-        """The candidate's parts are scaled to what they add here. A pair's past adds the rest."""
-        network, nothing = self.outlook.network, np.zeros(len(rows))
+        """Split the forecast's log-odds into reasons, in two steps from an ordinary new pair.
+
+        The first step leads to the asked pair as if it were new, and the candidate's reasons are
+        scaled to add up to it. The second step adds the pair's own events, as one more reason.
+        """
+        network = self.outlook.network
         baseline, parts = attribution(self.name, self.candidate, network, rows, cols, layer)
-        own = checked_predictions(self.name, self.candidate, rows, cols, layer)
-        shares, usual = self.outlook.shares(rows, cols, layer), 1 / (1 + np.exp([-baseline]))
-        start, as_new, whole = (
-            logit(self._forecast(*each).clip(1e-12, 1 - 1e-12))
-            for each in [(usual, np.zeros(1)), (own, nothing), (own, shares)]
-        )
-        changes = sum(parts.values(), nothing)
-        flat = np.abs(changes) < 1e-6
-        scale = np.where(flat, self.calibrations[0].slope, (as_new - start) / (changes + flat))
+        predictions = self._predictions(rows, cols, layer)
+        ordinary_prediction = 1 / (1 + np.exp([-baseline]))
+        ordinary = self._log_odds(ordinary_prediction, shares=np.zeros(1))
+        as_if_new = self._log_odds(predictions, shares=np.zeros(len(rows)))
+        actual = self._log_odds(predictions, shares=self.outlook.shares(rows, cols, layer))
+
+        candidate_change = sum(parts.values(), np.zeros(len(rows)))
+        scale = self._scale_of_reasons(candidate_change, forecast_change=as_if_new - ordinary)
         parts = {topic: scale * values for topic, values in parts.items()}
-        parts["pair_events"] = parts.get("pair_events", 0) + whole - as_new
-        return Attribution(float(start[0]), parts)
+        parts["pair_events"] = parts.get("pair_events", 0) + actual - as_if_new
+        return Attribution(float(ordinary[0]), parts)
+
+    def _log_odds(self, predictions: Floats, shares: Floats) -> Floats:
+        return logit(self._calibrated(predictions, shares).clip(_MARGIN, 1 - _MARGIN))
+
+    def _scale_of_reasons(self, candidate_change: Floats, forecast_change: Floats) -> Floats:
+        """Return the ratio of the two changes in log-odds, or the slope a where it is 0/0."""
+        for_new, _ = self.calibrations
+        negligible = np.abs(candidate_change) < _NEGLIGIBLE_LOG_ODDS
+        ratio = forecast_change / np.where(negligible, 1, candidate_change)
+        return np.where(negligible, for_new.slope, ratio)
 
 
-def _outlook(extension: Extension) -> Outlook:
+def _outlook_after(extension: Extension) -> Outlook:
     return Outlook(extension.after, extension.spec)
