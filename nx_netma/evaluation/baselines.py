@@ -1,4 +1,4 @@
-"""The simple rules that an evaluation runs beside the model."""
+"""The simple rules that an evaluation runs beside the model. A higher score is a likelier link."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,63 +7,97 @@ import numpy as np
 
 from nx_netma.budget import Budget
 from nx_netma.network import Network, csr
-from nx_netma.runtime.arrays import Floats, Indices
+from nx_netma.runtime.arrays import Flags, Floats, Indices
 from nx_netma.signals.graphs.resolvent import Resolvent
 from nx_netma.signals.structure.self_regression import core_of, core_share, eligible_slots
 
-Rule = Callable[[Indices, Indices], Floats]
+Baseline = Callable[[Indices, Indices], Floats]
+"""From the rows and the columns of pairs to their scores."""
 
 _LIFETIME = 0.15
-"""The share of the events over which one fades by a factor e."""
+"""The share of the events over which one fades by a factor e. It is fixed, as a simple rule's
+would be. Much shorter, only the last events would count; much longer, recency would not."""
 
 
-def rules(network: Network, layer: int, budget: Budget) -> dict[str, Rule]:
-    """NetworkX's two see the layer without directions."""
-    undirected = network.undirected(layer)
-    degrees = csr.degrees(undirected).astype(np.float64)
-    found: dict[str, Rule] = {
-        "resource_allocation": lambda *pairs: csr.shared(
-            undirected, undirected, pairs, 1 / degrees.clip(1)
-        ),
-        "preferential_attachment": lambda rows, cols: degrees[rows] * degrees[cols],
-        "ease": _ease(network, layer, budget),
+def baselines_for(network: Network, layer: int, budget: Budget) -> dict[str, Baseline]:
+    """Return by name the rules that apply to the network."""
+    baselines = _neighbor_rules(network, layer)
+    baselines["ease"] = _ease(network, layer, budget)
+    if network.history is not None:
+        baselines |= _recency_rules(network, layer)
+    return baselines
+
+
+def _neighbor_rules(network: Network, layer: int) -> dict[str, Baseline]:
+    """Two of NetworkX's rules, which see the layer without directions."""
+    graph = network.undirected(layer)
+    degrees = csr.degrees(graph).astype(np.float64)
+
+    def resource_allocation(rows: Indices, cols: Indices) -> Floats:
+        return csr.shared(graph, graph, (rows, cols), weights=1 / degrees.clip(min=1))
+
+    def preferential_attachment(rows: Indices, cols: Indices) -> Floats:
+        return degrees[rows] * degrees[cols]
+
+    return {
+        "resource_allocation": resource_allocation,
+        "preferential_attachment": preferential_attachment,
     }
-    return found if network.history is None else found | _recent(network, layer)
 
 
-def _ease(network: Network, layer: int, budget: Budget) -> Rule:
-    """Steck's ridge regression in both directions, with λ twice the mean degree."""
+def _ease(network: Network, layer: int, budget: Budget) -> Baseline:
+    """Steck's (2019) ridge regression of each column of A on the others, in both directions.
+
+    With P = (A² + λI)⁻¹, column v predicts A_uv − (AP)_uv / P_vv, and the score adds the same from
+    column u. The penalty λ is twice the mean degree. `Resolvent` holds AP + i·√λ·P.
+    """
     space = network.space
     cover = network.double_covers[layer]
-    damping = np.sqrt(max(2 * cover.nnz / max(space.n_slots, 1), 1))
-    ranked = eligible_slots(network, csr.degrees(cover), budget, least=1)
-    # Many layers share the cost of a few.
-    room = min(budget.layers / len(network.layers), 1) ** (1 / 3) * budget.core
-    cheaper = replace(budget, core=round(room))
-    core = core_of(
-        network, ranked, core_share(network, csr.degrees(cover), ranked, cheaper), budget
-    )
+    penalty = max(2 * cover.nnz / max(space.n_slots, 1), 1)
+    damping = np.sqrt(penalty)
+    core = _ease_core(network, layer, budget)
     resolvent = Resolvent(cover, np.full(space.n_slots, damping), core)
 
-    def score(rows: Indices, cols: Indices) -> Floats:
+    def ease(rows: Indices, cols: Indices) -> Floats:
         block = resolvent.block(*space.slots(rows, cols))
-        scales = damping / block.first.imag + damping / block.second.imag
-        return 2 * csr.contains(network.layers[layer], rows, cols) - block.between.real * scales
+        inverse_diagonals = damping / block.first.imag + damping / block.second.imag
+        linked = csr.contains(network.layers[layer], rows, cols)
+        return 2 * linked - block.between.real * inverse_diagonals
 
-    return score
+    return ease
 
 
-def _recent(network: Network, layer: int) -> dict[str, Rule]:
-    assert network.history is not None
-    history, links = network.history, network.layers[layer]
-    own = history.events.layers == layer
-    events = history.events.at(own)
-    faded = np.exp(-history.ages[own] * history.time_scale / (_LIFETIME * len(history)))
-    counts = csr.valued(links, csr.totals(links, events[:2], faded, not network.is_directed(layer)))
-    activity = np.bincount(np.append(*events[:2]), np.tile(faded, 2), network.space.n_nodes)
-    return {
-        "recent_count": lambda rows, cols: csr.values_at(counts, rows, cols),
-        "recent_activity": lambda rows, cols: np.multiply(
-            activity[rows], activity[cols], dtype=float
-        ),
-    }
+def _ease_core(network: Network, layer: int, budget: Budget) -> Flags:
+    """Mark the busiest slots, as many as the budget can invert."""
+    degrees = csr.degrees(network.double_covers[layer])
+    ranked = eligible_slots(network, degrees, budget, least=1)
+    # Many layers share the cost of a few, and an inverse costs the cube of its size.
+    cost_share = min(budget.layers / len(network.layers), 1)
+    layer_budget = replace(budget, core=round(cost_share ** (1 / 3) * budget.core))
+    share = core_share(network, degrees, ranked, layer_budget)
+    return core_of(network, ranked, share, budget)
+
+
+def _recency_rules(network: Network, layer: int) -> dict[str, Baseline]:
+    """The faded count of the pair's events, and the product of those of its two nodes."""
+    history = network.history
+    assert history is not None
+    in_layer = history.events.layers == layer
+    events = history.events.at(in_layer)
+    ages_in_events = history.ages[in_layer] * history.time_scale
+    faded = np.exp(-ages_in_events / (_LIFETIME * len(history)))
+
+    links = network.layers[layer]
+    symmetric = not network.is_directed(layer)
+    link_totals = csr.totals(links, (events.rows, events.cols), faded, symmetric=symmetric)
+    counts = csr.valued(links, link_totals)
+    ends = np.append(events.rows, events.cols)
+    activity = np.bincount(ends, weights=np.tile(faded, 2), minlength=network.space.n_nodes)
+
+    def recent_count(rows: Indices, cols: Indices) -> Floats:
+        return csr.values_at(counts, rows, cols)
+
+    def recent_activity(rows: Indices, cols: Indices) -> Floats:
+        return np.multiply(activity[rows], activity[cols], dtype=float)
+
+    return {"recent_count": recent_count, "recent_activity": recent_activity}

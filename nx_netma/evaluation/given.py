@@ -1,7 +1,7 @@
 """The user's own split: the options `test` and `negatives`."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
@@ -11,140 +11,244 @@ from nx_netma.display.text import counted
 from nx_netma.inputs import Nodes
 from nx_netma.inputs.links import for_each_layer
 from nx_netma.network import Network, csr
+from nx_netma.network.history import Events
 from nx_netma.network.sampling import Sample
 from nx_netma.options import Job
-from nx_netma.runtime.arrays import Flags, Indices
+from nx_netma.runtime.arrays import Flags, Indices, Pairs
 from nx_netma.runtime.notices import warn
 
-from .splits import Split, samples_of
+from .splits import Split, samples_to_score
 
-_SUSPECT = 10
-"""So many of the last events, all in the test, suggest that `G` still holds the test."""
+_MIN_LINKS_FOR_LEAK = 10
+"""With fewer links in the test, the last events could all be among them by chance."""
+
+
+@dataclass(frozen=True)
+class _GivenPairs:
+    """Pairs in the user's order. An end is −1 if the graph lacks its node."""
+
+    rows: Indices
+    cols: Indices
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def in_graph(self) -> Flags:
+        """Marks the pairs of which the graph has both nodes."""
+        return (self.rows >= 0) & (self.cols >= 0)
+
+    def where(self, keep: Flags) -> Pairs:
+        return self.rows[keep], self.cols[keep]
+
+    def usable(self) -> Pairs:
+        return self.where(self.in_graph)
+
+
+class _LenientNodes(Nodes):
+    """Gives −1 for an unknown label, where `Nodes` raises an error."""
+
+    def places(self, labels: Iterable[Any], what: str) -> Indices:
+        return self.places_or_absent(labels.tolist() if isinstance(labels, np.ndarray) else labels)
 
 
 def given_links(
     job: Job, layers: Sequence[int], test: Any, negatives: Any, rng: np.random.Generator
 ) -> Split:
-    network, names = job.network, job.schema.layers
-    given = for_each_layer(test, "test", names)
-    listed = {
-        t: _known_pairs(given[t] if t in layers else (), job, t, "test") for t in range(len(names))
-    }
-    links = {t: own[:, (own >= 0).all(axis=0)] for t, own in listed.items()}
-    hidden = tuple(network.adjacency(own[0], own[1], t) for t, own in links.items())
-    truth = replace(network, layers=hidden, weights=(), history=None)
+    """Test on the links `test` of `layers`, against `negatives` or else all unlinked pairs."""
+    names = job.schema.layers
+    test_pairs = [
+        _read_pairs(pairs if layer in layers else (), job, layer, "test")
+        for layer, pairs in enumerate(for_each_layer(test, "test", names))
+    ]
+    truth = _truth_of(job.network, test_pairs)
+    training = _training_of(job.network, truth)
+    _warn_of_leaks(job.network, truth)
+    scored_layers = [layer for layer in layers if truth.layers[layer].nnz]
+    split = Split(
+        training=training,
+        truth=truth,
+        present=np.ones(len(job.nodes), bool),
+        samples={},
+        title=_title(training, truth, scored_layers),
+        ranked=True,
+    )
+    if negatives is None:
+        return replace(split, samples=_against_all_pairs(split, job, scored_layers, rng))
+
+    negatives_by_layer = for_each_layer(negatives, "negatives", names)
+    samples = {}
+    spans = {}
+    for layer in scored_layers:
+        samples[layer], spans[layer] = _against_negatives(
+            split, job, layer, test_pairs[layer], negatives_by_layer[layer]
+        )
+    return replace(split, samples=samples, negative_spans=spans)
+
+
+def _truth_of(network: Network, test_pairs: Sequence[_GivenPairs]) -> Network:
+    """Return the network whose links are those to test."""
+    links = [pairs.usable() for pairs in test_pairs]
+    layers = tuple(network.adjacency(rows, cols, layer) for layer, (rows, cols) in enumerate(links))
+    truth = replace(network, layers=layers, weights=(), history=None)
     if not sum(truth.link_counts):
         raise ValueError("test is empty; give the links to hide, or leave it out")
-    if any(csr.contains(network.missing[t], *own).any() for t, own in links.items()):
-        raise ValueError("a pair is in both test and missing; a link to test must be known")
-    timed = network.history is not None
-    training = network if timed else network.without(truth.linked)
+    for missing, (rows, cols) in zip(network.missing, links, strict=True):
+        if csr.contains(missing, rows, cols).any():
+            raise ValueError("a pair is in both test and missing; a link to test must be known")
+    return truth
+
+
+def _training_of(network: Network, truth: Network) -> Network:
+    """Remove the links to test. With times they lie in the future, so nothing is removed."""
+    training = network.without(truth.linked) if network.history is None else network
     if not sum(training.link_counts):
         raise ValueError(
             "test holds every link of G, which leaves nothing to learn from; test on a part"
         )
-    _warn_of_leaks(network, truth)
+    return training
 
-    def tested(rows: Indices, cols: Indices, layer: int) -> Flags:
-        return timed | ~training.linked(rows, cols, layer)
 
-    scored = [t for t in layers if hidden[t].nnz]
-    title = counted(sum(len(truth.links(t)[0]) for t in scored), "given link") + " hidden" * (
-        not timed
-    )
-    split = Split(training, truth, np.ones(len(job.nodes), bool), {}, title, ranked=True)
-    if negatives is None:
-        most = job.plan.spec.budget.tested_pairs
-        return replace(
-            split,
-            samples=samples_of(truth, job.plan.spec, scored, tested, most, most, training, rng),
-        )
-    spans, each = {}, for_each_layer(negatives, "negatives", names)
-    for t in scored:
-        known = (listed[t] >= 0).all(axis=0)
-        others, own = _negatives(each[t], len(known), job, t)
-        rows, cols = others.clip(0)
-        real = truth.linked(rows, cols, t) | ~tested(rows, cols, t)
-        if count := int(np.sum(real & (others >= 0).all(axis=0))):
-            warn(f"negatives has {counted(count, 'pair')} that G or test links; these are left out")
-        kept = ~real & (others >= 0).all(axis=0)
-        if not kept.any():
-            raise ValueError(
-                "negatives holds no unlinked pair; leave it out to test against all of them"
-            )
-        rows, cols = np.hstack([links[t], others[:, kept]])
-        rows, cols = network.canonical(rows, cols, t)
-        split.samples[t] = Sample(
-            rows, cols, np.arange(len(rows)) < known.sum(), np.ones(len(rows))
-        )
-        spans[t] = np.append(0, np.cumsum(kept))[own[known]]
-    return replace(split, negative_spans=spans)
+def _title(training: Network, truth: Network, layers: Sequence[int]) -> str:
+    n_links = 0
+    for layer in layers:
+        rows, _ = truth.links(layer)
+        n_links += len(rows)
+    title = counted(n_links, "given link")
+    return f"{title} hidden" if training.history is None else title
 
 
 def _warn_of_leaks(network: Network, truth: Network) -> None:
     """With times nothing is removed from `G`, so it must end before the test begins."""
-    if network.history is None or sum(truth.link_counts) < _SUSPECT:
+    n_links = sum(truth.link_counts)
+    if network.history is None or n_links < _MIN_LINKS_FOR_LEAK:
         return
-    latest = network.history.events.at(slice(-sum(truth.link_counts), None))
-    repeats = all(network.linked(*csr.entries(own), t).all() for t, own in enumerate(truth.layers))
-    new_ones = not csr.each_contains(truth.layers, *network.history.events[:3]).all()
-    if repeats and new_ones and csr.each_contains(truth.layers, *latest[:3]).all():
+
+    def all_in_test(events: Events) -> bool:
+        return bool(csr.each_contains(truth.layers, events.rows, events.cols, events.layers).all())
+
+    events = network.history.events
+    latest = events.at(slice(-n_links, None))
+    has_no_new_pair = all(
+        network.linked(*csr.entries(links), layer).all() for layer, links in enumerate(truth.layers)
+    )
+    # If the same pairs meet all the time, it says nothing that the latest events are in the test.
+    if has_no_new_pair and all_in_test(latest) and not all_in_test(events):
         warn(
             "the latest events of G are just the pairs of test, so G seems to hold the test's own "
             "events; with time=, pass as G only the events from before the test"
         )
 
 
-def _known_pairs(pairs: Any, job: Job, layer: int, what: str) -> Any:
-    """Return the ends of each pair, and −1 for a node that the graph lacks."""
-    ends = np.array(_Lenient(job.nodes.labels).pairs(pairs, what))
-    return _checked(ends, job, layer, what)
+def _against_all_pairs(
+    split: Split, job: Job, layers: Sequence[int], rng: np.random.Generator
+) -> dict[int, Sample]:
+    spec = job.plan.spec
+    max_pairs = spec.budget.tested_pairs
+    return samples_to_score(
+        split.truth,
+        spec,
+        layers,
+        split.can_become_link,
+        rng,
+        links=max_pairs,
+        draws=max_pairs,
+        guide=split.training,
+    )
 
 
-def _checked(ends: Any, job: Job, layer: int, what: str) -> Any:
-    known = (ends >= 0).all(axis=0)
-    if len(known) and not known.any():
-        raise nx.NodeNotFound(
-            f"no pair of {what} has both its nodes in the graph; check the labels' types"
-        )
-    if not known.all():
-        warn(
-            f"{what} has {counted(int(np.sum(~known)), 'pair')} with a node that G lacks; "
-            "these are left out"
-        )
-    for at in np.flatnonzero(known & ~job.network.possible(ends[0], ends[1], layer))[:1]:
-        pair = tuple(job.nodes.labels[end] for end in ends[:, at])
-        raise ValueError(f"the pair {pair!r} in {what} cannot be linked; remove such pairs")
-    return ends
+def _against_negatives(
+    split: Split, job: Job, layer: int, test_pairs: _GivenPairs, given_negatives: Any
+) -> tuple[Sample, Indices]:
+    """Return a layer's sample of links and negatives, and its `Split.negative_spans`."""
+    negatives, spans = _read_negatives(given_negatives, len(test_pairs), job, layer)
+    kept = _true_negatives(split, negatives, layer)
+    link_rows, link_cols = test_pairs.usable()
+    negative_rows, negative_cols = negatives.where(kept)
+    rows, cols = job.network.canonical(
+        np.append(link_rows, negative_rows), np.append(link_cols, negative_cols), layer
+    )
+    linked = np.arange(len(rows)) < len(link_rows)
+    # The spans count all negatives given, and must count only those that are kept.
+    kept_before = np.append(0, np.cumsum(kept))
+    return Sample(rows, cols, linked, np.ones(len(rows))), kept_before[spans[test_pairs.in_graph]]
 
 
-class _Lenient(Nodes):
-    def places(self, labels: Iterable[Any], what: str) -> Indices:
-        return self.places_or_absent(labels.tolist() if isinstance(labels, np.ndarray) else labels)
-
-
-def _negatives(given: Any, count: int, job: Job, layer: int) -> tuple[Any, Indices]:
-    """Return all the pairs, and for each of `count` links where its own start and stop."""
-    nodes, nested = _Lenient(job.nodes.labels), False
-    if not (hasattr(given, "columns") or (hasattr(given, "__array__") and np.ndim(given) == 2)):
-        given = given if hasattr(given, "__array__") else list(given)
-        first = list(given[0])[:2] if len(given) and hasattr(given[0], "__iter__") else None
-        nested = first is not None and all(
-            hasattr(item, "__len__") and not isinstance(item, str) and not nodes.has(item)
-            for item in first
-        )
-    if not nested:
-        pairs = _known_pairs(given, job, layer, "negatives")
-        if not pairs.size:
-            raise ValueError("negatives is empty; leave it out to test against all unlinked pairs")
-        return pairs, np.tile(np.array([0, pairs.shape[1]], np.int64), (count, 1))
-    if len(given) != count:
+def _true_negatives(split: Split, negatives: _GivenPairs, layer: int) -> Flags:
+    """Mark the negatives that can be scored and are not links, and warn of those that are."""
+    rows, cols = negatives.usable()
+    is_link = split.truth.linked(rows, cols, layer) | ~split.can_become_link(rows, cols, layer)
+    n_links = int(is_link.sum())
+    if n_links:
+        warn(f"negatives has {counted(n_links, 'pair')} that G or test links; these are left out")
+    if is_link.all():
         raise ValueError(
-            f"negatives has {len(given):,} lists for {count:,} test pairs; "
+            "negatives holds no unlinked pair; leave it out to test against all of them"
+        )
+    kept = np.zeros(len(negatives), bool)
+    kept[negatives.in_graph] = ~is_link
+    return kept
+
+
+def _read_negatives(given: Any, n_links: int, job: Job, layer: int) -> tuple[_GivenPairs, Indices]:
+    """Return all negatives, and a row for each link with the start and the stop of its own."""
+    nodes = _LenientNodes(job.nodes.labels)
+    if not hasattr(given, "columns") and not hasattr(given, "__array__"):
+        given = list(given)  # An iterator can be walked only once.
+
+    if not _is_list_of_lists(given, nodes):
+        pairs = _read_pairs(given, job, layer, "negatives")
+        if not len(pairs):
+            raise ValueError("negatives is empty; leave it out to test against all unlinked pairs")
+        whole_list = np.array([0, len(pairs)], np.int64)
+        return pairs, np.tile(whole_list, (n_links, 1))
+
+    if len(given) != n_links:
+        raise ValueError(
+            f"negatives has {len(given):,} lists for {n_links:,} test pairs; "
             "give one list of pairs, or one for each test pair"
         )
-    lists = [np.array(nodes.pairs(own, "negatives")) for own in given]
-    ends = np.cumsum([0, *(own.shape[1] for own in lists)], dtype=np.int64)
-    return _checked(np.hstack(lists), job, layer, "negatives"), np.column_stack(
-        [ends[:-1], ends[1:]]
+    lists = [nodes.pairs(link_negatives, "negatives") for link_negatives in given]
+    pairs = _GivenPairs(*np.concatenate(lists, axis=1))
+    _check_pairs(pairs, job, layer, "negatives")
+    bounds = np.cumsum([0, *(len(rows) for rows, _ in lists)], dtype=np.int64)
+    return pairs, np.column_stack([bounds[:-1], bounds[1:]])
+
+
+def _is_list_of_lists(given: Any, nodes: Nodes) -> bool:
+    """Whether the first item of `given` is a list of pairs, rather than a pair of labels."""
+    is_table = hasattr(given, "columns") or (hasattr(given, "__array__") and np.ndim(given) == 2)
+    if is_table or not len(given) or not hasattr(given[0], "__iter__"):
+        return False
+    # A label can be a tuple too, so only what is no node can be a pair.
+    return all(
+        hasattr(item, "__len__") and not isinstance(item, str) and not nodes.has(item)
+        for item in list(given[0])[:2]
     )
+
+
+def _read_pairs(given: Any, job: Job, layer: int, option: str) -> _GivenPairs:
+    rows, cols = _LenientNodes(job.nodes.labels).pairs(given, option)
+    pairs = _GivenPairs(rows, cols)
+    _check_pairs(pairs, job, layer, option)
+    return pairs
+
+
+def _check_pairs(pairs: _GivenPairs, job: Job, layer: int, option: str) -> None:
+    """Warn of pairs with an unknown node, and refuse those that the layer cannot link."""
+    in_graph = pairs.in_graph
+    if len(pairs) and not in_graph.any():
+        raise nx.NodeNotFound(
+            f"no pair of {option} has both its nodes in the graph; check the labels' types"
+        )
+    if not in_graph.all():
+        warn(
+            f"{option} has {counted(int(np.sum(~in_graph)), 'pair')} with a node that G lacks; "
+            "these are left out"
+        )
+    impossible = in_graph & ~job.network.possible(pairs.rows, pairs.cols, layer)
+    if impossible.any():
+        first = np.argmax(impossible)
+        labels = job.nodes.labels
+        pair = (labels[pairs.rows[first]], labels[pairs.cols[first]])
+        raise ValueError(f"the pair {pair!r} in {option} cannot be linked; remove such pairs")

@@ -1,8 +1,9 @@
-"""How well NetMA predicts pairs of a network that it was not shown."""
+"""`evaluate`, which splits a network, fits and scores several times, and its `Evaluation`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from nx_netma.display.tables import TextTable, describe
 from nx_netma.inference import metrics
 from nx_netma.inputs.schema import first_side, layer_index
+from nx_netma.network.history import History
 from nx_netma.options import Job, Options, prepare
 from nx_netma.plan import plan_for
 from nx_netma.runtime import checks
@@ -20,23 +22,57 @@ from .given import given_links
 from .scoring import SplitScorer
 from .splits import Split, hidden_pairs, last_snapshots, latest_events
 
-_SNAPSHOTS = 3
+_SplitMaker = Callable[[], Split]
+"""Makes the split of one repeat. A split is large, so it is made only when its turn comes."""
+
+_MAX_SNAPSHOTS = 3
+"""The most snapshots that are predicted. Each earlier one has a shorter past than the real fit."""
+
+_DECIMALS = 3
+"""How many decimals a score is printed with, or significant digits for `_SMALL_METRICS`."""
+
+_SMALL_METRICS = ("log_likelihood", "mse")
+"""These shrink with the density, so a fixed number of decimals could show only zeros."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Evaluation:
     """The scores of `evaluate`. Printed, it shows their means with standard errors.
 
+    The methods are the model and some simple rules:
+
+    - `netma` is the model as `fit` makes it. `ecv` is its best candidate alone, and `equal` gives
+      all candidates the same weight.
+    - `resource_allocation` and `preferential_attachment` are NetworkX's rules, and `ease` is a
+      ridge regression of each node's links on those of the others.
+    - With `time`, `recent_count` counts the pair's recent events, and `recent_activity` multiplies
+      those of its two nodes.
+
+    The metrics are these:
+
+    - `auroc` is the area under the ROC curve, and `aupr` is the average precision.
+    - `precision_at_k` is the share of links among the best k pairs, where k is the number of hidden
+      links.
+    - `recall_at_10` is the share of a node's hidden links that ``recommend(10)`` finds, as a mean
+      over the nodes that have any. Of two sides, only the first counts.
+    - With `time`, `aupr_of_new` is the average precision among the pairs without an earlier event.
+    - With `test`, `mrr` is the mean reciprocal rank of its links, and `hits_at_10` is the share of
+      them that rank among the best ten.
+    - `log_likelihood` and `mse` are means over the pairs. They need probabilities, so only `netma`,
+      `ecv` and `equal` have them.
+
     Attributes
     ----------
     scores : dict
-        ``scores[method][metric]`` is an array with a value for each repeat. The methods are
-        `netma`, `ecv`, `equal`, `resource_allocation`, `preferential_attachment` and `ease`, and
-        with time `recent_count` and `recent_activity`. All have `auroc`, `aupr`, `precision_at_k`
-        (k is the number of hidden links) and `recall_at_10`. That is the share of a node's hidden
-        links that ``recommend(10)`` finds, as a mean over the nodes that have any; of two sides,
-        over the first. With time there is `aupr_of_new`, and with `test` there are `mrr` and
-        `hits_at_10`. The first three methods have `log_likelihood` and `mse` too, per pair.
+        ``scores[method][metric]`` is an array with a value for each repeat.
+
+    Examples
+    --------
+    >>> report = nm.evaluate(nx.karate_club_graph(), repeats=2, dimensions=2)
+    >>> list(report.scores["resource_allocation"])
+    ['auroc', 'aupr', 'precision_at_k', 'recall_at_10']
+    >>> report.scores["netma"]["aupr"].shape
+    (2,)
     """
 
     scores: dict[str, dict[str, Floats]]
@@ -51,24 +87,33 @@ class Evaluation:
 
 
 def table_of(report: Evaluation) -> TextTable:
-    names = list(report.scores["netma"])
-    rows = [
-        [method, *(_summary(name, own[name]) if name in own else "" for name in names)]
-        for method, own in report.scores.items()
-    ]
-    return TextTable(report._title, ["method", *names], rows)
+    """Return the mean scores, with a row for each method and a column for each metric."""
+    all_metrics = list(report.scores["netma"])
+    rows = []
+    for method, scores in report.scores.items():
+        cells = [
+            _format_mean(metric, scores[metric]) if metric in scores else ""
+            for metric in all_metrics
+        ]
+        rows.append([method, *cells])
+    return TextTable(report._title, ["method", *all_metrics], rows)
 
 
 def calibration_of(report: Evaluation) -> metrics.Calibration:
+    """Return the links that the model predicted and those found, over all repeats."""
     return report._calibration
 
 
-def _summary(metric: str, values: Floats) -> str:
+def _format_mean(metric: str, values: Floats) -> str:
+    """Return the mean, and in parentheses its standard error if it has one."""
     mean, error = metrics.mean_and_error(values)
-    # These two shrink with the density, so they need significant digits.
-    small = metric in ("log_likelihood", "mse") and 0 < abs(mean) < np.inf
-    digits = 2 - int(np.floor(np.log10(abs(mean)))) if small else 3
-    return f"{mean:.{digits}f}" + ("" if np.isnan(error) else f" ({error:.{digits}f})")
+    decimals = _DECIMALS
+    if metric in _SMALL_METRICS and 0 < abs(mean) < np.inf:
+        exponent = int(np.floor(np.log10(abs(mean))))
+        decimals = _DECIMALS - 1 - exponent
+    if np.isnan(error):
+        return f"{mean:.{decimals}f}"
+    return f"{mean:.{decimals}f} ({error:.{decimals}f})"
 
 
 def evaluate(
@@ -90,13 +135,13 @@ def evaluate(
     Parameters
     ----------
     G : graph, table, or list or mapping of graphs
-        As for `fit`, whose options apply too.
+        The network, in any form that `fit` takes.
     holdout : float
-        The share of the pairs to hide, between 0 and 1. With `time` it is the share of the events,
-        the latest, and all pairs of the nodes seen before them are scored.
+        The share of the pairs to hide, between 0 and 1. With `time`, this share of the events is
+        hidden, the latest ones, and all pairs of the nodes seen before them are scored.
     repeats : int
-        How many times to do so. With `test` or a log of events there is one repeat. With
-        snapshots, each of the last few is predicted from those before it, up to three.
+        How many times to hide, fit and score. With `test` or a log of events there is one repeat.
+        With snapshots, each of the last few is predicted from those before it, up to three.
     test : iterable of pairs, or dict from layer to pairs, optional
         Links to remove from `G`, where it has them, and to score against all unlinked pairs.
         With `time`, they are the pairs that have an event within the horizon after `G` ends.
@@ -104,7 +149,14 @@ def evaluate(
         The pairs to score `test` against instead. Without them, `mrr` and `hits_at_10` rank each
         link among all other partners of either end, and leave the other true links out.
     layer : name or index, optional
-        The only layer in which to hide and score pairs.
+        The only layer in which to hide and score pairs. By default all layers are scored.
+    **options
+        Any options of `fit`, which apply to each repeat.
+
+    Returns
+    -------
+    Evaluation
+        Each method's scores in each repeat. Print it for a table of their means.
 
     Examples
     --------
@@ -117,53 +169,81 @@ def evaluate(
     if negatives is not None and test is None:
         raise ValueError("negatives needs test=, the links to score against them")
     job = prepare(G, options)
-    network, names = job.network, job.schema.layers
+    network = job.network
+    history = network.history
+    spec = job.plan.spec
+    names = job.schema.layers
     layers = range(len(names)) if layer is None else [layer_index(layer, names)]
     # Apart from the fits' generator, so that the first fit is the one that `fit` would make.
-    hiding = np.random.default_rng(deepcopy(job.rng).integers(2**63))
+    rng = np.random.default_rng(deepcopy(job.rng).integers(2**63))
 
-    def split(repeat: int) -> Split:
-        if test is not None:
-            return given_links(job, layers, test, negatives, hiding)
-        if network.history is None:
-            return hidden_pairs(network, job.plan.spec, layers, holdout, hiding)
-        if job.schema.time is True:
-            return last_snapshots(network, job.plan.spec, layers, repeat, hiding)
-        horizon = None if options.get("horizon") is None else network.history.horizon
-        return latest_events(network, job.plan.spec, layers, holdout, horizon, hiding)
+    makers: list[_SplitMaker]
+    if test is not None:
+        makers = [partial(given_links, job, layers, test, negatives, rng)]
+    elif history is None:
+        makers = [partial(hidden_pairs, network, spec, layers, holdout, rng)] * repeats
+    elif job.schema.time is True:  # G is a list of snapshots.
+        makers = [
+            partial(last_snapshots, network, spec, layers, skipped, rng)
+            for skipped in range(_snapshots_to_test(history, repeats))
+        ]
+    else:
+        horizon = None if options.get("horizon") is None else history.horizon
+        makers = [partial(latest_events, network, spec, layers, holdout, horizon, rng)]
+    return _evaluate_splits(job, makers)
 
-    if (history := network.history) is not None and job.schema.time is True:
-        usable = history.now - history.horizon - history.events.times[history.boundaries[0]] + 1
-        repeats = int(np.clip(usable, 1, min(repeats, _SNAPSHOTS)))
-    once = test is not None or (history is not None and job.schema.time is not True)
-    return _run(job, split, 1 if once else repeats)
+
+def _snapshots_to_test(history: History, repeats: int) -> int:
+    """Count the horizons to test, each of which needs two snapshots with links before it.
+
+    The count is at least 1, so that `last_snapshots` can say why even that is too many.
+    """
+    second_snapshot = history.events.times[history.boundaries[0]]
+    available = history.now - history.horizon - second_snapshot + 1
+    return int(np.clip(available, 1, min(repeats, _MAX_SNAPSHOTS)))
 
 
-def _run(job: Job, split_for: Callable[[int], Split], repeats: int) -> Evaluation:
-    results, calibration = [], metrics.Calibration.empty()
+def _evaluate_splits(job: Job, makers: Sequence[_SplitMaker]) -> Evaluation:
+    repeats = len(makers)
+    results = []
+    calibration = metrics.Calibration.empty()
     with job.workers.bar("Evaluating", repeats) as advance:
-        for repeat in range(repeats):
-            split = split_for(repeat)
-            plan = plan_for(split.training, job.plan.spec, job.chosen, job.plan.folds)
-            if any(split.training.masks):
-                plan = replace(plan, shared_folds=split.training.observed_alike)
-            fitted = plan.fit(split.training, job.rng, job.workers)[0]
-            scorer = SplitScorer(
-                split, plan.spec.budget, fitted, first_side(job.network, job.schema), job.workers
-            )
+        for repeat, make_split in enumerate(makers):
+            split = make_split()
+            scorer = _fit_and_score(job, split)
             results.append(scorer.results(np.random.default_rng(repeat)))
             calibration = calibration.adding(scorer.linked, scorer.scores["netma"], scorer.weights)
             advance(1)
-    scores = {
-        method: {metric: np.array([each[method][metric] for each in results]) for metric in own}
-        for method, own in results[0].items()
-    }
-    if undefined := int(np.isnan(scores["netma"]["auroc"]).sum()):
+    scores = _stacked(results)
+    n_undefined = int(np.isnan(scores["netma"]["auroc"]).sum())
+    if n_undefined:
         warn(
-            f"in {undefined} of {repeats} repeats the hidden pairs held no link, or nothing else, "
-            "so their ranking scores are NaN; a larger holdout may help"
+            f"in {n_undefined} of {repeats} repeats the hidden pairs held no link, or nothing "
+            "else, so their ranking scores are NaN; a larger holdout may help"
         )
     title = f"Evaluation on {describe(job.network)}: {split.title}"
-    return Evaluation(
-        scores, title + f", mean (standard error) of {repeats}" * (repeats > 1), calibration
-    )
+    if repeats > 1:
+        title += f", mean (standard error) of {repeats}"
+    return Evaluation(scores, title, calibration)
+
+
+def _fit_and_score(job: Job, split: Split) -> SplitScorer:
+    training = split.training
+    plan = plan_for(training, job.plan.spec, job.chosen, job.plan.folds)
+    if any(training.masks):
+        # The folds imitate the test: they hide a pair in all layers at once if the split did.
+        plan = replace(plan, shared_folds=training.observed_alike)
+    average, _ = plan.fit(training, job.rng, job.workers)
+    list_owners = first_side(job.network, job.schema)
+    return SplitScorer(split, plan.spec.budget, average, list_owners, job.workers)
+
+
+def _stacked(results: Sequence[dict[str, dict[str, float]]]) -> dict[str, dict[str, Floats]]:
+    """Turn the repeats' results into an array of their values for each method and metric."""
+    scores = {}
+    for method, first_values in results[0].items():
+        scores[method] = {
+            metric: np.array([result[method][metric] for result in results])
+            for metric in first_values
+        }
+    return scores
