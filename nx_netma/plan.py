@@ -1,6 +1,12 @@
-"""Which candidates to average, and on which folds."""
+"""Which candidates to average, on which folds, and by which loss.
+
+The default candidates are validated on as many folds as their weights need, and weighted by log
+loss. Candidates that the user chose are averaged as in the paper: on every fold of one split, by
+squared error.
+"""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +23,7 @@ from .runtime.parallel import Workers
 from .specification import Specification
 
 _MAX_BACKTESTS = 3
+"""Each backtest costs a fit of every candidate, and lies further from the present than the last."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,7 @@ class Plan:
     spec: Specification
     candidates: tuple[Candidate, ...]
     folds: int
+    """How many folds a split of the pairs has."""
     used_folds: int
     """How many of the folds are fitted and scored; more than `folds` means further splits."""
     shared_folds: bool
@@ -51,15 +59,16 @@ class Plan:
         )
 
     def _split(self, network: Network, rng: np.random.Generator) -> Validation:
+        """Return backtests for a network with times, and folds of pairs for any other."""
         if network.history is not None:
-            return Backtests(
-                network, self.spec, min(self.folds, self.used_folds + 1, _MAX_BACKTESTS), rng
-            )
+            # Backtests also calibrate the forecasts, so they get one more than the weights need.
+            n_backtests = min(self.folds, self.used_folds + 1, _MAX_BACKTESTS)
+            return Backtests(network, self.spec, n_backtests, rng)
         return split(
             network,
             self.spec,
-            self.folds,
-            self.used_folds,
+            n_folds=self.folds,
+            n_used=self.used_folds,
             shared=self.shared_folds,
             exhaustive=self.exhaustive,
             rng=rng,
@@ -69,39 +78,68 @@ class Plan:
 def plan_for(
     network: Network, spec: Specification, chosen: list[Candidate] | None, folds: int
 ) -> Plan:
-    """`chosen` holds the user's candidates, or None for the default set."""
-    # Folds imitate the user's task. With nothing missing that is to predict one layer from the
-    # rest, but the paper shares the folds, and so do candidates that the user chose.
-    shared = network.observed_alike and (chosen is not None or network.missing[0].nnz > 0)
+    """Return the plan for the user's `chosen` candidates, or for the default set if None."""
     if chosen is None:
-        used = folds_needed(network, spec.budget, folds)
-        return Plan(
-            spec,
-            default_candidates(network, spec),
-            folds,
-            used,
-            shared,
-            exhaustive=False,
-            log_loss=True,
-        )
-    for name, count in Counter(candidate.name for candidate in chosen).items():
-        if count > 1:
-            raise ValueError(f"{count} candidates have the name {name!r}; names must differ")
+        return _default_plan(network, spec, folds)
+    _check_distinct_names(chosen)
     for candidate in chosen:
         check(candidate, network)
-    paper = any(isinstance(each, LatentSpace) and each.estimator == "paper" for each in chosen)
-    offered = {"weight": network.weights, "time": network.history, "features": network.vectors}
-    for option in (option for option, evidence in offered.items() if evidence):
-        if paper:
+    _check_evidence_is_used(chosen, network)
+    return Plan(
+        spec,
+        candidates=tuple(chosen),
+        folds=folds,
+        used_folds=folds,
+        shared_folds=network.observed_alike,  # The paper shares its folds among the layers.
+        exhaustive=_has_paper_estimator(chosen),
+        log_loss=False,
+    )
+
+
+def _default_plan(network: Network, spec: Specification, folds: int) -> Plan:
+    # Folds imitate the user's task. If the same pairs are missing in all layers, that is to predict
+    # a pair without its state in any layer. Otherwise it is to predict one layer from the rest.
+    missing_in_all_layers = network.observed_alike and network.missing[0].nnz > 0
+    return Plan(
+        spec,
+        candidates=default_candidates(network, spec),
+        folds=folds,
+        used_folds=folds_needed(network, spec.budget, folds),
+        shared_folds=missing_in_all_layers,
+        exhaustive=False,
+        log_loss=True,
+    )
+
+
+def _has_paper_estimator(candidates: Sequence[Candidate]) -> bool:
+    return any(
+        isinstance(candidate, LatentSpace) and candidate.estimator == "paper"
+        for candidate in candidates
+    )
+
+
+def _check_distinct_names(candidates: Sequence[Candidate]) -> None:
+    for name, count in Counter(candidate.name for candidate in candidates).items():
+        if count > 1:
+            raise ValueError(f"{count} candidates have the name {name!r}; names must differ")
+
+
+def _check_evidence_is_used(candidates: Sequence[Candidate], network: Network) -> None:
+    """Refuse weights, times or features that the candidates would silently ignore."""
+    evidence = {"weight": network.weights, "time": network.history, "features": network.vectors}
+    given_options = [option for option, values in evidence.items() if values]
+    all_ignore_evidence = all(
+        isinstance(candidate, LatentSpace | BlockModel | USVT) for candidate in candidates
+    )
+    for option in given_options:
+        if _has_paper_estimator(candidates):
             raise ValueError(
                 f"the paper's estimator cannot use {option}=; leave out estimator='paper' to use "
                 f"the default candidates, or leave out {option}="
             )
-        if option != "time" and all(
-            isinstance(each, LatentSpace | BlockModel | USVT) for each in chosen
-        ):
+        # Times serve any candidate, since backtests turn its probabilities into forecasts.
+        if all_ignore_evidence and option != "time":
             raise ValueError(
                 f"only nm.Neighborhood() uses {option}=; add it to candidates, "
                 "or leave out candidates and dimensions"
             )
-    return Plan(spec, tuple(chosen), folds, folds, shared, exhaustive=paper, log_loss=False)

@@ -1,4 +1,4 @@
-"""The method itself: split, fit, weight, average."""
+"""NetMA itself (Zhang et al., arXiv:2505.22289): split, fit, weight, average."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -54,30 +54,47 @@ class Average:
     netma_weights: Floats
 
     def weights(self, weighting: str) -> Floats:
-        count = len(self.names)
-        return {
+        """Return NetMA's weights, or those of one of the paper's two baselines.
+
+        "ecv" gives all weight to the candidate of lowest error, and "equal" spreads it evenly.
+        """
+        n_candidates = len(self.names)
+        by_weighting = {
             "netma": self.netma_weights,
-            "ecv": np.eye(count)[np.argmin(self.losses)],
-            "equal": np.full(count, 1 / count),
-        }[weighting]
+            "ecv": np.eye(n_candidates)[np.argmin(self.losses)],
+            "equal": np.full(n_candidates, 1 / n_candidates),
+        }
+        return by_weighting[weighting]
 
     def predict(self, weights: Floats, rows: Indices, cols: Indices, layer: int) -> Floats:
-        """Return the average for possible, canonical pairs; a row for each row of `weights`."""
+        """Return the averaged probabilities of possible pairs in canonical orientation.
+
+        `weights` is a vector, or a matrix with a row for each weighting. The result then has a row
+        for each as well. A candidate without any weight is not evaluated.
+        """
         averages = np.zeros((*weights.shape[:-1], len(rows)))
         for candidate, weight in enumerate(weights.T):
             if weight.any():
                 averages += np.multiply.outer(weight, self.alone(candidate, rows, cols, layer))
-        return np.minimum(averages, 1)
+        return np.minimum(averages, 1)  # Rounding can push the sum past 1.
 
     def alone(self, candidate: int, rows: Indices, cols: Indices, layer: int) -> Floats:
-        name, predictor = self.names[candidate], self.predictors[candidate]
-        return checked_predictions(name, predictor, rows, cols, layer)
+        """Return the probabilities of the one candidate with this index."""
+        predictor = self.predictors[candidate]
+        return checked_predictions(self.names[candidate], predictor, rows, cols, layer)
 
     def updated(self, extension: Extension) -> "Average":
-        pairs = zip(self.names, self.predictors, strict=True)
-        fits = tuple(updated(name, fit, extension) for name, fit in pairs)
-        weights = self.netma_weights
+        """Return the average for a changed network, without training or weighting again.
+
+        If every node is new, no fitted position is of any use. The candidates that generalize to
+        unseen nodes, if there are any, then share the weight equally.
+        """
+        fits = tuple(
+            updated(name, predictor, extension)
+            for name, predictor in zip(self.names, self.predictors, strict=True)
+        )
         inductive = np.array([getattr(base(fit), "inductive", False) for fit in fits])
-        if inductive.any() and (extension.origins < 0).all():  # No position is of use any more.
-            weights = inductive / inductive.sum()
-        return replace(self, predictors=fits, netma_weights=weights)
+        all_nodes_are_new = (extension.origins < 0).all()
+        if all_nodes_are_new and inductive.any():
+            return replace(self, predictors=fits, netma_weights=inductive / inductive.sum())
+        return replace(self, predictors=fits)
