@@ -19,15 +19,22 @@ from nx_netma.search.walks import through_any_layer
 from .extension import Extension
 from .protocol import Predictor, checked_predictions
 
+_MARGIN = 1e-12
+"""Probabilities are kept this far from 0 and 1, so that their log-odds are finite."""
+
 
 class Attribution(NamedTuple):
-    """The log-odds of an ordinary pair, and by topic what each asked pair's add to them."""
+    """The log-odds of some pairs, as a baseline plus a part for each topic."""
 
     baseline: float
+    """The log-odds of an ordinary pair."""
     parts: dict[Hashable, Floats]
+    """For each topic, what it adds to the log-odds of each pair."""
 
 
 class Fit(ABC):
+    """A fitted built-in candidate, which can also be updated, propose pairs and give reasons."""
+
     inductive: ClassVar[bool] = False
     """Whether what it learned holds for nodes that it never saw."""
 
@@ -49,33 +56,48 @@ class Fit(ABC):
         yield request.once(through_any_layer)
 
     def attribution(self, rows: Indices, cols: Indices, layer: int) -> Attribution | None:
-        """None says that the fit has no parts to tell apart."""
+        """Split the pairs' log-odds by topic, or return None if the fit has no such parts."""
         return None
 
 
 def updated(name: str, predictor: Predictor, extension: Extension) -> Fit:
+    """Return the fit for the changed network, or raise an error if it is a bare function."""
     if not isinstance(predictor, Fit):
         raise ValueError(f"the candidate {name!r} cannot be updated; fit again")
     return predictor.updated(extension)
 
 
 def proposals(predictor: Predictor, request: Request) -> Iterator[Pairs]:
+    """Return the pairs that the predictor may favor; for a bare function, the ends of walks."""
     if isinstance(predictor, Fit):
         return predictor.propose(request)
     return iter([request.once(through_any_layer)])
 
 
 def base(predictor: Predictor) -> Predictor:
+    """Return the candidate's own fit, without a wrapper such as a forecast."""
     return predictor.base if isinstance(predictor, Fit) else predictor
 
 
 def attribution(
     name: str, predictor: Predictor, network: Network, rows: Indices, cols: Indices, layer: int
 ) -> Attribution:
-    if isinstance(predictor, Fit) and (found := predictor.attribution(rows, cols, layer)):
-        return found
-    usual = checked_predictions(name, predictor, *ordinary_pairs(network, layer), layer)
-    own = checked_predictions(name, predictor, rows, cols, layer)
-    logits = logit(np.append(usual.mean(), own).clip(1e-12, 1 - 1e-12))
-    topic = "positions" if isinstance(predictor, Fit) else ("candidate", name)
-    return Attribution(float(logits[0]), {topic: logits[1:] - logits[0]})
+    """Split the pairs' log-odds by topic.
+
+    A predictor that cannot do so itself gets one topic, for the whole difference from the log-odds
+    of its mean probability over ordinary pairs.
+    """
+    topic: Hashable = ("candidate", name)
+    if isinstance(predictor, Fit):
+        by_topic = predictor.attribution(rows, cols, layer)
+        if by_topic is not None:
+            return by_topic
+        topic = "positions"
+    ordinary = checked_predictions(name, predictor, *ordinary_pairs(network, layer), layer)
+    baseline = _log_odds(ordinary.mean())
+    probabilities = checked_predictions(name, predictor, rows, cols, layer)
+    return Attribution(float(baseline), {topic: _log_odds(probabilities) - baseline})
+
+
+def _log_odds(probabilities: Floats) -> Floats:
+    return logit(np.clip(probabilities, _MARGIN, 1 - _MARGIN))

@@ -1,4 +1,9 @@
-"""What the averaging needs to know of a candidate."""
+"""What the averaging needs to know of a candidate.
+
+Any candidate has a `name` and a `fit`. The built-in ones also register with four hooks: `check`,
+`family_of`, `starts_warm` and `fit_together`. Their defaults suit a user's candidate. A *family* is
+a group of candidates that are fitted together, because they can share work.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import singledispatch
@@ -11,6 +16,7 @@ from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.specification import Specification
 
 Predictor: TypeAlias = Callable[[Indices, Indices, int], Floats]
+"""A fitted candidate: a function from ``(rows, cols, layer)`` to those pairs' probabilities."""
 
 
 @runtime_checkable
@@ -41,31 +47,44 @@ class Candidate(Protocol):
         """The key of this candidate in `Model.weights`."""
 
     def fit(self, network: Network, rng: np.random.Generator) -> Predictor:
-        """Return a function from ``(rows, cols, layer)`` to an array of probabilities.
-
-        `rows` and `cols` are arrays of positions in `Model.nodes`, and `layer` is an integer.
-        `network` has `layers` (a CSR array of the training links for each layer), `directed`, and
-        `observed_share` (for each layer, the share of the pairs whose state is known).
+        """Fit the model to the links of a training network.
 
         This is called once for each fold and once for the whole network, from several threads,
         so it must change neither `network` nor the candidate.
+
+        Parameters
+        ----------
+        network : Network
+            It has `layers` (a CSR array of the training links for each layer), `directed`, and
+            `observed_share` (for each layer, the share of the pairs whose state is known).
+        rng : numpy.random.Generator
+            The only source of randomness to use, so that the seed decides the result.
+
+        Returns
+        -------
+        predict : callable
+            A function from ``(rows, cols, layer)`` to an array with a probability for each pair.
+            `rows` and `cols` are arrays of positions in `Model.nodes`, and `layer` is an integer.
         """
 
 
 @singledispatch
 def check(candidate: Candidate, network: Network) -> None:
-    """A hook: refuse, before any work, a network that the candidate cannot fit."""
+    """Refuse, before any work, a network that the candidate cannot fit."""
 
 
 @singledispatch
 def family_of(candidate: Candidate, network: Network, spec: Specification) -> Hashable | None:
-    """A hook: return the same key for candidates that `fit_together` can fit at less cost."""
+    """Return the same key for candidates that `fit_together` can fit at less cost.
+
+    None says that the candidate is fitted alone.
+    """
     return None
 
 
 @singledispatch
 def starts_warm(candidate: Candidate, network: Network, spec: Specification) -> bool:
-    """A hook: whether the fit on the whole network gains by starting from that on a fold."""
+    """Return whether the fit on the whole network gains by starting from that on a fold."""
     return False
 
 
@@ -78,18 +97,24 @@ def fit_together(
     rng: np.random.Generator,
     starts: Sequence[Any],
 ) -> Sequence[Predictor]:
-    """A hook: fit the family that `first` leads. `starts` holds its fits on a fold, or nothing."""
+    """Return a fit for each member of `family`.
+
+    `first` is its first member, whose type selects the implementation. `starts` holds the family's
+    fits on a fold if it `starts_warm`, and otherwise nothing.
+    """
     return [candidate.fit(network, rng) for candidate in family]
 
 
 def families(
     candidates: Sequence[Candidate], network: Network, spec: Specification
 ) -> list[list[Candidate]]:
-    """Group the candidates that can share work."""
-    groups: dict[object, list[Candidate]] = {}
-    for place, candidate in enumerate(candidates):
-        groups.setdefault(family_of(candidate, network, spec) or place, []).append(candidate)
-    return list(groups.values())
+    """Group the candidates that can share work, in the order of their first members."""
+    by_key: dict[Hashable, list[Candidate]] = {}
+    for index, candidate in enumerate(candidates):
+        # A candidate without a family is alone under its index, which no other has.
+        key = family_of(candidate, network, spec) or index
+        by_key.setdefault(key, []).append(candidate)
+    return list(by_key.values())
 
 
 def fit_family(
@@ -99,7 +124,7 @@ def fit_family(
     rng: np.random.Generator,
     starts: Sequence[Predictor] = (),
 ) -> Sequence[Predictor]:
-    """Fit one group of `families`."""
+    """Fit one group of `families`, or raise an error if a member returns no function."""
     predictors = fit_together(family[0], family, network, spec, rng, starts)
     for candidate, predictor in zip(family, predictors, strict=True):
         if not callable(predictor):
@@ -113,24 +138,30 @@ def fit_family(
 def checked_predictions(
     name: str, predictor: Predictor, rows: Indices, cols: Indices, layer: int
 ) -> Floats:
-    """Return a candidate's probabilities for the pairs, or an error that names it."""
+    """Return a candidate's probabilities for the pairs, or raise an error that names it."""
     if not len(rows):
         return np.empty(0)
-    # Copies, since the same pairs go to the next candidate.
+    # The candidate gets copies, since it might change them and the same pairs go to the next one.
     answer = predictor(rows.copy(), cols.copy(), layer)
     try:
-        values = np.asarray(answer, np.float64)
+        probabilities = np.asarray(answer, np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"the candidate {name!r} must return an array of numbers") from error
-    if values.shape != rows.shape:
+    if probabilities.shape != rows.shape:
         raise ValueError(
-            f"the candidate {name!r} returned shape {values.shape} for {len(rows)} pairs; "
+            f"the candidate {name!r} returned shape {probabilities.shape} for {len(rows)} pairs; "
             f"it must return shape {rows.shape}"
         )
-    if not (values.min() >= 0 and values.max() <= 1):
-        wrong = values[~((values >= 0) & (values <= 1))][0]
-        raise ValueError(
-            f"the candidate {name!r} returned {'NaN' if np.isnan(wrong) else wrong}; "
-            "probabilities must lie within [0, 1]"
-        )
-    return values
+    _check_range(name, probabilities)
+    return probabilities
+
+
+def _check_range(name: str, probabilities: Floats) -> None:
+    if probabilities.min() >= 0 and probabilities.max() <= 1:  # A NaN fails both comparisons.
+        return
+    in_range = (probabilities >= 0) & (probabilities <= 1)
+    first_wrong = probabilities[~in_range][0]
+    shown = "NaN" if np.isnan(first_wrong) else first_wrong
+    raise ValueError(
+        f"the candidate {name!r} returned {shown}; probabilities must lie within [0, 1]"
+    )

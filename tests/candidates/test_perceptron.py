@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from nx_netma.candidates.neighborhood.perceptron import Schedule, Training, train
+from nx_netma.candidates.neighborhood.descent import Schedule, TrainingData, train
 
 
 @pytest.fixture(scope="module")
@@ -11,7 +11,7 @@ def learned():
     x, offsets = rng.normal(size=(200_000, 3)).astype("f4"), rng.normal(1, 1, 200_000)
     truth = x[:, 0] * x[:, 1] + x[:, 2] - 1
     outcomes = np.where(rng.random(200_000) < expit(truth + offsets), 1.0, -1.0)
-    return x, truth, train(Training(x, outcomes, offsets), 1.0, Schedule(6, 6000, 0.01), rng)
+    return x, truth, train(TrainingData(x, outcomes, offsets), 1.0, Schedule(6, 6000, 0.01), rng)
 
 
 def test_the_regression_learns_a_product_and_honors_offsets(learned):

@@ -34,7 +34,20 @@ class Neighborhood:
         return call_name(self)
 
     def fit(self, network: Network, rng: np.random.Generator) -> NeighborhoodFit:
-        """Fit the model; see `Candidate.fit`."""
+        """Compute the features of a sample of pairs, and regress the pairs' states on them.
+
+        Parameters
+        ----------
+        network : Network
+            The training links, as described in `Candidate.fit`. It is not changed.
+        rng : numpy.random.Generator
+            Draws the pairs to learn from, and the starts of the regression.
+
+        Returns
+        -------
+        predict : callable
+            A function from ``(rows, cols, layer)`` to an array with a probability for each pair.
+        """
         return NeighborhoodFit.of(network, Specification.of(network), rng)
 
 
@@ -47,7 +60,8 @@ def _fit_as_specified(
     rng: np.random.Generator,
     starts: Sequence[NeighborhoodFit],
 ) -> list[NeighborhoodFit]:
-    """The family has one member. A subclass may have its own `fit`, which must then be called."""
-    if type(first).fit is not Neighborhood.fit:
+    """Fit the family's one member under the model's `spec`, which `fit` is not given."""
+    overrides_fit = type(first).fit is not Neighborhood.fit
+    if overrides_fit:  # A user's subclass must have its own method called.
         return [first.fit(network, rng)]
     return [NeighborhoodFit.of(network, spec, rng)]

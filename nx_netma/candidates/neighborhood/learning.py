@@ -1,71 +1,74 @@
-"""Fitting the regression, with effort that falls smoothly as the network grows."""
+"""The steps by which the neighborhood model learns from a network."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from nx_netma.budget import tapering
-from nx_netma.network import Network, csr
+from nx_netma.network import Network
 from nx_netma.network.sampling import apportioned
 from nx_netma.runtime.arrays import Floats
 from nx_netma.signals import Extractor, signals_for
 from nx_netma.specification import Specification
 
-from .examples import examples
+from .effort import Effort, effort_for
+from .examples import Examples, draw_examples
+from .intercept import fit_intercept
 from .perceptron import Perceptron
-from .training import intercept, regression
-from .training_sets import training_sets
+from .regression import fit_regression
+from .training_sets import TrainingSet, training_sets_for
 
-_IN_FOLD = 0.4
-_NEGLIGIBLE = 30
-_MIN_LINKS = 1000
+_MIN_LINKS_PER_LAYER = 1000
 """The links to learn from in each of a few layers, however many training sets there are."""
 
 
-class _Effort(NamedTuple):
-    links: float
-    """The links to learn from, over all layers and training sets."""
-    copies: int
-    members: int
-    steps: int
+class Learned(NamedTuple):
+    features: Extractor
+    """Computes the features of the whole network's pairs."""
+    regression: Perceptron
+    intercepts: Floats
+    """What each layer adds to the regression's logits."""
 
 
-def _effort(network: Network, spec: Specification) -> _Effort:
-    links, steps = spec.budget.training_links, spec.budget.training_steps
-    if spec.in_fold:
-        return _Effort(_IN_FOLD * links, 0, 1, round(_IN_FOLD * steps))
-    # On a small network chance would show in the order of the best pairs, and effort is cheap.
-    extra, repeats = tapering(sum(network.link_counts), links / 5), spec.budget.repeats
-    links, copies = round(links * (1 + extra / 2)), round(repeats * (1 + 2.33 * extra))
-    copies = min(max(links // max(sum(network.link_counts), 1) - 1, 1), copies)
-    layers = len(network.layers)
-    copies *= copies > 1 or _links_of_quiet_nodes(network, links) > _NEGLIGIBLE * layers
-    # Many relations differ more than a few, so one regression for all of them needs more examples.
-    links *= max(layers / spec.budget.layers, 1) ** (1 / 3)
-    return _Effort(links, copies, round(repeats * (1 + extra)), steps)
+def learn(network: Network, spec: Specification, rng: np.random.Generator) -> Learned:
+    """Fit one regression for all layers, and an intercept for each."""
+    effort = effort_for(network, spec)
+    training_sets = training_sets_for(network, spec, effort.copies, rng)
+    features = Extractor(network, spec, signals_for(network, spec))
+    examples = _draw_from_all(training_sets, features, effort, rng)
+    set_weights = [training_set.weight for training_set in training_sets]
+    regression = fit_regression(examples, set_weights, spec, effort, rng)
+
+    typical_examples = [
+        by_layer
+        for by_layer, training_set in zip(examples, training_sets, strict=True)
+        if training_set.typical
+    ]
+    intercepts = [
+        fit_intercept(regression, [by_layer[layer] for by_layer in typical_examples])
+        for layer in range(len(network.layers))
+    ]
+    return Learned(features, regression, np.array(intercepts))
 
 
-def _links_of_quiet_nodes(network: Network, sampled: float) -> float:
-    """Thinned copies teach about nodes that are nearly cut off, of which a sample may hold none."""
-    degrees = csr.degrees(network.union())
-    return float(degrees[degrees <= 3].sum() * min(sampled / max(sum(network.link_counts), 1), 1))
-
-
-def learn(
-    network: Network, spec: Specification, rng: np.random.Generator
-) -> tuple[Extractor, Perceptron, Floats]:
-    """Return the network's features, the regression on them, and each layer's intercept."""
-    effort, layers = _effort(network, spec), range(len(network.layers))
-    planned = training_sets(network, spec, effort.copies, rng)
-    total = max(effort.links / len(planned), _MIN_LINKS * min(len(layers), spec.budget.layers))
-    whole, found = Extractor(network, spec, signals_for(network, spec)), []
-    features = whole
-    for own in planned:
-        features = features.on(own.seen)
-        found.append(
-            [examples(own, features, t, apportioned(network, t, total), rng) for t in layers]
-        )
-    weights = [own.weight for own in planned]
-    fitted = regression(network, spec, found, weights, effort.members, effort.steps, rng)
-    typical = [each for each, own in zip(found, planned, strict=True) if own.typical]
-    return whole, fitted, np.array([intercept(fitted, own) for own in zip(*typical, strict=True)])
+def _draw_from_all(
+    training_sets: Sequence[TrainingSet],
+    features: Extractor,
+    effort: Effort,
+    rng: np.random.Generator,
+) -> list[list[Examples]]:
+    """Return ``examples[training set][layer]``. `features` is prepared for the whole network."""
+    network = features.network
+    n_layers = len(network.layers)
+    least_links = _MIN_LINKS_PER_LAYER * min(n_layers, features.spec.budget.layers)
+    links_per_set = max(effort.links / len(training_sets), least_links)
+    examples = []
+    for training_set in training_sets:
+        # Preparing a network is slow, and `on` does nothing if the last set saw the same one.
+        features = features.on(training_set.seen)
+        by_layer = []
+        for layer in range(n_layers):
+            max_links = apportioned(network, layer, links_per_set)
+            by_layer.append(draw_examples(training_set, features, layer, max_links, rng))
+        examples.append(by_layer)
+    return examples

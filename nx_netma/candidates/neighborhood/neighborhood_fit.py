@@ -1,4 +1,8 @@
-"""A fitted neighborhood model."""
+"""A fitted neighborhood model.
+
+A pair's logit is the regression on its features, plus its layer's intercept, plus corrections if
+it has an isolated end or is missing.
+"""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
@@ -16,18 +20,18 @@ from nx_netma.signals import Extractor
 from nx_netma.signals.structure.self_regression import outgrown
 from nx_netma.specification import Specification
 
+from .corrections import isolated_shifts, missing_shift
 from .learning import learn
 from .perceptron import Perceptron
-from .simulated_missingness import crowded_shares, links_among_missing
+from .simulated_missingness import crowded_shares
 
-_MOST_FOR_MISSING = 0.6
-_CAP = 1.2
-_FEW_ISOLATED = 3
-_PROBES = 16
-_PARTNERS = 2000
+# The columns of `NeighborhoodFit.corrections`, which saved models hold in this order.
+_ISOLATED_COLUMNS = slice(None, -1)
+_MISSING_COLUMN = -1
 
 
 def no_shifts(network: Network) -> Floats:
+    """Return corrections of zero, in the shape that this network needs."""
     return np.zeros((len(network.layers), len(network.space.groups()) + 1))
 
 
@@ -37,11 +41,12 @@ class NeighborhoodFit(Fit):
 
     features: Extractor
     regressions: tuple[Perceptron, ...]
-    """One for all layers, or one for each."""
+    """One for all layers. A saved model may instead have one for each."""
     intercepts: Floats
+    """One for each layer."""
     corrections: Floats
-    """For each layer, what is added to the logits of a slot without links, by its group, and
-    last to those of a missing pair."""
+    """A row for each layer. A column for each group of slots holds what an isolated end in that
+    group adds to a pair's logit, and the last column what a missing pair adds."""
 
     inductive = True
 
@@ -49,6 +54,7 @@ class NeighborhoodFit(Fit):
     def of(
         cls, network: Network, spec: Specification, rng: np.random.Generator
     ) -> "NeighborhoodFit":
+        """Fit the model. A fit on a fold may be rough, and goes without corrections."""
         features, regression, intercepts = learn(network, spec, rng)
         fit = cls(features, (regression,), intercepts, no_shifts(network))
         return fit if spec.in_fold else fit.corrected()
@@ -57,116 +63,93 @@ class NeighborhoodFit(Fit):
         return expit(self.logits(rows, cols, layer))
 
     def regression(self, layer: int) -> Perceptron:
-        return self.regressions[layer % len(self.regressions)]
+        """Return the regression that serves a layer."""
+        if len(self.regressions) == 1:
+            return self.regressions[0]
+        return self.regressions[layer]
 
     def logits(self, rows: Indices, cols: Indices, layer: int) -> Floats:
-        features = self.features.of(self.features.batch(rows, cols, layer))
-        logits = self.regression(layer).logits(features) + self.intercepts[layer]
+        """Return the log-odds of possible pairs in canonical orientation."""
+        logits = self._uncorrected_logits(rows, cols, layer)
         if self.corrections[layer].any():
-            logits += sum(self._shifts(rows, cols, layer))
+            for_isolated = self._isolated_corrections(rows, cols, layer)
+            for_missing = self._missing_corrections(rows, cols, layer)
+            logits += for_isolated + for_missing
         return logits
 
     def updated(self, extension: Extension) -> "NeighborhoodFit":
+        """Keep the regression, and compute the features and corrections on the new network.
+
+        If that has outgrown the self-regression's core, the model is fitted again instead.
+        """
         if outgrown(self.features.prepared, extension.after):
             return self.of(extension.after, extension.spec, np.random.default_rng(0))
         return replace(self, features=self.features.on(extension.after)).corrected()
 
     def attribution(self, rows: Indices, cols: Indices, layer: int) -> Attribution:
-        features, regression = self.features, self.regression(layer)
-        ordinary = features.ordinary(layer)
-        shares = regression.shares(features.of(features.batch(rows, cols, layer)), ordinary)
-        parts: dict[Hashable, Floats] = dict(
-            zip(["ends", "missing"], self._shifts(rows, cols, layer), strict=True)
-        )
-        for topic, column in zip(features.topics, shares.T, strict=True):
-            parts[topic] = parts.get(topic, 0) + column
-        return Attribution(
-            float(regression.logits(ordinary[None])[0] + self.intercepts[layer]), parts
-        )
+        """Split the pairs' logits among the signals' topics, starting from an ordinary pair."""
+        regression = self.regression(layer)
+        ordinary = self.features.ordinary(layer)
+        [ordinary_logit] = regression.logits(ordinary[None])
+        shares = regression.shares(self._features_of(rows, cols, layer), ordinary)
+        parts: dict[Hashable, Floats] = {
+            "ends": self._isolated_corrections(rows, cols, layer),
+            "missing": self._missing_corrections(rows, cols, layer),
+        }
+        for topic, feature_shares in zip(self.features.topics, shares.T, strict=True):
+            parts[topic] = parts.get(topic, 0) + feature_shares
+        return Attribution(float(ordinary_logit + self.intercepts[layer]), parts)
 
     def propose(self, request: Request) -> Iterator[Pairs]:
         for signal in self.features.signals:
             yield from signal.propose(self.features.prepared, request)
 
-    def _shifts(self, rows: Indices, cols: Indices, layer: int) -> tuple[Floats, Floats]:
-        """Return the corrections for isolated ends, and for missing pairs."""
-        network, shifts = self.features.network, np.zeros(len(rows))
-        if self.corrections[layer, :-1].any():
-            for slots in network.space.slots(rows, cols):
-                own = self.corrections[layer, network.space.slot_groups[slots]]
-                shifts += (self._degrees[layer][slots] == 0) * own
-            some = np.flatnonzero(shifts)
-            # A node is known to be alone only as far as its pairs were observed.
-            shifts[some] *= network.observed(rows[some], cols[some], layer)
-        return shifts, self.corrections[layer, -1] * csr.contains(
-            network.missing[layer], rows, cols
-        )
-
     def corrected(self) -> "NeighborhoodFit":
-        """Return the fit with corrections for the pairs of which it had no true examples."""
-        network = self.features.network
-        plain, shifts = replace(self, corrections=no_shifts(network)), no_shifts(network)
-        crowded = network.history is None and crowded_shares(network) is not None
-        for layer in range(len(network.layers) * self.features.spec.separable):
-            shifts[layer, :-1] = plain._for_isolated(layer)
-            shifts[layer, -1] = plain._for_missing(layer) if crowded else 0
-        return replace(self, corrections=shifts)
+        """Return the fit with corrections for the pairs of which it had no true examples.
 
-    def _for_missing(self, layer: int) -> float:
-        """Bring the links expected in a block of missing pairs toward what the degrees imply."""
-        network = self.features.network
-        rows, cols = network.space.marked(network.missing[layer])
-        if not len(rows):
-            return 0
-        some = np.random.default_rng(0).permutation(len(rows))[
-            : self.features.spec.budget.pairs // 4
-        ]
-        logits, shift = self.logits(rows[some], cols[some], layer), 0.0
-        wanted = links_among_missing(network, layer) / len(rows) + 1e-12
-        for _ in range(20):
-            shift += float(np.log(wanted / (expit(logits + shift).mean() + 1e-12)))
-        return float(np.clip(shift, -_MOST_FOR_MISSING, _MOST_FOR_MISSING))
-
-    def _for_isolated(self, layer: int) -> Floats:
-        """Let a node without links expect about as many as the median node.
-
-        Without its link a leaf looks isolated, so the regression shares the links of all leaves
-        among the nodes that really are, however few those may be. The more there are, the more
-        that estimate deserves trust.
+        Only separable layers get any.
         """
-        groups, degrees = self.features.network.space.groups(), self._degrees[layer]
-        shifts, open_slots = np.zeros(len(groups)), self.features.network.open_slots(layer)
-        for place, (group, partners) in enumerate(zip(groups, groups[::-1], strict=True)):
-            members = group.start + np.flatnonzero(open_slots[group])
-            isolated = members[degrees[members] == 0]
-            if 0 < len(isolated) < len(members):
-                cap = _CAP * max(float(np.median(degrees[members])), 1)
-                cap *= max(len(isolated) / _FEW_ISOLATED, 1) ** 2
-                if cap < partners.stop - partners.start:
-                    probes = isolated[:: -(-len(isolated) // _PROBES)]
-                    shifts[place] = self._shift_to(cap, probes, partners, layer)
+        network = self.features.network
+        spec = self.features.spec
+        corrections = no_shifts(network)
+        if spec.separable:
+            logits_of = self._uncorrected_logits
+            # With times the model predicts events, of which the degrees imply no number.
+            corrects_missing = network.history is None and crowded_shares(network) is not None
+            for layer, row in enumerate(corrections):
+                row[_ISOLATED_COLUMNS] = isolated_shifts(network, layer, logits_of)
+                if corrects_missing:
+                    row[_MISSING_COLUMN] = missing_shift(network, layer, logits_of, spec.budget)
+        return replace(self, corrections=corrections)
+
+    def _features_of(self, rows: Indices, cols: Indices, layer: int) -> Floats:
+        return self.features.of(self.features.batch(rows, cols, layer))
+
+    def _uncorrected_logits(self, rows: Indices, cols: Indices, layer: int) -> Floats:
+        features = self._features_of(rows, cols, layer)
+        return self.regression(layer).logits(features) + self.intercepts[layer]
+
+    def _isolated_corrections(self, rows: Indices, cols: Indices, layer: int) -> Floats:
+        """Return what each pair's ends without links add to its logit."""
+        network = self.features.network
+        shift_by_group = self.corrections[layer, _ISOLATED_COLUMNS]
+        shifts = np.zeros(len(rows))
+        if not shift_by_group.any():
+            return shifts
+        for slots in network.space.slots(rows, cols):
+            is_isolated = self._degrees[layer][slots] == 0
+            shifts += is_isolated * shift_by_group[network.space.slot_groups[slots]]
+        # A node is known to be alone only as far as its pairs were observed.
+        shifted = np.flatnonzero(shifts)
+        shifts[shifted] *= network.observed(rows[shifted], cols[shifted], layer)
         return shifts
+
+    def _missing_corrections(self, rows: Indices, cols: Indices, layer: int) -> Floats:
+        """Return what being missing adds to each pair's logit."""
+        is_missing = csr.contains(self.features.network.missing[layer], rows, cols)
+        return self.corrections[layer, _MISSING_COLUMN] * is_missing
 
     @cached_property
     def _degrees(self) -> list[Indices]:
+        """For each layer, the degrees of the slots."""
         return [csr.degrees(cover) for cover in self.features.network.double_covers]
-
-    def _shift_to(self, cap: float, probes: Indices, group: slice, layer: int) -> float:
-        """Return the shift, at most 0, with which the probes expect `cap` links each."""
-        space = self.features.network.space
-        ranked = group.start + np.argsort(-self._degrees[layer][group], kind="stable")
-        # All the busiest partners, and an even sample of the rest.
-        stride = max(len(ranked) // _PARTNERS, 1)
-        partners = np.append(ranked[:_PARTNERS], ranked[_PARTNERS::stride])
-        weights = np.tile(np.where(np.arange(len(partners)) < _PARTNERS, 1, stride), len(probes))
-        slots = np.sort([np.repeat(probes, len(partners)), np.tile(partners, len(probes))], axis=0)
-        rows, cols = space.nodes(*slots)
-        possible = self.features.network.possible(rows, cols, layer)
-        logits, weights = self.logits(rows[possible], cols[possible], layer), weights[possible]
-        shift = 0.0
-        for _ in range(30):
-            excess = weights @ expit(logits + shift) / len(probes) / cap
-            if excess < 1.01:
-                break
-            shift -= float(np.log(excess))
-        return shift

@@ -10,50 +10,54 @@ from dataclasses import replace
 import numpy as np
 
 from nx_netma.network import Network, csr
-from nx_netma.runtime.arrays import Floats
+from nx_netma.runtime.arrays import Flags, Floats, Indices
 from nx_netma.signals.structure.missing import missing_shares
 
-_SIMULATED = 0.25
-"""The share of the well-observed nodes that play the part of the others."""
+_IMITATOR_SHARE = 0.25
+"""The share of the well-observed nodes that imitate the others. Fewer would give few examples, and
+more would hide so much that the copy is unlike the network."""
+
+_VARIANCE_OVER_CHANCE = 4
+"""If pairs are missing at random, the nodes' shares have a variance of at most mean/N. They count
+as crowded only beyond this multiple of it, which is twice the standard deviation."""
+
+_MIN_CROWDED_SHARE = 0.05
+"""If no node misses this share of its pairs, the gaps hardly change any pair's features."""
 
 
 def crowded_shares(network: Network) -> Floats | None:
     """Return each node's share of missing pairs, if these vary more than they would by chance."""
-    if not any(own.nnz for own in network.missing):
+    if not any(missing.nnz for missing in network.missing):
         return None
-    shares = np.mean([missing_shares(network, t) for t in range(len(network.layers))], axis=0)
-    by_chance = shares.var() <= 4 * shares.mean() / len(shares) or shares.max() < 0.05
-    return None if by_chance else shares
+    layers = range(len(network.layers))
+    shares = np.mean([missing_shares(network, layer) for layer in layers], axis=0)
+    varies_by_chance = shares.var() <= _VARIANCE_OVER_CHANCE * shares.mean() / len(shares)
+    if varies_by_chance or shares.max() < _MIN_CROWDED_SHARE:
+        return None
+    return shares
 
 
 def with_more_missing(network: Network, rng: np.random.Generator) -> Network | None:
-    """Return the network with the pattern of its missing pairs repeated, or None if it has none."""
-    n = network.space.n_nodes
-    if (shares := crowded_shares(network)) is None:
-        return None
-    chosen = np.flatnonzero((shares < shares.mean()) & (rng.random(n) < _SIMULATED))
-    parts = np.arange(n)
-    parts[chosen] = rng.choice(n, len(chosen), p=shares / shares.sum())
-    missing = [
-        network.space.adjacency(*csr.entries(own + own[parts][:, parts])) for own in network.missing
-    ]
-    thinned = network.without(lambda rows, cols, layer: csr.contains(missing[layer], rows, cols))
-    return replace(thinned, missing=tuple(missing))
+    """Return the network with the pattern of its missing pairs repeated, or None if it has none.
 
-
-def links_among_missing(network: Network, layer: int) -> float:
-    """Return how many links the missing pairs hold, if each slot links at its observed rate.
-
-    The rates are those of Chung and Lu's model, found by iterative scaling.
+    Some well-observed nodes each imitate another node, which is drawn by its share of missing
+    pairs. A pair is then also missing if the pair of the imitated nodes is.
     """
-    space = network.space
-    degrees = csr.degrees(network.double_covers[layer]).astype(np.float64)
-    unknown, rates = space.double_cover(network.missing[layer]), np.sqrt(degrees + 1e-9)
-    for _ in range(30):
-        totals = np.bincount(space.slot_groups, rates)[::-1][space.slot_groups]
-        exposure = totals - unknown @ rates - rates * (len(space.groups()) == 1)
-        usual = (degrees.sum() + 1e-9) / (exposure.sum() + 1e-9)
-        # A hundredth of a link keeps a slot that was never observed at the usual rate.
-        rates = np.sqrt(rates * (degrees + 0.01) / (exposure.clip(0) + 0.01 / usual))
-    first, second = csr.entries(unknown)
-    return float(np.minimum(rates[first] * rates[second], 1).sum() / 2)
+    shares = crowded_shares(network)
+    if shares is None:
+        return None
+    n_nodes = network.space.n_nodes
+    well_observed = shares < shares.mean()
+    imitators = np.flatnonzero(well_observed & (rng.random(n_nodes) < _IMITATOR_SHARE))
+    imitated = np.arange(n_nodes)
+    imitated[imitators] = rng.choice(n_nodes, len(imitators), p=shares / shares.sum())
+
+    more_missing = []
+    for missing in network.missing:
+        rows, cols = csr.entries(missing + missing[imitated][:, imitated])
+        more_missing.append(network.space.adjacency(rows, cols))
+
+    def is_missing(rows: Indices, cols: Indices, layer: int) -> Flags:
+        return csr.contains(more_missing[layer], rows, cols)
+
+    return replace(network.without(is_missing), missing=tuple(more_missing))
