@@ -6,17 +6,17 @@ from typing import Any, Literal, TypeVar, Unpack, overload
 
 import networkx as nx
 
+from .averaging.weights import Weighting
 from .candidates import Candidate
+from .candidates.latent import EstimatorName
 from .inference.findings import Findings
 from .inputs.libraries.recognition import is_list_of_graphs, layer_of
 from .model import Model
 from .options import (
     Bunch,
     CommonOptions,
-    Estimator,
     Job,
     Options,
-    Weighting,
     prepare,
     refusing_unknown_options,
 )
@@ -39,7 +39,7 @@ def fit(
     features: Any = None,
     dimensions: int | Iterable[int] | None = None,
     candidates: Iterable[Candidate] | None = None,
-    estimator: Estimator = "ridge",
+    estimator: EstimatorName = "ridge",
     weighting: Weighting = "netma",
     folds: int = 5,
     missing: Bunch | Mapping[Any, Bunch] | None = None,

@@ -10,14 +10,14 @@ from itertools import compress
 from typing import Any, TypeAlias
 
 from . import storage
-from .averaging.weights import WEIGHTINGS
+from .averaging.weights import WEIGHTINGS, Weighting
 from .candidates.latent.embedding import leading_axes
 from .display.frames import Lists, Ranking
 from .display.text import listed
 from .explanation import Explanation, doubtful_links, explain
 from .inputs.schema import layer_index
 from .inputs.tabular import later_graph_of
-from .options import Bunch, Weighting
+from .options import Bunch
 from .prediction import FittedModel, Scorer, Triple, annotated, questions
 from .prediction.filters import read_filters
 from .report import write_report

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import wraps
 from numbers import Integral
-from typing import Any, Literal, ParamSpec, TypeAlias, TypedDict, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 
-from .averaging.weights import WEIGHTINGS
+from .averaging.weights import WEIGHTINGS, Weighting
 from .candidates import Candidate, LatentSpace
-from .candidates.latent import ESTIMATORS
+from .candidates.latent import ESTIMATORS, EstimatorName
 from .inputs import Nodes, Schema, read
 from .inputs.tabular import graph_of
 from .network import Network
@@ -26,8 +26,6 @@ Result = TypeVar("Result")
 Bunch: TypeAlias = Iterable[Any]
 """Pairs of nodes, as NetworkX's `ebunch`."""
 
-Estimator: TypeAlias = Literal["ridge", "paper"]
-Weighting: TypeAlias = Literal["netma", "ecv", "equal"]
 
 _PAPER_DIMENSIONS = 8
 """The largest dimension under ``estimator="paper"``, which is that of the paper's real networks."""
@@ -54,7 +52,7 @@ class CommonOptions(TypedDict, total=False):
 
     dimensions: int | Iterable[int] | None
     candidates: Iterable[Candidate] | None
-    estimator: Estimator
+    estimator: EstimatorName
     weighting: Weighting
     folds: int
     missing: Bunch | Mapping[Any, Bunch] | None
@@ -166,7 +164,7 @@ def _checked_folds(given: Any) -> int:
 
 
 def _chosen_candidates(
-    candidates: Any, dimensions: Any, estimator: str, network: Network
+    candidates: Any, dimensions: Any, estimator: EstimatorName, network: Network
 ) -> list[Candidate] | None:
     """Return the candidates that the options name, or None for the default set."""
     if candidates is not None:

@@ -4,13 +4,16 @@ Under the paper's squared error they solve one quadratic program. Under the log 
 Newton's method, of which each step is such a program.
 """
 
+from typing import Literal, TypeAlias, get_args
+
 import numpy as np
 
 from nx_netma.runtime.arrays import Floats
 
 from .criterion import MAX_LOG_LOSS, OutOfFold, Quadratic
 
-WEIGHTINGS = ("netma", "ecv", "equal")
+Weighting: TypeAlias = Literal["netma", "ecv", "equal"]
+WEIGHTINGS: tuple[Weighting, ...] = get_args(Weighting)
 
 _SOLVER_OPTIONS = {"show_progress": False, "abstol": 1e-12, "reltol": 1e-12, "feastol": 1e-10}
 """Far tighter than cvxopt's defaults, so that a weight that should be zero comes close to it."""

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar, cast
 
 import numpy as np
+
+Word = TypeVar("Word", bound=str)
 
 Seed: TypeAlias = int | np.integer | np.random.Generator | np.random.RandomState | None
 
@@ -28,11 +30,11 @@ def positive(name: str, value: object, below: float = math.inf) -> float:
     return float(value)
 
 
-def word(name: str, value: object, allowed: Collection[str]) -> str:
+def word(name: str, value: object, allowed: Collection[Word]) -> Word:
     """Return `value`, if it is one of the words allowed."""
     if not isinstance(value, str) or value not in allowed:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, got {value!r}")
-    return value
+    return cast(Word, value)
 
 
 def generator(seed: Seed) -> np.random.Generator:
