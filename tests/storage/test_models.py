@@ -158,7 +158,7 @@ def document(**changes):
 @pytest.mark.parametrize(
     ("member", "edit", "message"),
     [
-        ("model.json", document(version=4), "version 4.*newer release"),
+        ("model.json", document(version=5), "version 5.*newer release"),
         ("model.json", document(format="other"), "another program"),
         ("model.json", document(layers=10**12), "no layers"),
         (
