@@ -1,4 +1,8 @@
-"""Labels in JSON, such that they come back with their types."""
+"""Labels in JSON, such that they come back with their types.
+
+Strings, integers and finite floats stand for themselves. A tuple becomes a list, and an infinity,
+which JSON lacks, becomes ``{"float": "inf"}`` or ``{"float": "-inf"}``.
+"""
 
 import math
 from collections.abc import Hashable
@@ -9,16 +13,21 @@ import numpy as np
 from .archive import require
 
 _MAX_DEPTH = 50
+"""How deeply tuples may nest. It is far below Python's limit on recursion, so that whatever is
+saved can be loaded again."""
 
 
 def encode(label: Any, depth: int = 0) -> Any:
-    """A tuple becomes a list, and an infinity ``{"float": "inf"}``."""
+    """Return the JSON value for a label that lies within `depth` tuples."""
     if isinstance(label, np.integer | np.floating | np.str_):
-        label = label.item()  # Equal to it, and with the same hash.
+        label = label.item()  # Python's scalar equals NumPy's, and has the same hash.
+    # A subclass, such as bool, would not come back as itself, so types must match exactly.
     if type(label) in (str, int):
         return label
-    if type(label) is float and not math.isnan(label):
-        return label if math.isfinite(label) else {"float": repr(label)}
+    if type(label) is float and math.isfinite(label):
+        return label
+    if type(label) is float and math.isinf(label):
+        return {"float": repr(label)}
     if type(label) is tuple and depth < _MAX_DEPTH:
         return [encode(part, depth + 1) for part in label]
     raise ValueError(
@@ -28,11 +37,11 @@ def encode(label: Any, depth: int = 0) -> Any:
 
 
 def decode(stored: Any) -> Hashable:
+    """Return the label for a JSON value."""
     if isinstance(stored, list):
         return tuple(map(decode, stored))
     if stored in ({"float": "inf"}, {"float": "-inf"}):
         return float(stored["float"])
-    require(
-        type(stored) in (str, int, float) and stored == stored, "it has a label of unknown type"
-    )
+    is_nan = type(stored) is float and math.isnan(stored)
+    require(type(stored) in (str, int, float) and not is_nan, "it has a label of unknown type")
     return stored

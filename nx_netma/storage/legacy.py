@@ -1,31 +1,50 @@
-"""Earlier formats. `upgrade` makes a reader show such a file as format 4, and nothing else knows.
+"""Earlier formats. This module makes a reader show such a file as format 4, so no other knows them.
 
-Those formats left unsaid what the release that wrote them chose by the size of the network. Its
-rules are kept here, so that the same choices give the same probabilities.
+It edits the reader's document and overrides its arrays, and the loader then checks the result as
+it checks any file. Format 3 lacks only the kind of model. Formats 1 and 2 lack more, and they left
+unsaid what the release that wrote them chose by the size of the network. That release's rules are
+kept here, so that the same choices give the same probabilities. Their numbers can never change.
 """
 
-from typing import Any
+from collections.abc import Hashable
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from nx_netma.budget import Budget
+from nx_netma.forecasting.calibration import Calibration
 from nx_netma.inputs.encoders.features import FeatureEncoder
 from nx_netma.network import Network, csr
 from nx_netma.network.covariates import MATRIX, SAME
 from nx_netma.network.kinds import Kinds
 from nx_netma.network.vectors import Field
+from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.signals import SIGNALS
 from nx_netma.signals.graphs.shortest_paths import affordable_horizon
 from nx_netma.signals.structure.self_regression import eligible_slots
 from nx_netma.specification import Specification
 
-from . import evidence, networks
-from .archive import Reader, number, require
+from . import features, networks
+from .archive import LEAST_POSITIVE, Document, Reader, checked_number, require
 
-_ON_VIEWS = ("common_neighbors", "three_steps", "resemblance", "distance", "ends")
-_FORMAT_1 = (
-    *_ON_VIEWS,
-    *(f"merged_{name}" for name in _ON_VIEWS),
+_FIRST_VERSION_WITH_SCHEMA = 3
+_FIRST_VERSION_WITH_SEPARABLE = 4
+
+_LAYER_LIMIT = 1e5
+"""Formats 1 and 2 declare a number of layers. One this large is taken for damage, before any
+memory is spent on it."""
+
+_SIGNALS_OF_FORMAT_1 = (
+    "common_neighbors",
+    "three_steps",
+    "resemblance",
+    "distance",
+    "ends",
+    "merged_common_neighbors",
+    "merged_three_steps",
+    "merged_resemblance",
+    "merged_distance",
+    "merged_ends",
     "other_layers",
     "directions",
     "missing",
@@ -33,155 +52,250 @@ _FORMAT_1 = (
 )
 """A model of format 1 names no signals. It has those of these that apply, in this order."""
 
-_RENAMED = {"echoes": "other_layers"}
+_RENAMED_SINCE_FORMAT_2 = {"echoes": "other_layers"}
+
+_SEARCH_STEPS = 30_000
+"""The steps that a search for the shortest path could take in formats 1 and 2."""
+
+# The self-regression of format 2. Its core is the slots that are inverted together, at a cost that
+# is cubic in their number.
+_CORE_SIZE = 2500
+_TWO_SIDED_CORE_SIZE = 4000  # Such a core has no links within, so it costs less.
+_DENSE_CORE_SIZE = 5000  # A dense layer with up to so many slots is inverted whole.
+_DENSE_ENTRIES = 1e6  # A layer is dense if it has more entries.
+_PARTIAL_CORE_SIZE = 800  # For a core without sides that must leave some slots out.
+_PARTIAL_CORE_LEAST_DEGREE = 8
+_RIDGE = 2.5  # The penalty λ, in mean degrees.
+_RIDGE_MAX_DEGREE = 150  # Past this mean degree λ grew no further.
 
 
 def upgrade(reader: Reader) -> None:
-    if reader.version < 3:
-        _to_format_3(reader)
-    _to_format_4(reader)
-
-
-def _to_format_4(reader: Reader) -> None:
-    """Format 3 left the kind of model to be worked out from the saved network."""
-    network = networks.decode(reader, len(reader.document["nodes"]))
-    reader.document["separable"] = Specification.of(network, Budget()).separable
-
-
-def _to_format_3(reader: Reader) -> None:
-    document, n = reader.document, len(reader.document["nodes"])
-    count = len(document["layers"] * [0]) if number(document["layers"], 1) < 1e5 else 0
-    require(
-        type(document["directed"]) is type(document["bipartite"]) is bool,
-        "its kind of graph is unknown",
-    )
-    _network(reader, n, count)
+    """Show a file of format 1 or 2 as format 3. `upgrade_specification` takes it from there."""
+    if reader.version >= _FIRST_VERSION_WITH_SCHEMA:
+        return
+    document = reader.document
+    n_nodes = len(document["nodes"])
+    n_layers = document["layers"]
+    if checked_number(n_layers, least=1) >= _LAYER_LIMIT:
+        n_layers = 0  # The loader refuses a network without layers.
+    _upgrade_network(reader, n_nodes, n_layers)
+    _upgrade_covariates(reader, n_nodes)
     document["scores"] = {}
-    document["schema"] = {
-        "layers": list(map(str, range(count))),
-        "weight": document.get("weight"),
-        "attributes": document.get("features", {}).get("attributes", []),
-        "usual_weight": 1,
-        "hints": {},
-        **dict.fromkeys(["layer_attribute", "kind_attribute", "time", "clock"]),
-        **{name: [] for name in ("vertex_names", "headers")},
-    }
+    document["schema"] = _schema_entry(document, n_layers)
     if "time" in document:
-        _time(reader)
+        _upgrade_history(reader)
+        _upgrade_calibrations(reader)
     if "features" in document:
-        _features(reader, n)
-    for place, entry in enumerate(document["candidates"]):
-        if entry["kind"] == "neighborhood":
-            _neighborhood(reader, f"candidates/{place}", entry, networks.decode(reader, n))
+        _upgrade_features(reader, n_nodes)
+    _upgrade_candidates(reader, n_nodes)
 
 
-def _network(reader: Reader, n: int, count: int) -> None:
-    document, arrays, kinds = reader.document, reader.overrides, Kinds.none(n, count)
-    if document["bipartite"]:
-        kinds = Kinds.sides((0, 1), reader.integers("side", "i1", n, below=2).astype(bool), count)
-    document |= {"directed": [document["directed"]] * count, "kinds": list(kinds.names)}
-    arrays |= {"kinds/codes": kinds.codes, "kinds/joins": kinds.joins.astype(np.int8)}
-    arrays["departed"] = np.empty((3, 0), np.int64)
-    for name in (f"{layer}/{part}" for layer in range(count) for part in ("indptr", "indices")):
-        arrays[f"listed/{name}"] = reader.stored(f"missing/{name}")
-    names = document["covariates"]
+def upgrade_specification(reader: Reader, network: Network) -> None:
+    """Add the kind of model, which formats 1 to 3 left to be worked out from the saved network.
+
+    This step is apart from `upgrade` so that it can use the network that the loader has decoded.
+    """
+    if reader.version < _FIRST_VERSION_WITH_SEPARABLE:
+        reader.document["separable"] = Specification.of(network, Budget()).separable
+
+
+def _upgrade_network(reader: Reader, n_nodes: int, n_layers: int) -> None:
+    """Give each layer a direction of its own, and turn the sides of a graph into two kinds."""
+    document = reader.document
+    directed = document["directed"]
+    bipartite = document["bipartite"]
+    require(type(directed) is bool and type(bipartite) is bool, "its kind of graph is unknown")
+    document["directed"] = [directed] * n_layers
+
+    if bipartite:
+        side = reader.integers("side", "i1", n_nodes, below=2).astype(bool)
+        kinds = Kinds.sides((0, 1), side, n_layers)
+    else:
+        kinds = Kinds.none(n_nodes, n_layers)
+    document["kinds"] = list(kinds.names)
+    reader.overrides["kinds/codes"] = kinds.codes
+    reader.overrides["kinds/joins"] = kinds.joins.astype(np.int8)
+    reader.overrides["departed"] = np.array(csr.Triples.empty(), np.int64)
+
+    # Every missing pair counts as one that the option `missing` listed.
+    for layer in range(n_layers):
+        for part in ("indptr", "indices"):
+            reader.overrides[f"listed/{layer}/{part}"] = reader.raw_array(f"missing/{layer}/{part}")
+
+
+def _upgrade_covariates(reader: Reader, n_nodes: int) -> None:
+    """Turn a list of names and three arrays into an entry for each covariate."""
+    names: list[Hashable] = reader.document["covariates"]
     require(isinstance(names, list), "its covariates are not a list")
-    types = reader.integers("covariates/kinds", "i8", len(names), below=MATRIX + 1).tolist()
-    units, centers = (
-        reader.floats(f"covariates/{own}", "f8", len(names)) for own in ("scales", "centers")
-    )
+    formulas = reader.integers("covariates/kinds", "i8", len(names), below=MATRIX + 1).tolist()
+    units = reader.floats("covariates/scales", "f8", len(names)).tolist()
+    centers = reader.floats("covariates/centers", "f8", len(names)).tolist()
     # The categories themselves were not saved, so these keep their codes from being used again.
-    unknown = [f"unknown category {code}" for code in range(n)]
-    document["covariates"] = [
-        {"name": name, "kind": kind, "unit": unit, "center": center}
-        | (
-            {"offset": 0, "categories": unknown}
-            if kind == SAME
-            else {"offset": None, "categories": []}
-        )
-        for name, kind, unit, center in zip(
-            names, types, units.tolist(), centers.tolist(), strict=True
-        )
-    ]
+    placeholders = [f"unknown category {code}" for code in range(n_nodes)]
+    entries = []
+    for name, formula, unit, center in zip(names, formulas, units, centers, strict=True):
+        entry = {"name": name, "kind": formula, "unit": unit, "center": center}
+        if formula == SAME:
+            entry |= {"offset": 0, "categories": placeholders}
+        else:
+            entry |= {"offset": None, "categories": []}
+        entries.append(entry)
+    reader.document["covariates"] = entries
 
 
-def _time(reader: Reader) -> None:
-    """The horizon was not saved. It is about the time that the expected events last took."""
-    document, times = reader.document, reader.floats("events/times", "f8", None)
-    expected = number(document["time"]["expected"], 1e-300)
-    start = min(times[-min(round(expected) + 1, len(times))], times[times < times[-1]][-1])
-    document["schema"] |= {"time": document["time"]["name"], "clock": ["numbers", None, 0]}
+def _schema_entry(document: Document, n_layers: int) -> Document:
+    """Return a schema with the little that was saved of how the data was read."""
+    return {
+        "layers": [str(layer) for layer in range(n_layers)],
+        "attributes": document.get("features", {}).get("attributes", []),
+        "vertex_names": [],
+        "headers": [],
+        "usual_weight": 1,
+        "clock": None,
+        "layer_attribute": None,
+        "kind_attribute": None,
+        "weight": document.get("weight"),
+        "time": None,
+        "hints": {},
+    }
+
+
+def _upgrade_history(reader: Reader) -> None:
+    document = reader.document
+    times = reader.floats("events/times", "f8", None)
+    expected = checked_number(document["time"]["expected"], least=LEAST_POSITIVE)
+    horizon = _time_taken_by_last_events(times, expected)
+    document["schema"]["time"] = document["time"]["name"]
+    document["schema"]["clock"] = ["numbers", None, 0]  # Its origin and its unit are unknown.
     document["history"] = {
         "now": float(times[-1]),
-        "horizon": float((times[-1] - start) * expected / np.count_nonzero(times > start)),
+        "horizon": horizon,
         "expected": expected,
         "time_scale": document["time"]["pace"],
         "lifetime": 1,
         "has_backtests": True,
     }
-    lines = reader.floats("forecast", "f8", len(document["candidates"]), 2, 2)
-    for place, own in enumerate(lines):
+
+
+def _time_taken_by_last_events(times: Floats, n_events: float) -> float:
+    """Return about how long the last `n_events` took. It stands for the horizon, which is lost."""
+    now = times[-1]
+    steps_back = min(round(n_events) + 1, len(times))
+    last_earlier_time = times[times < now][-1]
+    start = min(times[-steps_back], last_earlier_time)  # The span must not be empty.
+    n_events_in_span = np.count_nonzero(times > start)
+    return float((now - start) * n_events / n_events_in_span)
+
+
+def _upgrade_calibrations(reader: Reader) -> None:
+    """Turn each candidate's two lines, for pairs without and with an event, into calibrations."""
+    n_candidates = len(reader.document["candidates"])
+    lines_by_candidate = reader.floats("forecast", "f8", n_candidates, 2, 2)
+    for index, lines in enumerate(lines_by_candidate):
         # A line on the scale of log-odds is a calibration with a dispersion of 1.
-        curves = [[slope, 0, 0, intercept, 1] for slope, intercept in own]
-        reader.overrides[f"candidates/{place}/calibrations"] = np.array(curves)
+        calibrations = [
+            Calibration(slope, share_slope=0, length_slope=0, intercept=intercept, dispersion=1)
+            for slope, intercept in lines
+        ]
+        reader.overrides[f"candidates/{index}/calibrations"] = np.array(calibrations)
 
 
-def _features(reader: Reader, n: int) -> None:
-    """No encoder was saved, so one is fitted again to the saved fields."""
+def _upgrade_features(reader: Reader, n_nodes: int) -> None:
+    """Mark the fields that are prose, and fit an encoder to the fields, since none was saved."""
     groups = reader.document["features"]
     for entry in (*groups["given"], *groups["counts"], *groups["quantities"]):
         entry["prose"] = False
-    for place in range(len(groups["counts"])):
-        # Format 2 wrote the counts of a text that is empty everywhere in the wrong type.
-        if not (values := reader.stored(name := f"features/counts/{place}/values")).size:
+    for index in range(len(groups["counts"])):
+        name = f"features/counts/{index}/values"
+        values = reader.raw_array(name)
+        if values.size == 0:
+            # Format 2 wrote the counts of a text that is empty everywhere in the wrong type.
             reader.overrides[name] = values.astype(np.float32)
-    fields = evidence.decode_fields(reader, "given", "f8", n)
+    fields = features.decode_given_fields(reader, n_nodes)
     for entry, field in zip(groups["given"], fields, strict=True):
         entry["prose"] = _is_prose(field)
-    reader.overrides |= evidence.encode_encoder(FeatureEncoder.fit(fields))
+    reader.overrides |= features.encode_encoder(FeatureEncoder.fit(fields))
 
 
 def _is_prose(field: Field) -> bool:
-    """Only the words of prose are all in lower case, without spaces, and several to a node."""
-    words = all(term.isalnum() and term == term.casefold() for term in field.terms)
-    return (
-        bool(field.terms)
-        and words
-        and field.values.nnz > np.count_nonzero(csr.degrees(field.values))
-    )
+    """Tell words from categories: they are in lower case, without spaces, and several to a node."""
+    if not field.terms:
+        return False
+    if not all(term.isalnum() and term == term.casefold() for term in field.terms):
+        return False
+    n_nodes_with_terms = np.count_nonzero(csr.degrees(field.values))
+    return field.values.nnz > n_nodes_with_terms
 
 
-def _neighborhood(reader: Reader, folder: str, entry: dict[str, Any], network: Network) -> None:
-    arrays, layers = reader.overrides, len(network.layers)
-    shifts = np.zeros((layers, len(network.space.groups())))
-    if reader.version == 1:  # It has fixed signals, one member and no shifts.
-        applying = {s.name for s in SIGNALS if s.name in _FORMAT_1 and s.applies_to(network)}
-        entry["signals"] = [name for name in _FORMAT_1 if name in applying]
-        arrays[f"{folder}/weights"] = reader.floats(f"{folder}/weights", "f4", layers, None, None)[
-            :, None
-        ]
+def _upgrade_candidates(reader: Reader, n_nodes: int) -> None:
+    """Upgrade the neighborhood models. The other candidates have not changed."""
+    entries_by_folder = {
+        f"candidates/{index}": entry
+        for index, entry in enumerate(reader.document["candidates"])
+        if entry["kind"] == "neighborhood"
+    }
+    if not entries_by_folder:
+        return
+    network = networks.decode(reader, n_nodes)
+    for folder, entry in entries_by_folder.items():
+        _upgrade_neighborhood(reader, folder, entry, network)
+
+
+def _upgrade_neighborhood(reader: Reader, folder: str, entry: Document, network: Network) -> None:
+    n_layers = len(network.layers)
+    n_groups = len(network.space.groups())
+    if reader.version == 1:
+        # It has fixed signals, a single member, and no shifts for slots without links.
+        entry["signals"] = _signals_of_format_1(network)
+        weights = reader.floats(f"{folder}/weights", "f4", n_layers, None, None)
+        reader.overrides[f"{folder}/weights"] = weights[:, np.newaxis]
+        isolated_shifts = np.zeros((n_layers, n_groups))
     else:
-        entry["signals"] = [_RENAMED.get(name, name) for name in entry["signals"]]
-        shifts = reader.floats(f"{folder}/lone_shifts", "f8", *shifts.shape)
-    arrays[f"{folder}/intercepts"] = np.zeros(layers)
-    arrays[f"{folder}/corrections"] = np.pad(shifts, ((0, 0), (0, 1)))
-    entry["choices"] = _choices(network)
+        entry["signals"] = [_RENAMED_SINCE_FORMAT_2.get(name, name) for name in entry["signals"]]
+        isolated_shifts = reader.floats(f"{folder}/lone_shifts", "f8", n_layers, n_groups)
+    missing_shifts = np.zeros((n_layers, 1))
+    reader.overrides[f"{folder}/corrections"] = np.hstack([isolated_shifts, missing_shifts])
+    reader.overrides[f"{folder}/intercepts"] = np.zeros(n_layers)
+    entry["choices"] = _choices_by_size(network)
 
 
-def _choices(network: Network) -> dict[str, float]:
-    found = {"horizon/None": float(affordable_horizon(csr.pattern_of(network.union()), 30_000))}
-    for layer, cover in enumerate(network.double_covers):
-        degrees, two_sided = csr.degrees(cover), len(network.space.groups()) > 1
-        ranked, size = (
-            eligible_slots(network, degrees, Budget(), least=2),
-            4000 if two_sided else 2500,
-        )
-        if degrees.sum() > 1e6 and len(ranked) <= 5000:
-            size = 5000
-        if len(ranked) > size:
-            size = min(size if two_sided else 800, int(np.count_nonzero(degrees[ranked] >= 8)))
-        mean = max(cover.nnz / max(np.count_nonzero(degrees), 1), 1)
-        found[f"core/{layer}"] = min(size / max(len(ranked), 1), 1)
-        found[f"ridge/{layer}"] = float(2.5 * min(mean, 150) / mean)
-        found[f"horizon/{layer}"] = float(affordable_horizon(csr.pattern_of(cover), 30_000))
-    return found
+def _signals_of_format_1(network: Network) -> list[str]:
+    known = {signal.name: signal for signal in SIGNALS}
+    return [name for name in _SIGNALS_OF_FORMAT_1 if known[name].applies_to(network)]
+
+
+def _choices_by_size(network: Network) -> dict[str, float]:
+    """Return what the signals of formats 1 and 2 chose, under the names that format 3 saves."""
+    choices = {"horizon/None": _search_horizon(network.union())}  # For all layers merged.
+    for layer, double_cover in enumerate(network.double_covers):
+        degrees = csr.degrees(double_cover)
+        choices[f"core/{layer}"] = _core_share(network, degrees)
+        choices[f"ridge/{layer}"] = _ridge(double_cover, degrees)
+        choices[f"horizon/{layer}"] = _search_horizon(double_cover)
+    return choices
+
+
+def _search_horizon(adjacency: csr_array) -> float:
+    """Return the distance at which a search for the shortest path gave up."""
+    return float(affordable_horizon(csr.pattern_of(adjacency), _SEARCH_STEPS))
+
+
+def _core_share(network: Network, degrees: Indices) -> float:
+    """Return the share of a layer's eligible slots that its self-regression inverted."""
+    eligible = eligible_slots(network, degrees, Budget(), least=2)
+    two_sided = len(network.space.groups()) > 1
+    size = _TWO_SIDED_CORE_SIZE if two_sided else _CORE_SIZE
+    if degrees.sum() > _DENSE_ENTRIES and len(eligible) <= _DENSE_CORE_SIZE:
+        size = _DENSE_CORE_SIZE
+    if len(eligible) > size:
+        if not two_sided:
+            size = _PARTIAL_CORE_SIZE
+        n_well_linked = int(np.count_nonzero(degrees[eligible] >= _PARTIAL_CORE_LEAST_DEGREE))
+        size = min(size, n_well_linked)
+    return min(size / max(len(eligible), 1), 1)
+
+
+def _ridge(adjacency: csr_array, degrees: Indices) -> float:
+    """Return the penalty of a layer's self-regression, in mean degrees of the linked slots."""
+    mean_degree = max(adjacency.nnz / max(np.count_nonzero(degrees), 1), 1)
+    return float(_RIDGE * min(mean_degree, _RIDGE_MAX_DEGREE) / mean_degree)

@@ -1,6 +1,7 @@
-"""The network of a saved model."""
+"""The network of a saved model: its links, missing pairs, kinds of node and covariates.
 
-from typing import Any
+Its weights, events and node vectors are in `evidence`.
+"""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,121 +11,173 @@ from nx_netma.network.covariates import MATRIX, RECEIVER, CovariateScale
 from nx_netma.network.kinds import Kinds
 
 from . import labels
-from .archive import Arrays, Reader, number, require, texts
+from .archive import Arrays, Document, Reader, checked_number, checked_texts, require
+
+INDEX_LIMIT = 2**31
+"""Sparse arrays index their rows and columns in int32."""
+
+_LEAST_UNIT = 1e-320
+"""A covariate's unit must be above 0, but it is as small as the user's values, which may be
+subnormal."""
+
+_LAST_FORMULA = RECEIVER
+"""The formulas of covariates are numbered from 0 to this one."""
 
 
-def encode(network: Network) -> tuple[dict[str, Any], Arrays]:
-    kinds, covariates = network.kinds, network.covariates
-    arrays = encode_pairs("links", network.layers) | encode_pairs("missing", network.missing)
-    arrays |= {
-        "kinds/codes": kinds.codes,
-        "kinds/joins": kinds.joins.astype(np.int8),
+def encode(network: Network) -> tuple[Document, Arrays]:
+    covariates = network.covariates
+    document = {
+        "directed": [network.is_directed(layer) for layer in range(len(network.layers))],
+        "kinds": [labels.encode(name) for name in network.kinds.names],
+        "covariates": [_encode_scale(scale) for scale in covariates.scales],
+    }
+    arrays = {
+        **encode_pairs("links", network.layers),
+        **encode_pairs("missing", network.missing),
+        "kinds/codes": network.kinds.codes,
+        "kinds/joins": network.kinds.joins.astype(np.int8),
         "departed": np.array(network.departed, np.int64),
         "covariates/attributes": covariates.table.attributes,
         "covariates/matrices": covariates.table.matrices,
-    }
-    document = {
-        "directed": list(map(network.is_directed, range(len(network.layers)))),
-        "kinds": list(map(labels.encode, kinds.names)),
-        "covariates": [
-            {
-                "name": labels.encode(scale.name),
-                "kind": scale.formula,
-                "unit": scale.unit,
-                "offset": scale.offset,
-                "center": scale.center,
-                "categories": scale.categories,
-            }
-            for scale in covariates.scales
-        ],
     }
     return document, arrays
 
 
 def encode_pairs(folder: str, layers: tuple[csr_array, ...]) -> Arrays:
+    """Return the CSR arrays of a set of pairs in each layer."""
+    arrays = {}
+    for layer, pairs in enumerate(layers):
+        arrays[f"{folder}/{layer}/indptr"] = pairs.indptr.astype(np.int32, copy=False)
+        arrays[f"{folder}/{layer}/indices"] = pairs.indices.astype(np.int32, copy=False)
+    return arrays
+
+
+def _encode_scale(scale: CovariateScale) -> Document:
     return {
-        f"{folder}/{layer}/{part}": getattr(pairs, part).astype(np.int32, copy=False)
-        for layer, pairs in enumerate(layers)
-        for part in ("indptr", "indices")
+        "name": labels.encode(scale.name),
+        "kind": scale.formula,
+        "unit": scale.unit,
+        "offset": scale.offset,
+        "center": scale.center,
+        "categories": scale.categories,
     }
 
 
-def decode(reader: Reader, n: int) -> Network:
-    directed, names = reader.document["directed"], reader.document["kinds"]
-    require(isinstance(directed, list) and set(map(type, directed)) == {bool}, "it has no layers")
-    require(isinstance(names, list), "its kinds are not a list")
-    count, size = len(directed), max(len(names), 1)
-    kinds = Kinds(
-        tuple(map(labels.decode, names)),
-        reader.integers("kinds/codes", "i8", n, below=size),
-        reader.integers("kinds/joins", "i1", count, size, size, below=2).astype(bool),
-    )
-    space = PairSpace(n, any(directed), kinds.side)
-    symmetric = tuple(space.directed and not own for own in directed)
-    layers, missing = (decode_pairs(reader, own, directed, n) for own in ("links", "missing"))
-    departed = reader.integers("departed", "i8", 3, None, below=2**31)
+def decode(reader: Reader, n_nodes: int) -> Network:
+    directed_layers = reader.document["directed"]
     require(
-        (departed[:2] < 2 * departed.shape[1]).all() and (departed[2] < count).all(),
-        "departed has indices out of range",
+        isinstance(directed_layers, list) and set(map(type, directed_layers)) == {bool},
+        "it has no layers",
     )
+    n_layers = len(directed_layers)
+    kinds = _decode_kinds(reader, n_nodes, n_layers)
+    space = PairSpace(n_nodes, any(directed_layers), kinds.side)
+    layers = decode_pairs(reader, "links", n_nodes)
+    missing = decode_pairs(reader, "missing", n_nodes)
+    departed = _decode_departed(reader, n_layers)
     network = Network(
-        space,
-        layers,
-        missing,
-        ((),) * count,
-        _covariates(reader, n),
-        kinds,
-        symmetric,
-        departed=csr.Triples(*departed),
+        space=space,
+        layers=layers,
+        missing=missing,
+        masks=((),) * n_layers,
+        covariates=_decode_covariates(reader, n_nodes),
+        kinds=kinds,
+        symmetric=tuple(space.directed and not directed for directed in directed_layers),
+        departed=departed,
     )
-    for layer, (links, unknown) in enumerate(zip(layers, missing, strict=True)):
-        require(
-            not unknown.nnz or links.multiply(unknown).nnz == 0, "a pair is both linked and missing"
-        )
-        for pairs in (links, unknown) if kinds.names else ():
-            require(network.possible(*csr.entries(pairs), layer).all(), "it has an impossible pair")
+    for layer in range(n_layers):
+        _check_layer(network, layer)
     return network
 
 
-def decode_pairs(
-    reader: Reader, folder: str, directed: list[bool], n: int
-) -> tuple[csr_array, ...]:
-    spaces = {own: PairSpace(n, own) for own in set(directed)}
-    return tuple(_pairs(reader, f"{folder}/{t}", spaces[own]) for t, own in enumerate(directed))
+def _check_layer(network: Network, layer: int) -> None:
+    """Refuse a layer whose links, missing pairs and kinds contradict one another."""
+    links = network.layers[layer]
+    missing = network.missing[layer]
+    if missing.nnz:
+        require(links.multiply(missing).nnz == 0, "a pair is both linked and missing")
+    if network.kinds.names:
+        for pairs in (links, missing):
+            rows, cols = csr.entries(pairs)
+            require(network.possible(rows, cols, layer).all(), "it has an impossible pair")
 
 
-def _pairs(reader: Reader, name: str, space: PairSpace) -> csr_array:
-    indices = reader.integers(f"{name}/indices", "i4", None, below=space.n_nodes)
-    indptr = reader.integers(f"{name}/indptr", "i4", space.n_nodes + 1, below=len(indices) + 1)
-    lengths = np.diff(indptr)
+def _decode_kinds(reader: Reader, n_nodes: int, n_layers: int) -> Kinds:
+    stored_names = reader.document["kinds"]
+    require(isinstance(stored_names, list), "its kinds are not a list")
+    names = tuple(map(labels.decode, stored_names))
+    n_kinds = max(len(names), 1)  # Nodes without kinds all have the code 0.
+    codes = reader.integers("kinds/codes", "i8", n_nodes, below=n_kinds)
+    joins = reader.integers("kinds/joins", "i1", n_layers, n_kinds, n_kinds, below=2)
+    return Kinds(names, codes, joins.astype(bool))
+
+
+def _decode_departed(reader: Reader, n_layers: int) -> csr.Triples:
+    """Return the links among the nodes that an update left behind."""
+    n_parts = len(csr.Triples._fields)
+    rows, cols, layers = reader.integers("departed", "i8", n_parts, None, below=INDEX_LIMIT)
+    # These nodes have numbers of their own, and each link can bring at most two of them.
+    most_nodes = 2 * len(rows)
     require(
-        indptr[0] == 0 and indptr[-1] == len(indices) and (lengths >= 0).all(), f"{name} is torn"
+        (rows < most_nodes).all() and (cols < most_nodes).all() and (layers < n_layers).all(),
+        "departed has indices out of range",
+    )
+    return csr.Triples(rows, cols, layers)
+
+
+def decode_pairs(reader: Reader, folder: str, n_nodes: int) -> tuple[csr_array, ...]:
+    """Return a set of pairs for each layer, as an N×N array that marks them."""
+    directed_layers = reader.document["directed"]
+    spaces = {directed: PairSpace(n_nodes, directed) for directed in set(directed_layers)}
+    return tuple(
+        _decode_adjacency(reader, f"{folder}/{layer}", spaces[directed])
+        for layer, directed in enumerate(directed_layers)
+    )
+
+
+def _decode_adjacency(reader: Reader, folder: str, space: PairSpace) -> csr_array:
+    indices = reader.integers(f"{folder}/indices", "i4", None, below=space.n_nodes)
+    indptr = reader.integers(f"{folder}/indptr", "i4", space.n_nodes + 1, below=len(indices) + 1)
+    row_lengths = np.diff(indptr)
+    require(
+        indptr[0] == 0 and indptr[-1] == len(indices) and (row_lengths >= 0).all(),
+        f"{folder} is torn",
     )
     # Kernels check no bounds and rely on sorted, symmetric rows, so they get a rebuilt array.
-    pairs = space.adjacency(np.repeat(np.arange(space.n_nodes), lengths), indices)
+    adjacency = space.adjacency(np.repeat(np.arange(space.n_nodes), row_lengths), indices)
     require(
-        np.array_equal(pairs.indptr, indptr) and np.array_equal(pairs.indices, indices),
-        f"{name} is not a set of possible pairs",
+        np.array_equal(adjacency.indptr, indptr) and np.array_equal(adjacency.indices, indices),
+        f"{folder} is not a set of possible pairs",
     )
-    return pairs
+    return adjacency
 
 
-def _covariates(reader: Reader, n: int) -> Covariates:
-    require(isinstance(reader.document["covariates"], list), "its covariates are not a list")
-    scales = tuple(
-        CovariateScale(
-            labels.decode(own["name"]),
-            int(number(own["kind"], 0)),
-            number(own["unit"], 1e-320),
-            None if own["offset"] is None else number(own["offset"]),
-            number(own["center"]),
-            texts(own["categories"]),
-        )
-        for own in reader.document["covariates"]
+def _decode_covariates(reader: Reader, n_nodes: int) -> Covariates:
+    entries = reader.document["covariates"]
+    require(isinstance(entries, list), "its covariates are not a list")
+    scales = tuple(map(_decode_scale, entries))
+    names = {scale.name for scale in scales}
+    require(len(names) == len(scales), "two covariates have the same name")
+    formulas = [scale.formula for scale in scales]
+    require(max(formulas, default=0) <= _LAST_FORMULA, "a covariate is of an unknown kind")
+
+    # A covariate takes the next of the matrices, or else the next row of node attributes.
+    n_matrices = formulas.count(MATRIX)
+    n_attributes = len(formulas) - n_matrices
+    attributes = iter(
+        reader.floats("covariates/attributes", "f8", n_attributes, n_nodes, allow_nan=True)
     )
-    require(len({own.name for own in scales}) == len(scales), "two covariates have the same name")
-    require(all(own.formula <= RECEIVER for own in scales), "a covariate is of an unknown kind")
-    dense = [own.formula == MATRIX for own in scales]
-    attributes = iter(reader.floats("covariates/attributes", "f8", dense.count(False), n, nan=True))
-    matrices = iter(reader.floats("covariates/matrices", "f4", sum(dense), n, n))
-    return Covariates.of(scales, [next(matrices if own else attributes) for own in dense], n)
+    matrices = iter(reader.floats("covariates/matrices", "f4", n_matrices, n_nodes, n_nodes))
+    values = [next(matrices) if formula == MATRIX else next(attributes) for formula in formulas]
+    return Covariates.of(scales, values, n_nodes)
+
+
+def _decode_scale(entry: Document) -> CovariateScale:
+    return CovariateScale(
+        name=labels.decode(entry["name"]),
+        formula=int(checked_number(entry["kind"], least=0)),
+        unit=checked_number(entry["unit"], least=_LEAST_UNIT),
+        offset=None if entry["offset"] is None else checked_number(entry["offset"]),
+        center=checked_number(entry["center"]),
+        categories=checked_texts(entry["categories"]),
+    )
