@@ -43,15 +43,15 @@ def test_the_ends_of_the_best_pairs_and_their_labels_stand_clear(model, ax):
 def test_letters_that_the_font_lacks_get_another_or_a_note():
     from matplotlib import font_manager, ft2font
 
-    from nx_netma.plot.canvas import lettering
+    from nx_netma.plot.canvas import font_options
 
-    assert lettering(["Zoë"]) == {}
+    assert font_options(["Zoë"]) == {}
     # Of matplotlib's own fonts, only STIX has this script letter.
-    [*_, family] = lettering(["\u210b\U0001d49c"])["fontfamily"]
+    [*_, family] = font_options(["\u210b\U0001d49c"])["fontfamily"]
     faces = [font.fname for font in font_manager.fontManager.ttflist if font.name == family]
     assert any(0x1D49C in ft2font.FT2Font(face).get_charmap() for face in faces)
     with pytest.warns(UserWarning, match="no installed font"):
-        lettering(["\U000f1234"])
+        font_options(["\U000f1234"])
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,8 @@
-"""What all pictures share."""
+"""What all pictures share: colors, axes, and labels that show as the user wrote them.
+
+matplotlib is optional, so it is imported only when something is drawn. Throughout this folder,
+sizes of figures are in inches, and widths and offsets in points. They affect only the look.
+"""
 
 from collections.abc import Iterable
 from importlib.util import find_spec
@@ -9,9 +13,19 @@ from nx_netma.runtime.notices import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.font_manager import FontEntry
 
 # Okabe and Ito's palette, which stays distinct under every common color blindness.
-BLUE, VERMILION, GREEN, GRAY = "#0072B2", "#D55E00", "#009E73", "#999999"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+GRAY = "#999999"
+
+_MAX_LABEL_LENGTH = 48
+"""In characters. A longer title or tick label is cut, or it would squeeze the plot itself."""
+
+_ROW_MARGIN = 0.6
+"""The space beyond the middle of the first and the last row of a chart, in rows."""
 
 
 def require_matplotlib() -> None:
@@ -23,43 +37,78 @@ def require_matplotlib() -> None:
 
 
 def axes_or_new(ax: "Axes | None", size: tuple[float, float]) -> "Axes":
+    """Return `ax`, or else the axes of a new pyplot figure of this width and height."""
     require_matplotlib()
     if ax is not None:
         return ax
     import matplotlib.pyplot as plt
 
-    return plt.subplots(figsize=size, layout="constrained")[1]
+    _, new_ax = plt.subplots(figsize=size, layout="constrained")
+    return new_ax
 
 
-def literal(label: object, most: int = 48) -> str:
-    """Return a label that matplotlib shows as it is, and not as a formula."""
+def frame_rows(ax: "Axes", n_rows: int) -> None:
+    """Frame a chart whose rows lie at y = 0, 1, ..., with the first at the top."""
+    last_row = n_rows - 1
+    ax.set_ylim(last_row + _ROW_MARGIN, -_ROW_MARGIN)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def literal(label: object, max_length: int = _MAX_LABEL_LENGTH) -> str:
+    """Return a label that matplotlib shows as it is, and not as a formula. A long one is cut."""
     text = printable(label)
-    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+    if len(text) > max_length:
+        text = text[: max_length - 1] + "…"
+    return text.replace("$", r"\$")
 
 
-def lettering(texts: Iterable[str]) -> dict[str, Any]:
-    """Return the font for these texts: the usual one, then installed ones with what it lacks."""
-    from matplotlib import font_manager, ft2font, rcParams
+def font_options(texts: Iterable[str]) -> dict[str, Any]:
+    """Return the options with which matplotlib can draw every letter of these texts.
 
-    def lacking(letters: set[int], path: str) -> set[int]:
-        try:
-            return letters - ft2font.FT2Font(path).get_charmap().keys()
-        except (OSError, RuntimeError):
-            return letters
+    They are empty if the usual font will do. Otherwise they name it, and then installed fonts that
+    have the letters which it lacks. If no font has some letter, there is a warning.
+    """
+    from matplotlib import font_manager, rcParams
 
-    wanted = {ord(letter) for text in texts for letter in printable(text)}
-    wanted = lacking(wanted, font_manager.findfont(font_manager.FontProperties()))
-    families: list[str] = []
-    fonts = sorted(
-        font_manager.fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)
-    )
-    for font in fonts:
-        boxes = "lastresort" in font.name.replace(" ", "").lower()  # It has one for every letter.
-        if wanted and not boxes and (left := lacking(wanted, font.fname)) != wanted:
-            wanted, families = left, [*families, font.name]
-    if wanted:
+    letters = {ord(letter) for text in texts for letter in printable(text)}
+    usual_font = font_manager.findfont(font_manager.FontProperties())
+    lacking = letters - _letters_in_font(usual_font)
+    fallbacks = []
+    for font in _fallback_fonts():
+        if not lacking:
+            break
+        supplied = lacking & _letters_in_font(font.fname)
+        if supplied:
+            fallbacks.append(font.name)
+            lacking -= supplied
+    if lacking:
         warn(
-            f"no installed font has letters such as {chr(min(wanted))!r}, so they are drawn as "
+            f"no installed font has letters such as {chr(min(lacking))!r}, so they are drawn as "
             "boxes; install one, such as Noto Sans CJK, or use the HTML report"
         )
-    return {"fontfamily": [*rcParams["font.family"], *families]} if families else {}
+    if not fallbacks:
+        return {}
+    return {"fontfamily": [*rcParams["font.family"], *fallbacks]}
+
+
+def _fallback_fonts() -> list["FontEntry"]:
+    """Return the installed fonts by name, with the sans-serif ones first, like the usual font."""
+    from matplotlib import font_manager
+
+    # The font Last Resort claims every letter, but has only a box for it.
+    fonts = [
+        font
+        for font in font_manager.fontManager.ttflist
+        if "lastresort" not in font.name.replace(" ", "").lower()
+    ]
+    return sorted(fonts, key=lambda font: ("Sans" not in font.name, font.name))
+
+
+def _letters_in_font(path: str) -> set[int]:
+    """Return the code points that a font can draw, or none if its file cannot be read."""
+    from matplotlib import ft2font
+
+    try:
+        return set(ft2font.FT2Font(path).get_charmap())
+    except (OSError, RuntimeError):
+        return set()
