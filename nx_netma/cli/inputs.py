@@ -1,5 +1,6 @@
 """From the command's files to graphs and the options of a fit."""
 
+import math
 import os
 from argparse import Namespace
 from collections.abc import Hashable
@@ -10,7 +11,6 @@ from typing import Any
 import networkx as nx
 
 from nx_netma.display.labels import Labels
-from nx_netma.display.text import counted
 from nx_netma.inputs.files.contents import Contents, Hints
 from nx_netma.inputs.files.dispatch import naming
 from nx_netma.inputs.files.graphs import (
@@ -21,13 +21,19 @@ from nx_netma.inputs.files.graphs import (
     load_network,
 )
 from nx_netma.inputs.files.side_files import read_node_table
-from nx_netma.inputs.files.tables import vocabulary
 from nx_netma.inputs.files.tables.numbers import is_number
 from nx_netma.network.covariates import WORDS
 from nx_netma.options import Options
 
+from .advice import notes_on_columns
+
 _MAX_CATEGORIES = 6
-"""A column of numbers with more distinct values than this is compared by difference."""
+"""A column of numbers with more distinct values than this is compared by difference. With fewer,
+the numbers are taken for the codes of categories."""
+
+_MAX_SEPARATE_NUMBERS = 8
+"""In a table of features, more columns of numbers than this are one vector. The encoders of
+features draw the line at the same width."""
 
 
 @dataclass(frozen=True)
@@ -35,46 +41,48 @@ class Inputs:
     loaded: Loaded
     options: Options
     notes: list[str]
-    named: bool
-    """Whether a column names the layers."""
+    """How the files were understood, for the user to check."""
+    has_layer_column: bool
 
     @property
     def graphs(self) -> Any:
-        """Snapshots as a list, and layers under the names that the command prints."""
-        layers, titles = self.loaded.layers, self.loaded.titles
-        if self.options.get("time") is True or len(set(titles)) < len(titles):
+        """What `fit` takes: snapshots as a list, and layers under the names that are printed."""
+        layers = self.loaded.layers
+        titles = self.loaded.titles
+        are_snapshots = self.options.get("time") is True
+        if are_snapshots or len(set(titles)) < len(titles):
             return layers
-        return (
-            dict(zip(titles, layers, strict=True)) if len(layers) > 1 or self.named else layers[0]
-        )
+        if len(layers) > 1 or self.has_layer_column:
+            return dict(zip(titles, layers, strict=True))
+        return layers[0]
 
 
 def hints_of(arguments: Namespace) -> Hints:
-    given: dict[str, Any] = {f.name: getattr(arguments, f.name, None) for f in fields(Hints)}
-    given["reserved"] = tuple(filter(None, (arguments.weight, arguments.time)))
-    return Hints(**given)
+    """Return what the flags settle about reading. Each hint comes from the flag of its name."""
+    hints: dict[str, Any] = {
+        hint.name: getattr(arguments, hint.name, None) for hint in fields(Hints)
+    }
+    hints["reserved"] = tuple(column for column in (arguments.weight, arguments.time) if column)
+    return Hints(**hints)
 
 
 def read_inputs(arguments: Namespace, hints: Hints) -> Inputs:
-    sides = arguments.nodes, arguments.missing
-    loaded = (
-        load_network(arguments.files, hints, *sides)
-        if arguments.files
-        else assemble([_example()], hints, *sides)
-    )
-    attributes = loaded.layers[0].nodes  # Where layers disagree, the first counts.
-    features, notes = (
-        _features(arguments.features or [], loaded.layers[0], hints),
-        [*loaded.notes, *loaded.doubts],
-    )
-    columns = [
-        name for name in loaded.described if name not in (*features, "bipartite", arguments.kinds)
-    ]
-    covariates = _covariates(arguments.covariate, columns, attributes)
-    notes += [f"covariate {name!r}: {how}" for name, how in covariates.items()]
+    """Read the network, with the tables of its nodes, features and missing pairs."""
+    if arguments.files:
+        loaded = load_network(arguments.files, hints, arguments.nodes, arguments.missing)
+    else:
+        loaded = assemble([_example_file()], hints, arguments.nodes, arguments.missing)
+    G = loaded.layers[0]  # Where layers disagree on a node's attributes, the first counts.
+    features = _read_features(arguments.features or [], G, hints)
+    if arguments.covariate:
+        covariates = _requested_covariates(arguments.covariate, G)
+    else:
+        used_otherwise = (*features, "bipartite", arguments.kinds)
+        columns = [name for name in loaded.described if name not in used_otherwise]
+        covariates = _default_covariates(columns, G)
     options = Options(
         weight=_edge_attribute(loaded, arguments.weight, "--weight"),
-        time=arguments.snapshots or _edge_attribute(loaded, arguments.time, "--time"),
+        time=True if arguments.snapshots else _edge_attribute(loaded, arguments.time, "--time"),
         kinds=arguments.kinds,
         horizon=arguments.horizon,
         features=features or None,
@@ -83,105 +91,122 @@ def read_inputs(arguments: Namespace, hints: Hints) -> Inputs:
         n_jobs=arguments.jobs,
         progress=False if arguments.quiet else None,
     )
+
+    notes = [*loaded.notes, *loaded.doubts]
+    notes += [f"covariate {name!r}: {comparison}" for name, comparison in covariates.items()]
     if arguments.files and not arguments.update:
-        notes += _unused(loaded.files[0], options, hints)
-    return Inputs(loaded, options, notes, hints.layers is not None)
+        notes += notes_on_columns(loaded.files[0], options, hints)
+    return Inputs(loaded, options, notes, has_layer_column=hints.layers is not None)
 
 
-def _example() -> tuple[str, Contents]:
+def _example_file() -> tuple[str, Contents]:
+    """Return the title and the contents of the network that is used without a FILE."""
     G = nx.les_miserables_graph()
     nodes: dict[Hashable, dict[str, Any]] = {node: {} for node in G}
-    contents = Contents(nodes, list(G.edges(data=True)), False, ["pass a FILE for your own"])
+    links = list(G.edges(data=True))
+    contents = Contents(nodes, links, directed=False, notes=["pass a FILE for your own"])
     return "Les Miserables, from NetworkX", contents
 
 
 def _edge_attribute(loaded: Loaded, wanted: str | None, flag: str) -> str | None:
+    """Return the attribute of the links that a flag means, by its name or its column's number."""
     if wanted is None:
         return None
-    if wanted == "weight" and not any(map(attribute_names, loaded.files)):
+    if wanted == "weight" and not any(attribute_names(file) for file in loaded.files):
         return wanted  # Repeated rows add up without a column.
     with naming(loaded.titles[0]):
         return attribute_named(loaded.files[0], wanted, flag)
 
 
-def _unused(file: Contents, options: Options, hints: Hints) -> list[str]:
-    """Say what else the file holds, and which flag would use it."""
-    used, sample = [options["weight"], options["time"]], [data for *_, data in file.links[:1000]]
-    values = {
-        name: [data[name] for data in sample if name in data] for name in attribute_names(file)
-    }
-    varied = [
-        name for name, own in values.items() if len(set(map(str, own))) > 1 and name not in used
-    ]
-    numeric = [name for name in varied if all(isinstance(v, Number) for v in values[name])]
-    dated = [
-        name for name in varied if vocabulary.is_time(name) or hasattr(values[name][0], "year")
-    ]
-    offers = {
-        "weight": [
-            name for name in numeric if vocabulary.is_weight(name) and not options["weight"]
-        ],
-        "time": [] if options["time"] else dated,
-        "layers": [
-            n
-            for n in varied
-            if n.casefold() in ("layer", "relation") and not hints.layers and not file.doubts
-        ],
-    }
-    cures = [
-        f"--{flag} {own[0]!r}" if " " in own[0] else f"--{flag} {own[0]}"
-        for flag, own in offers.items()
-        if own
-    ]
-    notes = [f"to use more of the file, pass {' or '.join(cures)}"] * bool(cures)
-    for name in [
-        name for name in values if vocabulary.is_weight(name) or name == options["weight"]
-    ][:1]:
-        weights = (data.get(name) for *_, data in file.links)
-        if low := sum(isinstance(weight, int | float) and weight <= 0 for weight in weights):
-            notes.append(
-                f"{counted(low, 'row')} with a {name} of 0 or less, which still count as links"
-            )
-    return notes
+def _read_features(requests: list[str], G: nx.Graph, hints: Hints) -> list[str]:
+    """Return the node attributes that --features names. A table's columns are added to `G` first.
+
+    A request is a file, the name of an attribute, or several names with commas between them.
+    """
+    names = []
+    for request in requests:
+        if request == "-" or os.path.exists(request):
+            names += _add_feature_table(request, G, hints)
+        elif any(request in data for data in G.nodes.values()):
+            names.append(request)
+        else:
+            names += [name.strip() for name in request.split(",")]
+    return names
 
 
-def _features(asked: list[str], G: nx.Graph, hints: Hints) -> list[str]:
-    """Return the node attributes to use. A table's columns become attributes first."""
-    found = []
-    for request in asked:
-        if not os.path.exists(request) and request != "-":
-            known = any(request in own for own in G.nodes.values())
-            found += [request] if known else [name.strip() for name in request.split(",")]
+def _add_feature_table(path: str, G: nx.Graph, hints: Hints) -> list[str]:
+    """Give the nodes of `G` the columns of a table as attributes, and return their names."""
+    row_by_node = read_node_table(path, hints, Labels(G), [])
+    rows = row_by_node.values()
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    numeric_columns = [
+        name
+        for name in columns
+        if all(isinstance(row[name], Number) for row in rows if name in row)
+    ]
+    vector_columns = numeric_columns if len(numeric_columns) > _MAX_SEPARATE_NUMBERS else []
+    for node, row in row_by_node.items():
+        if node not in G:
             continue
-        table = read_node_table(request, hints, Labels(G), [])
-        columns = list(dict.fromkeys(name for own in table.values() for name in own))
-        cells = {name: [own[name] for own in table.values() if name in own] for name in columns}
-        numeric = [name for name in columns if all(isinstance(v, Number) for v in cells[name])]
-        vector = numeric if len(numeric) > 8 else []  # Many numbers are one vector.
-        for node in table.keys() & set(G):
-            own = table[node]
-            G.nodes[node].update({name: own[name] for name in own if name not in vector})
-            if vector:
-                G.nodes[node]["vector"] = [own.get(name, float("nan")) for name in vector]
-        found += [name for name in columns if name not in vector] + ["vector"] * bool(vector)
-    return found
+        G.nodes[node].update({name: row[name] for name in row if name not in vector_columns})
+        if vector_columns:
+            G.nodes[node]["vector"] = [row.get(name, math.nan) for name in vector_columns]
+    names = [name for name in columns if name not in vector_columns]
+    if vector_columns:
+        names.append("vector")
+    return names
 
 
-def _covariates(asked: list[str] | None, columns: list[str], attributes: Any) -> dict[str, str]:
-    """Return how to compare each attribute. Those compared by difference become numbers."""
+def _requested_covariates(requests: list[str], G: nx.Graph) -> dict[str, str]:
+    """Return how to compare each attribute that --covariate names, as NAME or as NAME:HOW."""
     covariates = {}
-    for request in asked or columns:
-        name, _, how = request.rpartition(":")
-        if not asked or how not in WORDS:
-            name, how = request, ""
-        values = {node: own[name] for node, own in attributes.items() if name in own}
-        distinct = set(map(str, values.values()))
-        numeric = all(map(is_number, distinct))
-        if not asked and not numeric and len(distinct) == len(values):
-            continue  # A second name for each node.
-        many = len(distinct) > _MAX_CATEGORIES or 2 < len(distinct) == len(values)
-        covariates[name] = how or ("difference" if numeric and many else "same")
-        if covariates[name] != "same" and numeric:
-            for node, value in values.items():
-                attributes[node][name] = float(str(value).replace(",", "."))
+    for request in requests:
+        name, _, comparison = request.rpartition(":")
+        if comparison not in WORDS:  # Any colon is part of the name.
+            name = request
+            comparison = _default_comparison(_attribute_texts(G, name))
+        covariates[name] = comparison
+        _convert_to_numbers(G, name, comparison)
     return covariates
+
+
+def _default_covariates(columns: list[str], G: nx.Graph) -> dict[str, str]:
+    """Return how to compare each of these columns of the node table that is worth comparing."""
+    covariates = {}
+    for name in columns:
+        texts = _attribute_texts(G, name)
+        is_unique = len(set(texts.values())) == len(texts)
+        if is_unique and not _are_numbers(texts):
+            continue  # It is a second name for each node.
+        covariates[name] = _default_comparison(texts)
+        _convert_to_numbers(G, name, covariates[name])
+    return covariates
+
+
+def _default_comparison(texts: dict[Hashable, str]) -> str:
+    """Return "difference" for an attribute that seems to be a quantity, and otherwise "same"."""
+    n_distinct = len(set(texts.values()))
+    # If no two nodes share a value, it is no category, however few nodes have one.
+    is_unique = n_distinct == len(texts) and n_distinct > 2
+    if _are_numbers(texts) and (n_distinct > _MAX_CATEGORIES or is_unique):
+        return "difference"
+    return "same"
+
+
+def _convert_to_numbers(G: nx.Graph, name: str, comparison: str) -> None:
+    """Turn an attribute into floats, in place, if its comparison needs numbers and it has them."""
+    if comparison == "same":
+        return
+    texts = _attribute_texts(G, name)
+    if _are_numbers(texts):
+        for node, text in texts.items():
+            G.nodes[node][name] = float(text.replace(",", "."))  # It may have a decimal comma.
+
+
+def _attribute_texts(G: nx.Graph, name: str) -> dict[Hashable, str]:
+    """Return an attribute as text, for each node that has it."""
+    return {node: str(data[name]) for node, data in G.nodes.items() if name in data}
+
+
+def _are_numbers(texts: dict[Hashable, str]) -> bool:
+    return all(map(is_number, set(texts.values())))

@@ -1,4 +1,4 @@
-"""The command's flags."""
+"""The command's flags, in the groups that ``--help`` shows. docs/command.md describes them."""
 
 import argparse
 from collections.abc import Callable
@@ -7,12 +7,16 @@ from typing import Any, NoReturn
 from nx_netma import __version__
 from nx_netma.runtime import flags
 
-GRAPH_OUTPUTS = (".graphml", ".gexf", ".gml", ".json", ".cyjs")
-PICTURES = (".png", ".svg", ".pdf")
-REPORT = ".html"
+# The ending of an output's name chooses its format.
+TABLE_ENDING = ".csv"
+REPORT_ENDING = ".html"
+GRAPH_ENDINGS = (".graphml", ".gexf", ".gml", ".json", ".cyjs")
+PICTURE_ENDINGS = (".png", ".svg", ".pdf")
 
 
 class _Parser(argparse.ArgumentParser):
+    """Raises its errors, so that they get one line like any other, and not the usage as well."""
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see --help)")
 
@@ -24,21 +28,27 @@ def parser() -> argparse.ArgumentParser:
         description="Print the likeliest missing links of a network, with their probabilities.",
         allow_abbrev=False,
     )
-    add = command.add_argument
-    add(
+    command.add_argument(
         "files",
         nargs="*",
         metavar="FILE",
         help="a table of links, a matrix, a workbook or a graph file, or - for standard input; "
         "several are layers; without any, the characters of Les Miserables",
     )
-    add("--version", action="version", version=f"nx-netma {__version__}")
+    command.add_argument("--version", action="version", version=f"nx-netma {__version__}")
+    _add_question_flags(command)
+    _add_network_flags(command)
+    _add_reading_flags(command)
+    _add_output_flags(command)
+    return command
 
+
+def _add_question_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("what to predict").add_argument
     add(
         "-k",
         "--top",
-        type=_count,
+        type=_whole_number,
         metavar="K",
         help="how many links (default: 20, or 10 for each node)",
     )
@@ -84,6 +94,8 @@ def parser() -> argparse.ArgumentParser:
     add("--test", metavar="FILE", help="with --evaluate, the links to hide")
     add("--negatives", metavar="FILE", help="the pairs to score --test against")
 
+
+def _add_network_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("the network").add_argument
     add("--weight", metavar="COLUMN", help="the links' weights")
     add("--time", metavar="COLUMN", help="the events' times; then coming events are predicted")
@@ -94,7 +106,7 @@ def parser() -> argparse.ArgumentParser:
     )
     add(
         "--horizon",
-        type=_checked(flags.horizon),
+        type=_argument_type(flags.horizon),
         metavar="SPAN",
         help="how far ahead: a number, or as in 12h, 30d, 2w",
     )
@@ -133,10 +145,12 @@ def parser() -> argparse.ArgumentParser:
         help="use only the attributes named; HOW is same, difference, sum, sender or receiver",
     )
 
+
+def _add_reading_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading, where detection is not enough").add_argument
     add(
         "--columns",
-        type=_checked(flags.columns),
+        type=_argument_type(flags.columns),
         metavar="A,B",
         help="the nodes' columns: names, or numbers from 1",
     )
@@ -148,13 +162,13 @@ def parser() -> argparse.ArgumentParser:
     )
     add(
         "--delimiter",
-        type=_checked(flags.delimiter),
+        type=_argument_type(flags.delimiter),
         metavar="D",
         help="comma, semicolon, tab, space or a character",
     )
     add(
         "--encoding",
-        type=_checked(flags.encoding),
+        type=_argument_type(flags.encoding),
         metavar="NAME",
         help="such as cp1250 or shift_jis",
     )
@@ -163,35 +177,38 @@ def parser() -> argparse.ArgumentParser:
     add("--linked", metavar="COLUMN", help="says whether a row is a link; or all, if every row is")
     add("--dates", choices=flags.DATE_ORDERS, help="how to read 01/02/2024")
 
+
+def _add_output_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("writing and running").add_argument
     add(
         "-o",
         "--output",
         metavar="FILE",
-        help=f"a table (.csv), a report (.html), or a graph ({', '.join(GRAPH_OUTPUTS)})",
+        help=f"a table (.csv), a report (.html), or a graph ({', '.join(GRAPH_ENDINGS)})",
     )
-    add("--plot", metavar="FILE", help=f"a picture ({', '.join(PICTURES)})")
+    add("--plot", metavar="FILE", help=f"a picture ({', '.join(PICTURE_ENDINGS)})")
     add("--save", metavar="FILE", help="save the fitted model")
     add("--load", metavar="FILE", help="use a saved model instead of fitting one")
     add("--update", action="store_true", help="bring the loaded model up to date with FILE")
     add("--append", action="store_true", help="the same, where FILE holds only what is new")
-    add("--seed", type=_count, default=0, metavar="N", help="the random seed (default: 0)")
+    add("--seed", type=_whole_number, default=0, metavar="N", help="the random seed (default: 0)")
     add("--jobs", type=int, metavar="N", help="how many cores to use (default: all)")
     add("-q", "--quiet", action="store_true", help="show no notes and no progress")
-    return command
 
 
-def _count(text: str) -> int:
+def _whole_number(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"expected a whole number, got {text!r}")
     return int(text)
 
 
-def _checked(parse: Callable[[str], Any]) -> Callable[[str], Any]:
-    def checked(text: str) -> Any:
+def _argument_type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Return `parse` as a type for argparse, which would drop the message of a `ValueError`."""
+
+    def parse_argument(text: str) -> Any:
         try:
             return parse(text)
         except ValueError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 
-    return checked
+    return parse_argument
