@@ -1,12 +1,14 @@
-"""The door: the only place that knows labels and graph libraries, inwards and outwards."""
+"""From the caller's graphs, labels and options to a `Network` on the nodes 0 to N − 1, and back.
 
-from .layers import read_layers
+`reading.py` lists the steps, and is the place to start. `libraries/` knows the graph libraries,
+`files/` reads files and tables, and `encoders/` holds what is learned from attributes' values.
+"""
+
 from .libraries.graph_data import Annotation
 from .libraries.recognition import annotated, read_layer
 from .nodes import Nodes
-from .reading import read
+from .reading import read, reread
 from .schema import Reading, Schema
-from .updating import reread
 
 __all__ = [
     "Annotation",
@@ -16,6 +18,5 @@ __all__ = [
     "annotated",
     "read",
     "read_layer",
-    "read_layers",
     "reread",
 ]

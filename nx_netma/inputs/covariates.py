@@ -1,146 +1,189 @@
-"""The option `covariates`: from attributes' names and matrices to numbers."""
+"""The option `covariates`: from the names of node attributes, and from matrices, to numbers.
+
+A covariate's *formula* says how a pair gets its value, such as SAME or DIFFERENCE of a node
+attribute, or MATRIX. A fit learns each covariate's scale. An update keeps it, because the model's
+coefficients belong to that scale.
+"""
 
 from collections.abc import Hashable, Mapping
 from numbers import Number
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from nx_netma.network import Covariates, PairSpace
-from nx_netma.network.covariates import MATRIX, RECEIVER, SAME, SENDER, WORDS
+from nx_netma.network.covariates import MATRIX, RECEIVER, SAME, SENDER, WORDS, CovariateScale
 from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.runtime.notices import warn
 
-from .encoders.covariates import aligned, coded, encode, fit_scale
-from .features import Attribute
+from .covariate_matrices import read_matrix
+from .encoders.covariates import category_codes, encode, fit_scale, with_offset
+from .given_data import GivenData, Update
 from .libraries.graph_data import is_blank
-from .nodes import Nodes
 
-_MAX_MATRIX_NODES = 20_000
-
-
-def read_covariates(given: Any, nodes: Nodes, attribute: Attribute, space: PairSpace) -> Covariates:
-    scales, stored = [], []
-    for name, how in _as_mapping(given).items():
-        kind = _kind(name, how, space)
-        categories: tuple[str, ...] = ()
-        if kind == MATRIX:
-            values = _matrix(name, how, nodes, space)
-        else:
-            values, categories = _node_values(name, kind, attribute(name), nodes, ())
-            if np.isnan(values).all():
-                raise ValueError(f"no node has the attribute {name!r}, which covariates names")
-            _warn_of_gaps(name, values)
-        if kind == SAME and len(categories) > max(0.8 * np.isfinite(values).sum(), 5):
-            _warn_of_numbers(name, attribute(name))
-        scales.append(fit_scale(name, kind, values)._replace(categories=categories))
-        stored.append(encode(scales[-1], values))
-    return Covariates.of(tuple(scales), stored, len(nodes))
+# Numbers that are compared by "same" get a warning if they look like measurements: if there are
+# more distinct ones than this share of the nodes that have one, and than this count. The count
+# spares a tiny graph, where even true categories seldom repeat.
+_MAX_DISTINCT_SHARE = 0.8
+_MAX_DISTINCT_COUNT = 5
 
 
-def carried_covariates(
-    old: Covariates,
-    origins: Indices,
-    given: Any,
-    nodes: Nodes,
-    attribute: Attribute,
-    space: PairSpace,
-) -> Covariates:
-    """Return the covariates of a changed graph, on the scales of the fit, to which β belongs."""
-    given, kept = _as_mapping(given), origins >= 0
-    for name, how in given.items():
-        if (name, _kind(name, how, space)) not in [scale[:2] for scale in old.scales]:
-            raise ValueError(f"the model was not fitted with this covariate {name!r}; fit again")
-    scales, stored = [], []
-    for place, scale in enumerate(old.scales):
-        if scale.formula == MATRIX:
-            earlier = np.where(kept & kept[:, None], old.stored(place)[origins][:, origins], np.nan)
-            values = np.full_like(earlier, np.nan)
-            if scale.name in given:
-                values = _matrix(scale.name, given[scale.name], nodes, space)
-        else:
-            earlier = np.where(kept, old.stored(place)[origins], np.nan)
-            values, categories = _node_values(
-                scale.name, scale.formula, attribute(scale.name), nodes, scale.categories
-            )
-            scale = scale._replace(categories=categories)
-        if not np.isnan(values).all():
-            scale = aligned(scale, values, earlier)
-        values = np.where(np.isnan(values), earlier, encode(scale, values))
-        if scale.formula != MATRIX:
-            _warn_of_gaps(scale.name, values)
-        scales.append(scale)
-        stored.append(np.nan_to_num(values) if scale.formula == MATRIX else values)
-    return Covariates.of(tuple(scales), stored, len(nodes))
+class _ScaledCovariate(NamedTuple):
+    scale: CovariateScale
+    stored: Floats
+    """The values on that scale: one for each node, or an N×N matrix."""
 
 
-def _as_mapping(given: Any) -> Mapping[Hashable, Any]:
-    if given is None or isinstance(given, str):
-        given = [] if given is None else [given]
-    if isinstance(given, list | tuple) and all(isinstance(name, Hashable) for name in given):
-        given = dict.fromkeys(given, "same")
-    if not isinstance(given, Mapping):
-        raise TypeError(
-            "covariates must be an attribute's name, a list of names, or a dict "
-            f"{{name: 'same', 'difference' or a matrix}}; got {type(given).__name__}"
-        )
-    return given
+def read_covariates(given: GivenData, space: PairSpace) -> Covariates:
+    """Return the covariates on the scales that a fit learns, or that an update keeps."""
+    definitions = _definitions(given.covariates)
+    if given.update is None:
+        covariates = [
+            _learned_covariate(name, definition, given, space)
+            for name, definition in definitions.items()
+        ]
+    else:
+        covariates = _updated_covariates(definitions, given, given.update, space)
+    scales = tuple(covariate.scale for covariate in covariates)
+    return Covariates.of(scales, [covariate.stored for covariate in covariates], len(given.nodes))
 
 
-def _kind(name: Hashable, how: Any, space: PairSpace) -> int:
-    if not isinstance(how, str):
+def _definitions(option: Any) -> Mapping[Hashable, Any]:
+    """Return each covariate's definition by its name: a word such as "same", or a matrix."""
+    if option is None:
+        return {}
+    if isinstance(option, str):
+        return {option: "same"}
+    if isinstance(option, list | tuple) and all(isinstance(name, Hashable) for name in option):
+        return dict.fromkeys(option, "same")
+    if isinstance(option, Mapping):
+        return option
+    raise TypeError(
+        "covariates must be an attribute's name, a list of names, or a dict "
+        f"{{name: 'same', 'difference' or a matrix}}; got {type(option).__name__}"
+    )
+
+
+def _formula(name: Hashable, definition: Any, space: PairSpace) -> int:
+    if not isinstance(definition, str):
         return MATRIX
-    if how not in WORDS:
+    if definition not in WORDS:
         raise ValueError(
             f"the covariate {name!r} must be 'same', 'difference', 'sum', 'sender', 'receiver' "
-            f"or a matrix, got {how!r}"
+            f"or a matrix, got {definition!r}"
         )
-    if WORDS[how] in (SENDER, RECEIVER) and not space.directed:
+    formula = WORDS[definition]
+    if formula in (SENDER, RECEIVER) and not space.directed:
         raise ValueError(
-            f"the covariate {name!r} can be {how!r} only in a directed graph; use 'sum' for the "
-            "effect of both nodes' numbers"
+            f"the covariate {name!r} can be {definition!r} only in a directed graph; use 'sum' for "
+            "the effect of both nodes' numbers"
         )
-    return WORDS[how]
+    return formula
+
+
+def _learned_covariate(
+    name: Hashable, definition: Any, given: GivenData, space: PairSpace
+) -> _ScaledCovariate:
+    formula = _formula(name, definition, space)
+    categories: tuple[str, ...] = ()
+    if formula == MATRIX:
+        values = read_matrix(name, definition, given.nodes, directed=space.directed)
+    else:
+        values, categories = _node_values(name, formula, given, known_categories=())
+        if np.isnan(values).all():
+            raise ValueError(f"no node has the attribute {name!r}, which covariates names")
+        _warn_if_nodes_lack_it(name, values)
+        if formula == SAME:
+            _warn_if_measurements(name, values, len(categories), given)
+    scale = fit_scale(name, formula, values)._replace(categories=categories)
+    return _ScaledCovariate(scale, encode(scale, values))
+
+
+def _updated_covariates(
+    definitions: Mapping[Hashable, Any], given: GivenData, update: Update, space: PairSpace
+) -> list[_ScaledCovariate]:
+    """Return all of the model's covariates. Where no value is given, the old one stays."""
+    old = update.old.network.covariates
+    fitted = [(scale.name, scale.formula) for scale in old.scales]
+    for name, definition in definitions.items():
+        if (name, _formula(name, definition, space)) not in fitted:
+            raise ValueError(f"the model was not fitted with this covariate {name!r}; fit again")
+
+    covariates = []
+    for index, scale in enumerate(old.scales):
+        earlier = _ScaledCovariate(scale, _on_new_nodes(old.stored(index), update.origins))
+        if scale.formula == MATRIX:
+            covariates.append(_updated_matrix(earlier, definitions, given, space))
+        else:
+            covariates.append(_updated_attribute(earlier, given))
+    return covariates
+
+
+def _on_new_nodes(stored: Floats, origins: Indices) -> Floats:
+    """Return the old values, or the old matrix, in the new order and with NaN for new nodes."""
+    is_old = origins >= 0
+    if stored.ndim == 1:
+        return np.where(is_old, stored[origins], np.nan)
+    return np.where(is_old & is_old[:, None], stored[origins][:, origins], np.nan)
+
+
+def _updated_matrix(
+    earlier: _ScaledCovariate,
+    definitions: Mapping[Hashable, Any],
+    given: GivenData,
+    space: PairSpace,
+) -> _ScaledCovariate:
+    """Return a matrix covariate. Unless it is given again, a new node's pairs get the mean, 0."""
+    name = earlier.scale.name
+    if name in definitions:
+        values = read_matrix(name, definitions[name], given.nodes, directed=space.directed)
+    else:
+        values = np.full_like(earlier.stored, np.nan)
+    scale, stored = _overwritten(earlier, values)
+    return _ScaledCovariate(scale, np.nan_to_num(stored, copy=False))
+
+
+def _updated_attribute(earlier: _ScaledCovariate, given: GivenData) -> _ScaledCovariate:
+    """Return a covariate of a node attribute, which is read again from the graphs."""
+    scale = earlier.scale
+    values, categories = _node_values(scale.name, scale.formula, given, scale.categories)
+    covariate = _overwritten(earlier._replace(scale=scale._replace(categories=categories)), values)
+    _warn_if_nodes_lack_it(scale.name, covariate.stored)
+    return covariate
+
+
+def _overwritten(earlier: _ScaledCovariate, values: Floats) -> _ScaledCovariate:
+    """Return the covariate with the given `values` put on its scale, except where they are NaN."""
+    scale = earlier.scale
+    if not np.isnan(values).all():
+        scale = with_offset(scale, values, earlier.stored)
+    stored = np.where(np.isnan(values), earlier.stored, encode(scale, values))
+    return _ScaledCovariate(scale, stored)
 
 
 def _node_values(
-    name: Hashable,
-    kind: int,
-    attribute: Mapping[Hashable, Any],
-    nodes: Nodes,
-    known: tuple[str, ...],
+    name: Hashable, formula: int, given: GivenData, known_categories: tuple[str, ...]
 ) -> tuple[Floats, tuple[str, ...]]:
-    """Return a number or NaN for each node, and the `known` categories with any new ones."""
-    given = {node: value for node, value in attribute.items() if not is_blank(value)}
-    values, places = np.full(len(nodes), np.nan), nodes.places(given, "covariates")
-    if kind != SAME:
-        values[places] = _numbers(name, list(given.values()))
-        return values, known
+    """Return each node's value or NaN, and the known categories followed by any new ones.
+
+    Under the formula SAME a value is the code of a category, and otherwise it is a number.
+    """
+    attribute = given.graphs.attribute(name)
+    present = {node: value for node, value in attribute.items() if not is_blank(value)}
+    places = given.nodes.places(present, "covariates")
+    values = np.full(len(given.nodes), np.nan)
+    if formula != SAME:
+        values[places] = _finite_numbers(name, list(present.values()))
+        return values, known_categories
     try:
-        values[places], known = coded(list(given.values()), known)
+        codes, categories = category_codes(list(present.values()), known_categories)
     except TypeError as error:
         raise ValueError(f"the covariate {name!r} needs hashable values: {error}") from None
-    return values, known
+    values[places] = codes
+    return values, categories
 
 
-def _warn_of_gaps(name: Hashable, values: Floats) -> None:
-    if count := np.isnan(values).sum():
-        warn(
-            f"{count} of {len(values)} nodes lack the attribute {name!r}; "
-            "their pairs get the covariate's mean"
-        )
-
-
-def _warn_of_numbers(name: Hashable, attribute: Mapping[Hashable, Any]) -> None:
-    if all(isinstance(value, Number) or is_blank(value) for value in attribute.values()):
-        warn(
-            f"nearly every node has another number as its {name!r}, so hardly any two are the "
-            f"same; to compare the numbers, pass covariates={{{name!r}: 'difference'}}"
-        )
-
-
-def _numbers(name: Hashable, values: list[Any]) -> Floats:
+def _finite_numbers(name: Hashable, values: list[Any]) -> Floats:
     try:
         numbers = np.array([float(value) for value in values])
     except (TypeError, ValueError, OverflowError) as error:
@@ -152,56 +195,25 @@ def _numbers(name: Hashable, values: list[Any]) -> Floats:
     return numbers
 
 
-def _matrix(name: Hashable, given: Any, nodes: Nodes, space: PairSpace) -> Floats:
-    n = space.n_nodes
-    if n > _MAX_MATRIX_NODES:
-        raise ValueError(
-            f"the covariate {name!r} is a matrix, which is allowed for at most "
-            f"{_MAX_MATRIX_NODES:,} nodes; compare a node attribute by 'same' or 'difference'"
-        )
-    try:
-        matrix = np.asarray(given.toarray() if sparse.issparse(given) else given, np.float64)
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"the covariate {name!r} must be 'same', 'difference' or a matrix of numbers"
-        ) from None
-    if matrix.shape != (n, n):
-        raise ValueError(
-            f"the covariate {name!r} has shape {matrix.shape}; it must have shape {(n, n)}, "
-            "in the order of the graph's nodes"
-        )
-    if hasattr(given, "columns"):
-        matrix = matrix[np.ix_(*_orders(name, given, nodes))]
-    if not np.isfinite(matrix).all():
-        raise ValueError(f"the covariate {name!r} has entries that are not finite")
-    tolerance = 1e-6 * np.abs(matrix).max(initial=0)
-    if not space.directed and np.abs(matrix - matrix.T).max(initial=0) > tolerance:
-        raise ValueError(f"the covariate {name!r} must be symmetric, since the graph is undirected")
-    return matrix
-
-
-def _orders(name: Hashable, frame: Any, nodes: Nodes) -> list[Indices]:
-    """Return each node's row and column in a DataFrame: by label, where it has the nodes'."""
-    counted, texts = list(range(len(nodes))), list(map(str, nodes.labels))
-    columns = list(frame.columns)
-    unnamed = columns in (counted, [f"column_{place}" for place in counted])
-    index = list(frame.index) if hasattr(frame, "index") else counted
-    orders = []
-    for labels in (columns if index == counted else index, index if unnamed else columns):
-        order = Nodes(labels).places_or_absent(nodes.labels)
-        if (order < 0).any():
-            order = Nodes(map(str, labels)).places_or_absent(texts)
-        if len(set(order.tolist()) - {-1}) < len(nodes):
-            if not (unnamed and index == counted):
-                raise ValueError(
-                    f"the labels of the covariate {name!r} are not the graph's nodes; label its "
-                    "rows and columns by node, or pass its values in the order of the nodes"
-                )
-            order = np.array(counted, np.int64)
-        orders.append(order)
-    if unnamed and index == counted and orders[0].tolist() != counted:
+def _warn_if_nodes_lack_it(name: Hashable, values: Floats) -> None:
+    n_lacking = np.isnan(values).sum()
+    if n_lacking:
         warn(
-            f"the covariate {name!r} is read by its labels 0, 1, …, which the graph has in another "
-            "order; to read it by position, pass its values as an array"
+            f"{n_lacking} of {len(values)} nodes lack the attribute {name!r}; "
+            "their pairs get the covariate's mean"
         )
-    return orders
+
+
+def _warn_if_measurements(
+    name: Hashable, codes: Floats, n_categories: int, given: GivenData
+) -> None:
+    """Warn if the categories of an attribute are numbers that hardly ever repeat."""
+    n_known = np.isfinite(codes).sum()
+    if n_categories <= max(_MAX_DISTINCT_SHARE * n_known, _MAX_DISTINCT_COUNT):
+        return
+    values = given.graphs.attribute(name).values()
+    if all(isinstance(value, Number) or is_blank(value) for value in values):
+        warn(
+            f"nearly every node has another number as its {name!r}, so hardly any two are the "
+            f"same; to compare the numbers, pass covariates={{{name!r}: 'difference'}}"
+        )

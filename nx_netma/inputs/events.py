@@ -1,189 +1,229 @@
-"""The options `weight` and `time`: from edge attributes to events."""
+"""The options `weight` and `time`: from the edges to events, and so to weights and a history.
+
+An edge gives one event for each of its times. With snapshots, its time is the snapshot's step.
+With weights alone, every edge is one event at the time 0.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from nx_netma.network import Network, csr
-from nx_netma.network.history import Events
+from nx_netma.network.history import Events, History
+from nx_netma.network.horizon import continued, history_of
 from nx_netma.network.rate import strays
 from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.runtime.notices import warn
 
-from .layers import Graphs, warn_of_snapshots
+from .edges import GivenEdges, flattened, read_edges
+from .given_data import GivenData
+from .layers import warn_of_snapshots
 from .libraries.graph_data import is_blank
 from .nodes import Nodes
-from .schema import Schema
-from .times import SNAPSHOTS, read_times
+from .schema import Reading, Schema
+from .times import SNAPSHOT_CLOCK, read_horizon, read_times, warn_if_horizon_is_long
+from .weights import read_weights
 
-_SEVERAL = (list, tuple, set, frozenset, np.ndarray)
 
+def with_events(reading: Reading, given: GivenData) -> Reading:
+    """Return the reading with the links' weights and the history, as far as its schema has them.
 
-def read_events(
-    network: Network,
-    nodes: Nodes,
-    graphs: Graphs,
-    schema: Schema,
-    first_step: int = 0,
-    *,
-    fitted: bool = False,
-    earlier: Floats | None = None,
-) -> tuple[Events, Schema]:
-    """Return the events in no order, and the schema, which learns from them unless `fitted`.
-
-    `earlier` holds the times of the history that they continue, if any.
+    A fit learns the schema's clock and its usual weight here.
     """
-    ends, weights, times = _edges(network, nodes, graphs, schema)
-    counts, values = np.ones(ends.shape[1], np.int64), ends[3] + float(first_step)
-    if schema.time is True:
-        schema = replace(schema, clock=SNAPSHOTS)
-    elif schema.time is not None:
-        times, counts = _flattened(times)
-        _refuse_blank_times(times, counts, ends, nodes, schema.time)
-        values, clock = read_times(times, schema.time, schema.clock)
-        schema = replace(schema, clock=clock)
-    amounts: Floats = np.ones(len(values))
+    nodes, network, schema = reading
+    if schema.weight is None and schema.time is None:
+        return reading
+    appended_to = _network_appended_to(given)
+    if appended_to is not None and schema.clock is not None and schema.clock.origin is None:
+        raise ValueError(
+            "this model was saved without the date of its first event, so new events cannot be "
+            "appended; call updated with the whole log once"
+        )
+
+    events, schema = _read_events(given, network, schema)
+    if appended_to is not None:
+        events = _concatenated([_surviving_events(appended_to, network), events])
     if schema.weight is not None:
-        optional = fitted or (schema.weight == "weight" and len(values) > sum(network.link_counts))
-        amounts = _weights(weights, counts, schema.weight, optional)
-        known = np.abs(amounts[~np.isnan(amounts)])
-        if len(known) and not fitted:
-            schema = replace(schema, usual_weight=float(np.median(known)))
-        amounts = np.nan_to_num(amounts, nan=schema.usual_weight)
-    rows, cols, layers = np.repeat(ends[:3], counts, axis=1)
-    events = Events(rows, cols, layers, values, amounts)
-    if schema.time is True:
-        return _once_a_step(events), schema
+        network = network.of_events(events, weighted=True)
     if schema.time is not None:
-        events = _without_strays(events, times, nodes, earlier)
-        if not fitted and not graphs.keyed:
-            _warn_if_layers_follow_one_another(events, len(graphs.names))
+        network = replace(network, history=_history(events, given, schema))
+    return Reading(nodes, network, schema)
+
+
+def _network_appended_to(given: GivenData) -> Network | None:
+    """Return the model's network if the graphs hold only what is new, or else None."""
+    if given.update is None or not given.update.append:
+        return None
+    return given.update.old.network
+
+
+def _history_appended_to(given: GivenData) -> History | None:
+    network = _network_appended_to(given)
+    return None if network is None else network.history
+
+
+def _first_step(given: GivenData) -> int:
+    """Return the step of the first given snapshot. Appended snapshots follow the model's last."""
+    history = _history_appended_to(given)
+    return 0 if history is None else int(history.now) + 1
+
+
+def _read_events(given: GivenData, network: Network, schema: Schema) -> tuple[Events, Schema]:
+    """Return the events of the given graphs in no order, and the schema with what it learned."""
+    edges = read_edges(given, network, schema)
+    has_time_attribute = schema.time is not None and schema.time is not True
+    if has_time_attribute:
+        given_times, event_counts = flattened(edges.times)
+        _check_that_edges_have_times(edges, given_times, event_counts, given.nodes, schema.time)
+        times, clock = read_times(given_times, schema.time, schema.clock)
+        schema = replace(schema, clock=clock)
+    else:
+        event_counts = np.ones(len(edges.rows), np.int64)
+        times = edges.steps + float(_first_step(given))
+
+    weights, schema = _event_weights(edges, event_counts, given, network, schema)
+    events = Events(
+        rows=np.repeat(edges.rows, event_counts),
+        cols=np.repeat(edges.cols, event_counts),
+        layers=np.repeat(edges.layers, event_counts),
+        times=times,
+        weights=weights,
+    )
+
+    if has_time_attribute:
+        events = _with_stray_times_replaced(events, given_times, given)
+        if given.update is None and not given.graphs.keyed:
+            _warn_if_layers_follow_one_another(events, len(network.layers))
+    elif schema.time is True:
+        events = _merged_within_snapshots(events)
+        schema = replace(schema, clock=SNAPSHOT_CLOCK)
     return events, schema
 
 
-def with_events(network: Network, events: Events, weighted: bool) -> Network:
-    return network.of_events(events, weighted=True) if weighted else network
+def _event_weights(
+    edges: GivenEdges, event_counts: Indices, given: GivenData, network: Network, schema: Schema
+) -> tuple[Floats, Schema]:
+    """Return the weight of each event, and the schema, whose usual weight a fit learns."""
+    n_events = int(event_counts.sum())
+    if schema.weight is None:
+        return np.ones(n_events), schema
+    is_fit = given.update is None
+    has_repeated_links = n_events > sum(network.link_counts)
+    # Parallel edges need no attribute to add up, but any other name that no edge has is likely
+    # a slip.
+    may_be_absent = schema.weight == "weight" and (has_repeated_links or not is_fit)
+    weights = read_weights(edges.weights, event_counts, schema.weight, may_be_absent=may_be_absent)
+    known = weights[~np.isnan(weights)]
+    if is_fit and len(known):
+        schema = replace(schema, usual_weight=float(np.median(np.abs(known))))
+    return np.nan_to_num(weights, nan=schema.usual_weight), schema
 
 
-def events_of(network: Network) -> Events:
-    """Return a network's events, or without a history one for each link, with its weight."""
-    if network.history is not None:
-        return network.history.events
-    parts = []
-    for layer, (links, weights) in enumerate(zip(network.layers, network.weights, strict=True)):
+def _history(events: Events, given: GivenData, schema: Schema) -> History:
+    """Return the history of all events. A fit settles its horizon, and an update keeps that."""
+    if schema.time is True:
+        now = float(_first_step(given) + given.graphs.n_steps - 1)
+    else:
+        now = float(events.times.max(initial=-np.inf))
+    if given.update is not None:
+        old_history = given.update.old.network.history
+        assert old_history is not None
+        return continued(old_history, events, now)
+    assert schema.clock is not None
+    history = history_of(events, now, read_horizon(given.horizon, schema.clock))
+    warn_if_horizon_is_long(history, schema.clock)
+    return history
+
+
+def _surviving_events(old: Network, new: Network) -> Events:
+    """Return the events of `old` whose pairs have not become missing in `new`.
+
+    The old nodes must have kept their places, as they do when data is appended.
+    """
+    events = _links_as_events(old) if old.history is None else old.history.events
+    return events.at(csr.each_contains(new.layers, events.rows, events.cols, events.layers))
+
+
+def _links_as_events(network: Network) -> Events:
+    """Return one event at the time 0 for each link of a weighted network."""
+    by_layer = []
+    for layer, links in enumerate(network.layers):
         rows, cols = network.links(layer)
-        own = weights[csr.places(links, rows, cols)]
-        parts.append((rows, cols, np.full(len(own), layer), np.zeros(len(own)), own))
-    return Events._make(map(np.concatenate, zip(*parts, strict=True)))
+        events = Events(
+            rows=rows,
+            cols=cols,
+            layers=np.full(len(rows), layer),
+            times=np.zeros(len(rows)),
+            weights=network.weights[layer][csr.places(links, rows, cols)],
+        )
+        by_layer.append(events)
+    return _concatenated(by_layer)
 
 
-def _edges(
-    network: Network, nodes: Nodes, graphs: Graphs, schema: Schema
-) -> tuple[Indices, list[Any], list[Any]]:
-    """Return the row, column, layer and step of each edge, and its weight and time as given."""
-    ends, absent = [], object()
-    weights: list[Any] = []
-    times: list[Any] = []
-    names = [absent if own is None or own is True else own for own in (schema.weight, schema.time)]
-    for (graph, layer, step), places in zip(graphs.parts, graphs.places(nodes), strict=True):
-        pairs, (own_weights, own_times) = graph.edges(names)
-        rows, cols = places[pairs[0]], places[pairs[1]]
-        kept = np.flatnonzero(csr.contains(network.layers[layer], rows, cols))  # No loop or gap.
-        rows, cols = network.space.canonical(rows[kept], cols[kept])
-        if network.symmetric[layer]:
-            rows, cols = np.minimum(rows, cols), np.maximum(rows, cols)
-        ends.append([rows, cols, np.full(len(kept), layer), np.full(len(kept), step)])
-        weights += map(own_weights.__getitem__, kept.tolist())
-        times += map(own_times.__getitem__, kept.tolist())
-    return np.concatenate(ends, axis=1).astype(np.int64), weights, times
+def _concatenated(groups: Sequence[Events]) -> Events:
+    return Events._make(np.concatenate(arrays) for arrays in zip(*groups, strict=True))
 
 
-def _refuse_blank_times(
-    times: list[Any], counts: Indices, ends: Indices, nodes: Nodes, name: Hashable
+def _merged_within_snapshots(events: Events) -> Events:
+    """Merge parallel edges and add their weights, since in a snapshot a pair is linked or not."""
+    keys = np.column_stack([events.rows, events.cols, events.layers, events.times.astype(np.int64)])
+    _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    total_weights = np.bincount(groups.ravel(), events.weights).astype(float)
+    return events.at(firsts)._replace(weights=total_weights)
+
+
+def _with_stray_times_replaced(events: Events, given_times: list[Any], given: GivenData) -> Events:
+    """Give the oldest time to each event that lies far from all the others, with a warning.
+
+    Its link is thus kept. Appended events are judged together with the model's.
+    """
+    n_events = len(events.times)
+    history = _history_appended_to(given)
+    all_times = events.times if history is None else np.append(events.times, history.events.times)
+    is_stray = strays(all_times)
+    stray_events = np.flatnonzero(is_stray[:n_events])
+    if not len(stray_events):
+        return events
+
+    first = stray_events[0]
+    edge = (given.nodes.labels[events.rows[first]], given.nodes.labels[events.cols[first]])
+    n_others = len(stray_events) - 1
+    lie = f"and {n_others:,} more lie" if n_others else "lies"
+    warn(
+        f"the event of {edge!r} at the time {given_times[first]} {lie} far from all the others; "
+        "its link is kept as an old one, and its time is ignored. Correct or remove its row"
+    )
+    oldest_time = all_times[~is_stray].min()
+    return events._replace(times=np.where(is_stray[:n_events], oldest_time, events.times))
+
+
+def _check_that_edges_have_times(
+    edges: GivenEdges, times: list[Any], event_counts: Indices, nodes: Nodes, name: Hashable
 ) -> None:
-    blank = np.repeat(np.arange(len(counts)), counts)[list(map(is_blank, times))]
-    if len(lacking := np.union1d(blank, np.flatnonzero(counts == 0))):
-        edge = tuple(nodes.labels[end] for end in ends[:2, lacking[0]])
+    """Refuse an edge whose time is blank, or whose list of times is empty or has a blank."""
+    edge_of_event = np.repeat(np.arange(len(event_counts)), event_counts)
+    has_blank = np.fromiter(map(is_blank, times), bool, len(times))
+    lacking = np.union1d(edge_of_event[has_blank], np.flatnonzero(event_counts == 0))
+    if len(lacking):
+        first = lacking[0]
+        edge = (nodes.labels[edges.rows[first]], nodes.labels[edges.cols[first]])
         raise ValueError(
-            f"{len(lacking):,} of {len(counts):,} edges have no {name!r}, such as {edge!r}; "
+            f"{len(lacking):,} of {len(event_counts):,} edges have no {name!r}, such as {edge!r}; "
             "give each a time (an early one, if it is old), remove them, or correct time= "
             "(which is True for a list of snapshots)"
         )
 
 
-def _once_a_step(events: Events) -> Events:
-    """In a snapshot a pair is linked or not, so its parallel edges are one event."""
-    keys = np.column_stack([*events[:3], events.times.astype(np.int64)])
-    _, firsts, places = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    return events.at(firsts)._replace(
-        weights=np.bincount(places.ravel(), events.weights).astype(float)
-    )
-
-
-def _without_strays(
-    events: Events, given: Sequence[Any], nodes: Nodes, earlier: Floats | None
-) -> Events:
-    """A stray event keeps its link, and counts as one of the oldest."""
-    times = events.times if earlier is None else np.append(events.times, earlier)
-    stray = strays(times)
-    if not (own := np.flatnonzero(stray[: len(events.times)])).size:
-        return events
-    edge = nodes.labels[events.rows[own[0]]], nodes.labels[events.cols[own[0]]]
-    others = f" and {len(own) - 1:,} more lie" if len(own) > 1 else " lies"
-    warn(
-        f"the event of {edge!r} at the time {given[own[0]]}{others} far from all the others; "
-        "its link is kept as an old one, and its time is ignored. Correct or remove its row"
-    )
-    return events._replace(times=np.where(stray, times[~stray].min(), times)[: len(events.times)])
-
-
-def _warn_if_layers_follow_one_another(events: Events, count: int) -> None:
-    own = (events.times[events.layers == layer] for layer in range(count))
-    spans = sorted((times.min(), times.max()) for times in own if len(times))
-    if len(spans) > 1 and all(first[1] < second[0] for first, second in pairwise(spans)):
+def _warn_if_layers_follow_one_another(events: Events, n_layers: int) -> None:
+    """Warn if each layer's events end before those of the next begin, as snapshots' would."""
+    spans = []
+    for layer in range(n_layers):
+        times = events.times[events.layers == layer]
+        if len(times):
+            spans.append((times.min(), times.max()))
+    are_disjoint = all(end < next_start for (_, end), (next_start, _) in pairwise(sorted(spans)))
+    if len(spans) > 1 and are_disjoint:
         warn_of_snapshots("follow one another in time")
-
-
-def _flattened(values: list[Any]) -> tuple[list[Any], Indices]:
-    """Return the values of all events, and how many each edge has."""
-    if not any(issubclass(kind, _SEVERAL) for kind in set(map(type, values))):
-        return values, np.ones(len(values), np.int64)
-    lists = [value if isinstance(value, _SEVERAL) else [value] for value in values]
-    return list(chain.from_iterable(lists)), np.array(list(map(len, lists)), np.int64)
-
-
-def _weights(given: list[Any], counts: Indices, name: Hashable, optional: bool) -> Floats:
-    """Return a weight or NaN for each event. An edge has one, or one for each of its times."""
-    flat, lengths = _flattened(given)
-    if ((lengths != counts) & (lengths != 1)).any():
-        raise ValueError(f"an edge needs one {name!r}, or with time= one for each of its times")
-    try:
-        values = np.array([np.nan if is_blank(value) else value for value in flat], np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"the weight {name!r} must hold numbers ({error})") from None
-    # Parallel edges need no attribute to add up, but any other name is likely a slip.
-    if len(values) and np.isnan(values).all() and not (optional and name == "weight"):
-        raise ValueError(
-            f"no edge has the attribute {name!r}, which weight names; for a matrix, pass True"
-        )
-    if not np.abs(np.nan_to_num(values, posinf=1e308, neginf=1e308)).max(initial=0) < 1e290:
-        raise ValueError(f"the weight {name!r} has values that are infinite or too large to add")
-    repeats = np.repeat(np.where(lengths == counts, 1, counts), lengths)
-    if _are_totals(values, repeats):
-        warn(
-            f"an edge's one {name!r} grows with the number of its times, so it would tell a "
-            "backtest of later events; each event counts as 1 instead. To use weights, give a "
-            "list with one for each time"
-        )
-        return np.ones(repeats.sum())
-    return np.repeat(values, repeats)
-
-
-def _are_totals(values: Floats, repeats: Indices) -> bool:
-    """Whether the one weight of an edge with several times grows with their number."""
-    some = np.abs(values) > 0
-    x, y = np.log(repeats[some]), np.log(np.abs(values[some]))
-    return bool(x.any() and (x - x.mean()) @ y > 0.5 * np.sum((x - x.mean()) ** 2) + 1e-9)

@@ -1,6 +1,10 @@
-"""The options `kinds` and `bipartite`. Two sides are two kinds that every layer joins."""
+"""The options `kinds` and `bipartite`: the kind of each node, and the kinds that each layer joins.
 
-from collections.abc import Hashable, Iterable, Mapping
+Two sides are two kinds that every layer joins. A node's *code* is the index of its kind among the
+kinds' names. While an update is read, it is −1 for a node whose kind is not known yet.
+"""
+
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -8,173 +12,242 @@ import numpy as np
 from nx_netma.network import csr
 from nx_netma.network.csr import Triples
 from nx_netma.network.kinds import Kinds
-from nx_netma.runtime.arrays import Indices
+from nx_netma.runtime.arrays import Flags, Floats, Indices
 
-from .layers import Graphs
+from .given_data import GivenData, Update
 from .libraries.graph_data import is_blank
 from .nodes import Nodes
 
-MAX_KINDS = 200
+_MAX_KINDS = 200
+"""Each layer has a table of all pairs of kinds. Also, a layer can link only the pairs of kinds that
+it was seen to link, so a finer attribute would rule out most pairs by chance."""
 
 
-def read_kinds(
-    kinds: Any,
-    bipartite: Any,
-    nodes: Nodes,
-    graphs: Graphs,
-    links: Triples,
-    headers: tuple[str, ...],
-) -> Kinds:
-    """`links` holds the rows, columns and layers of all observed arcs."""
-    count = len(graphs.names)
-    if kinds is None:
-        sides = _sides(bipartite, nodes, graphs)
-        if sides is None:
-            return Kinds.none(len(nodes), count)
-        names = tuple(dict.fromkeys(sides))
-        side = np.array([own != names[0] for own in sides])
-        if bipartite is None and len(set(headers)) == 2 and set(names) == {0, 1}:
-            names = tuple(headers[int(name)] for name in names)
-        return Kinds.sides(names, side, count)
-    if bipartite is not None and bipartite is not False:
+def read_kinds(given: GivenData, links: Triples) -> Kinds:
+    """Return the kinds or the sides of the nodes. `links` holds the entries of all layers."""
+    if given.update is not None:
+        return _updated_kinds(given, given.update, links)
+    if given.kinds is None:
+        return _learned_sides(given)
+    if given.bipartite is not None and given.bipartite is not False:
         raise ValueError("kinds conflicts with bipartite; two sides are two kinds, so give one")
-    given = _given(kinds, graphs)
-    for node in (node for node in nodes.labels if node not in given):
-        raise ValueError(f"the node {node!r} has no kind; give every node one, or correct kinds=")
-    places: dict[Hashable, int] = {}
-    codes = np.array([places.setdefault(given[v], len(places)) for v in nodes.labels], np.int64)
-    if len(places) > MAX_KINDS:
-        raise ValueError(
-            f"kinds has {len(places):,} values, past the limit of {MAX_KINDS}; "
-            "pass so fine an attribute as covariates= or features="
-        )
-    joins = np.zeros((count, max(len(places), 1), max(len(places), 1)), bool)
-    return _joining(Kinds(tuple(places), codes, joins), links)
+    return _learned_kinds(given, links)
 
 
-def _joining(kinds: Kinds, links: Triples) -> Kinds:
-    joins = kinds.joins.copy()
-    joins[links[2], kinds.codes[links[0]], kinds.codes[links[1]]] = True
-    return Kinds(kinds.names, kinds.codes, joins)
-
-
-def _given(kinds: Any, graphs: Graphs) -> dict[Hashable, Hashable]:
-    if isinstance(kinds, Mapping) or hasattr(kinds, "items"):
-        values = dict(kinds.items())
-    elif isinstance(kinds, Hashable) and not isinstance(kinds, bool):
-        values = graphs.attribute(kinds)
+def _stated_kinds(given: GivenData) -> dict[Hashable, Hashable]:
+    """Return the kind of each node to which the option `kinds` gives one."""
+    option = given.kinds
+    if hasattr(option, "items"):  # A mapping, or a Series of pandas.
+        kind_of_node = dict(option.items())
+    elif isinstance(option, Hashable) and not isinstance(option, bool):
+        kind_of_node = given.graphs.attribute(option)
     else:
         raise TypeError(
             f"kinds must be the name of a node attribute, or a mapping from node to kind; "
-            f"got {type(kinds).__name__}"
+            f"got {type(option).__name__}"
         )
-    if not all(isinstance(value, Hashable) for value in values.values()):
+    if not all(isinstance(kind, Hashable) for kind in kind_of_node.values()):
         raise ValueError("a node's kind must be one value, such as a string, and not a list")
-    return {node: _plain(value) for node, value in values.items() if not is_blank(value)}
+    return {node: _storable(kind) for node, kind in kind_of_node.items() if not is_blank(kind)}
 
 
-def _plain(kind: Any) -> Any:
+def _stated_sides(given: GivenData) -> list[Any] | None:
+    """Return the name of each node's side, or None if the graph has no sides.
+
+    The nodes that the option `bipartite` lists are on side 0, as in NetworkX. But if the attribute
+    ``bipartite`` splits the nodes in the same way, its values are the names.
+    """
+    option = given.bipartite
+    if option is False or option is np.False_:
+        return None
+    by_attribute = _sides_in_attribute(given)
+    if option is None:
+        return by_attribute
+    if isinstance(option, str) or not isinstance(option, Iterable):
+        raise ValueError(f"bipartite must be the nodes of one side, False or None; got {option!r}")
+    by_option = np.where(given.nodes.marking(option, "bipartite"), 0, 1).tolist()
+    if len(set(by_option)) < 2:
+        raise ValueError("bipartite must name the nodes of one side: some of them, but not all")
+    if by_attribute is None:
+        return by_option
+    same_split = len(set(zip(by_attribute, by_option, strict=True))) == 2
+    return by_attribute if same_split else by_option
+
+
+def _sides_in_attribute(given: GivenData) -> list[Any] | None:
+    """Return each node's attribute ``bipartite``, if all have it and it takes two values."""
+    attribute = given.graphs.attribute("bipartite")
+    sides = [_storable(attribute[node]) for node in given.nodes.labels if node in attribute]
+    if len(sides) < len(given.nodes) or not all(isinstance(side, Hashable) for side in sides):
+        return None
+    return sides if len(set(sides)) == 2 else None
+
+
+def _storable(kind: Any) -> Any:
     """Return an equal value that a saved model can hold."""
     return int(kind) if isinstance(kind, bool | np.bool_) else kind
 
 
-def _sides(bipartite: Any, nodes: Nodes, graphs: Graphs) -> list[Any] | None:
-    """Return the name of each node's side. Nodes that the option lists have 0, as in NetworkX."""
-    if bipartite is False or bipartite is np.False_:
-        return None
-    declared = graphs.attribute("bipartite")
-    values = [_plain(declared[node]) for node in nodes.labels if node in declared]
-    sound = len(values) == len(nodes) and all(isinstance(value, Hashable) for value in values)
-    named = values if sound and len(set(values)) == 2 else None
-    if bipartite is None:
-        return named
-    if isinstance(bipartite, str) or not isinstance(bipartite, Iterable):
-        raise ValueError(
-            f"bipartite must be the nodes of one side, False or None; got {bipartite!r}"
-        )
-    others = (~nodes.marking(bipartite, "bipartite")).astype(int).tolist()
-    if len(set(others)) < 2:
-        raise ValueError("bipartite must name the nodes of one side: some of them, but not all")
-    return named if named and len(set(zip(named, others, strict=True))) == 2 else others
+def _with_joins_of(links: Triples, kinds: Kinds) -> Kinds:
+    """Return `kinds`, with each layer also joining the kinds at the ends of its `links`."""
+    joins = kinds.joins.copy()
+    joins[links.layers, kinds.codes[links.rows], kinds.codes[links.cols]] = True
+    return Kinds(kinds.names, kinds.codes, joins)
 
 
-def carried_kinds(
-    old: Kinds,
-    origins: Indices,
-    options: tuple[Any, Any],
-    nodes: Nodes,
-    graphs: Graphs,
-    links: Triples,
-) -> Kinds:
-    """Old nodes keep their kind. A new one has that which is given, or which its links imply."""
-    kinds, bipartite = options
-    if bipartite is not None and (_sides(bipartite, nodes, graphs) is None) != (old.side is None):
-        raise ValueError("bipartite cannot add or remove the sides of a fitted model; fit again")
-    if not old.names:
-        if kinds is not None:
-            raise ValueError("the model was fitted without kinds; to use them, fit again")
-        return Kinds.none(len(nodes), len(old.joins))
-    codes = np.append(old.codes, -1)[origins]
-    if kinds is not None:
-        stated = _by_name(_given(kinds, graphs), old, nodes)
-    else:
-        stated = _by_side(bipartite, old, codes, nodes, graphs)
-    if ((stated != codes) & (stated >= 0) & (codes >= 0)).any():
-        what = "sides" if kinds is None else "kinds"
-        raise ValueError(
-            f"some nodes have changed {what} since the fit; correct them, or fit again"
-        )
-    found = Kinds(old.names, _by_links(np.maximum(codes, stated), old, nodes, links), old.joins)
-    # The model's slots are laid out by its sides, so a link within one stays an error.
-    return _joining(
-        found,
-        links if old.side is None else links.at(found.codes[links.rows] != found.codes[links.cols]),
-    )
+def _learned_sides(given: GivenData) -> Kinds:
+    """Return the two sides of a fit's graph, or no kinds if it has no sides."""
+    n_layers = len(given.graphs.layer_names)
+    sides = _stated_sides(given)
+    if sides is None:
+        return Kinds.none(len(given.nodes), n_layers)
+    names = tuple(dict.fromkeys(sides))
+    on_second_side = np.array([side != names[0] for side in sides])
+    headers = given.graphs.headers
+    if given.bipartite is None and len(set(headers)) == 2 and set(names) == {0, 1}:
+        # The sides are the two columns of a table, whose headers make better names.
+        names = tuple(headers[int(name)] for name in names)
+    return Kinds.sides(names, on_second_side, n_layers)
 
 
-def _by_name(given: Mapping[Hashable, Hashable], old: Kinds, nodes: Nodes) -> Indices:
-    places: dict[Hashable, int] = {name: place for place, name in enumerate(old.names)}
-    for kind in {given[node] for node in nodes.labels if node in given} - places.keys():
-        raise ValueError(f"the model knows no kind {kind!r}; its kinds are {old.names}; fit again")
-    return np.array([places.get(given.get(node), -1) for node in nodes.labels], np.int64)
-
-
-def _by_side(bipartite: Any, old: Kinds, codes: Indices, nodes: Nodes, graphs: Graphs) -> Indices:
-    """Which value of `bipartite` means which side shows on the old nodes."""
-    declared = graphs.attribute("bipartite") if old.side is not None else {}
-    values = [declared.get(node) for node in nodes.labels]
-    if bipartite is not None:
-        values = _sides(bipartite, nodes, graphs) or values
-    distinct = set(values) - {None}
-    meanings = {
-        value: code for value, code in zip(values, codes.tolist(), strict=True) if code >= 0
-    }
-    meanings.pop(None, None)
-    if len(distinct) > 2:
-        meanings = {}
-    elif len(distinct) == 2 and meanings:
-        first, code = next(iter(meanings.items()))
-        meanings = {value: code if value == first else 1 - code for value in distinct}
-    return np.array([meanings.get(value, -1) for value in values], np.int64)
-
-
-def _by_links(codes: Indices, old: Kinds, nodes: Nodes, links: Triples) -> Indices:
-    """Give each node without a kind the only one that fits its links."""
-    while (open_nodes := codes < 0).any():
-        rows, cols, layers = links.at(open_nodes[links.rows] | open_nodes[links.cols])
-        misfits = np.zeros((len(codes), len(old.names)))
-        for own, other, joins in [(rows, cols, old.joins.swapaxes(1, 2)), (cols, rows, old.joins)]:
-            fitting: Any = np.where(
-                codes[other, None] < 0, np.any(joins[layers], axis=1), joins[layers, codes[other]]
-            )
-            misfits += csr.sums_by(own, ~fitting, len(codes))
-        settled = open_nodes & ((misfits == misfits.min(axis=1)[:, None]).sum(axis=1) == 1)
-        if not settled.any():
-            node = nodes.labels[int(np.argmax(open_nodes))]
-            cure = "pass kinds=" if old.side is None else "pass the nodes of one side as bipartite="
+def _learned_kinds(given: GivenData, links: Triples) -> Kinds:
+    """Return the kinds of a fit's nodes. A layer joins the kinds that it has a link between."""
+    kind_of_node = _stated_kinds(given)
+    for node in given.nodes.labels:
+        if node not in kind_of_node:
             raise ValueError(
-                f"no link tells the {'kind' if old.side is None else 'side'} of the new node "
-                f"{node!r}; {cure}"
+                f"the node {node!r} has no kind; give every node one, or correct kinds="
             )
-        codes[settled] = misfits[settled].argmin(axis=1)
+    node_kinds = [kind_of_node[node] for node in given.nodes.labels]
+    names = tuple(dict.fromkeys(node_kinds))
+    if len(names) > _MAX_KINDS:
+        raise ValueError(
+            f"kinds has {len(names):,} values, past the limit of {_MAX_KINDS}; "
+            "pass so fine an attribute as covariates= or features="
+        )
+    code_of_kind = {kind: code for code, kind in enumerate(names)}
+    codes = np.array([code_of_kind[kind] for kind in node_kinds], np.int64)
+    n_kinds = max(len(names), 1)  # Even a graph without nodes has the code 0.
+    no_joins = np.zeros((len(given.graphs.layer_names), n_kinds, n_kinds), bool)
+    return _with_joins_of(links, Kinds(names, codes, no_joins))
+
+
+def _updated_kinds(given: GivenData, update: Update, links: Triples) -> Kinds:
+    """Return the kinds of an update's nodes.
+
+    An old node keeps its kind. A new one has the kind that is stated, or that its links imply.
+    """
+    old = update.old.network.kinds
+    had_sides = old.side is not None
+    if given.bipartite is not None:
+        has_sides = _stated_sides(given) is not None
+        if has_sides != had_sides:
+            raise ValueError(
+                "bipartite cannot add or remove the sides of a fitted model; fit again"
+            )
+    if not old.names:
+        if given.kinds is not None:
+            raise ValueError("the model was fitted without kinds; to use them, fit again")
+        return Kinds.none(len(given.nodes), len(old.joins))
+
+    # A new node's origin is −1, so it gets the last entry.
+    old_codes = np.append(old.codes, -1)[update.origins]
+    codes = _codes_completed_by_links(_known_codes(given, old, old_codes), old, given.nodes, links)
+    if had_sides:
+        # The model's slots are laid out by its sides, so a link within one must stay an error.
+        links = links.at(codes[links.rows] != codes[links.cols])
+    return _with_joins_of(links, Kinds(old.names, codes, old.joins))
+
+
+def _known_codes(given: GivenData, old: Kinds, old_codes: Indices) -> Indices:
+    """Return each node's code in the model or by the caller's word, which must not differ."""
+    if given.kinds is not None:
+        stated_codes = _codes_of_stated_kinds(given, old)
+    else:
+        stated_codes = _codes_of_stated_sides(given, old, old_codes)
+    has_both = (stated_codes >= 0) & (old_codes >= 0)
+    if (has_both & (stated_codes != old_codes)).any():
+        noun = "sides" if given.kinds is None else "kinds"
+        raise ValueError(
+            f"some nodes have changed {noun} since the fit; correct them, or fit again"
+        )
+    return np.where(old_codes >= 0, old_codes, stated_codes)
+
+
+def _codes_of_stated_kinds(given: GivenData, old: Kinds) -> Indices:
+    """Return the model's code for the kind that the option `kinds` gives each node, or −1."""
+    kind_of_node = _stated_kinds(given)
+    labels = given.nodes.labels
+    code_of_kind: dict[Hashable, int] = {kind: code for code, kind in enumerate(old.names)}
+    new_kinds = {
+        kind_of_node[node] for node in labels if node in kind_of_node
+    } - code_of_kind.keys()
+    if new_kinds:
+        kind = next(iter(new_kinds))
+        raise ValueError(f"the model knows no kind {kind!r}; its kinds are {old.names}; fit again")
+    return np.array([code_of_kind.get(kind_of_node.get(node), -1) for node in labels], np.int64)
+
+
+def _codes_of_stated_sides(given: GivenData, old: Kinds, old_codes: Indices) -> Indices:
+    """Return the model's code for the side that the option or attribute gives each node, or −1.
+
+    The sides may have other names than in the fit. The old nodes show which name means which.
+    """
+    sides = None if given.bipartite is None else _stated_sides(given)
+    if sides is None:
+        # Unlike in a fit, the attribute counts even if only some nodes have it.
+        attribute = {} if old.side is None else given.graphs.attribute("bipartite")
+        sides = [attribute.get(node) for node in given.nodes.labels]
+
+    names = set(sides) - {None}
+    code_of_side = {
+        side: code
+        for side, code in zip(sides, old_codes.tolist(), strict=True)
+        if side is not None and code >= 0
+    }
+    if len(names) > 2:
+        code_of_side = {}  # The attribute means something else.
+    elif len(names) == 2 and code_of_side:
+        # One side settles the other, even if no old node is on that one.
+        known_side, code = next(iter(code_of_side.items()))
+        code_of_side = {side: code if side == known_side else 1 - code for side in names}
+    return np.array([code_of_side.get(side, -1) for side in sides], np.int64)
+
+
+def _codes_completed_by_links(codes: Indices, old: Kinds, nodes: Nodes, links: Triples) -> Indices:
+    """Give each node whose code is −1 the one kind that conflicts with the fewest of its links.
+
+    A node that is settled can settle its neighbors, so this goes on in rounds.
+    """
+    codes = codes.copy()
+    while (codes < 0).any():
+        is_unknown = codes < 0
+        relevant_links = links.at(is_unknown[links.rows] | is_unknown[links.cols])
+        conflicts = _count_conflicts(relevant_links, codes, old.joins)
+        is_best = conflicts == conflicts.min(axis=1, keepdims=True)
+        is_settled = is_unknown & (is_best.sum(axis=1) == 1)
+        if not is_settled.any():
+            node = nodes.labels[int(np.argmax(is_unknown))]
+            noun = "kind" if old.side is None else "side"
+            cure = "pass kinds=" if old.side is None else "pass the nodes of one side as bipartite="
+            raise ValueError(f"no link tells the {noun} of the new node {node!r}; {cure}")
+        codes[is_settled] = conflicts[is_settled].argmin(axis=1)
     return codes
+
+
+def _count_conflicts(links: Triples, codes: Indices, joins: Flags) -> Floats:
+    """Count for each node and kind the node's `links` that a node of that kind could not have."""
+    allowed_sources = _allowed_targets(codes[links.cols], links.layers, joins.swapaxes(1, 2))
+    allowed_targets = _allowed_targets(codes[links.rows], links.layers, joins)
+    as_source = csr.sums_by(links.rows, ~allowed_sources, len(codes))
+    as_target = csr.sums_by(links.cols, ~allowed_targets, len(codes))
+    return as_source + as_target
+
+
+def _allowed_targets(source_codes: Indices, layers: Indices, joins: Flags) -> Flags:
+    """Mark for each link the kinds that its target may have, given its layer and its source.
+
+    A source of unknown kind allows every kind that any link of the layer can lead to.
+    """
+    from_any_kind = np.any(joins, axis=1)
+    return np.where(source_codes[:, None] < 0, from_any_kind[layers], joins[layers, source_codes])

@@ -1,4 +1,4 @@
-"""Between the caller's labels and the positions 0..N−1."""
+"""Between the caller's labels and the nodes' *places*, which are the indices 0 to N − 1."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from copy import copy
@@ -11,15 +11,30 @@ import numpy as np
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.runtime.notices import warn
 
-_CHUNK = 2**16
+_PAIRS_PER_CHUNK = 2**16
+"""The pairs that are taken from an iterable at a time. That is enough to hide the cost of each
+call to NumPy, and a long generator is never held in memory as Python objects."""
+
+_MAX_TABLE_SIZE_PER_LABEL = 4
+"""Integer labels are translated by a table with an entry for each integer up to the largest, which
+spares a sort. Its memory is bounded by this multiple of the number of labels asked for."""
+
+_PAIR_LENGTH = 2
+_PAIR_WITH_DATA_LENGTH = 3
+"""A pair may have a third item, such as a multigraph's key or an edge's data. It is ignored."""
+
+_BOOLEAN_TYPES = (bool, np.bool_)
 
 
 class Nodes:
-    """The labels of a network's nodes, in order."""
+    """The labels of a network's nodes, in order.
 
-    def __init__(self, labels: Iterable[Hashable], advice: str = "") -> None:
-        """`advice` ends the message about an unknown node."""
-        self.labels, self._advice = tuple(labels), advice
+    Where a method takes `what`, that names the caller's argument in an error.
+    """
+
+    def __init__(self, labels: Iterable[Hashable]) -> None:
+        self.labels = tuple(labels)
+        self._advice = ""  # It ends the message about an unknown node.
         self._places = {label: place for place, label in enumerate(self.labels)}
 
     def __len__(self) -> int:
@@ -31,8 +46,15 @@ class Nodes:
         nodes._advice = "; if it came after the fit, call model.updated(G) first"
         return nodes
 
+    def has(self, label: Any) -> bool:
+        """Whether `label` is a node. It need not be hashable."""
+        try:
+            return label in self._places
+        except TypeError:
+            return False
+
     def places(self, labels: Iterable[Any], what: str) -> Indices:
-        """Return the position of each label. `what` names the argument in an error."""
+        """Return the place of each label. Raise `NodeNotFound` if one is not a node."""
         labels = labels.tolist() if isinstance(labels, np.ndarray) else list(labels)
         try:
             return np.fromiter(map(self._places.__getitem__, labels), np.int64, len(labels))
@@ -42,81 +64,95 @@ class Nodes:
             raise nx.NodeNotFound(message) from None
 
     def places_or_absent(self, labels: Iterable[Hashable]) -> Indices:
-        """Return the position of each label, or −1."""
+        """Return the place of each label, or −1 if it is not a node."""
         return np.array([self._places.get(label, -1) for label in labels], np.int64)
 
     def selection(self, labels: Iterable[Any] | None, what: str) -> Indices:
-        """Return the positions of some nodes, each once and in the order given; of all for None."""
+        """Return the places of some nodes, each once and in the order given. None selects all."""
         if labels is None:
             return np.arange(len(self), dtype=np.int64)
-        if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
+        if not _is_collection(labels):
             raise TypeError(f"{what} must be a collection of nodes, as in [{labels!r}]")
         places = self.places(self.unless_mask(labels, what), what)
-        return places[np.sort(np.unique(places, return_index=True)[1])]
+        _, first_mentions = np.unique(places, return_index=True)
+        return places[np.sort(first_mentions)]
 
     def unless_mask(self, labels: Iterable[Any], what: str) -> list[Any]:
-        """Return the labels. True and False equal the nodes 1 and 0, so a mask would be misread."""
-        listed = list(labels.to_list() if hasattr(labels, "to_list") else labels)
-        flags = (bool, np.bool_)
-        if listed and isinstance(listed[0], flags) and not set(map(type, self.labels)) & {*flags}:
+        """Return the labels as a list, but refuse a Boolean mask.
+
+        True and False equal the nodes 1 and 0, so a mask would be misread without an error.
+        """
+        items = list(labels.to_list() if hasattr(labels, "to_list") else labels)
+        looks_like_mask = len(items) > 0 and isinstance(items[0], _BOOLEAN_TYPES)
+        if looks_like_mask and not any(type(label) in _BOOLEAN_TYPES for label in self.labels):
             raise TypeError(
                 f"{what} must hold nodes, but holds True and False; to select by a mask, pass "
                 "itertools.compress(model.nodes, mask)"
             )
-        return listed
+        return items
 
     def marking(self, labels: Iterable[Any] | None, what: str) -> Flags:
-        """Return a flag for each node, true for those of `selection`."""
-        marks = np.zeros(len(self), bool)
-        marks[self.selection(labels, what)] = True
-        return marks
+        """Return a flag for each node, which is true if `labels` has it or is None."""
+        is_selected = np.zeros(len(self), bool)
+        is_selected[self.selection(labels, what)] = True
+        return is_selected
 
     def pairs(self, pairs: Any, what: str) -> Pairs:
-        """Return the positions of both ends of each pair, walking `pairs` once."""
-        if isinstance(pairs, str | bytes) or not isinstance(pairs, Iterable):
+        """Return the places of both ends of each pair.
+
+        `pairs` is an iterable, which is walked once, or an array or a DataFrame with a pair in
+        each row.
+        """
+        if not _is_collection(pairs):
             raise TypeError(f"{what} must be an iterable of pairs of nodes, got {pairs!r}")
         if hasattr(pairs, "columns"):
-            pairs = _rows_of(pairs, what)
+            pairs = _pairs_of_frame(pairs, what)
         elif hasattr(pairs, "__array__"):
             pairs = np.asarray(pairs)
             self._check_orientation(pairs, what)
+
         if isinstance(pairs, np.ndarray) and pairs.dtype.kind in "iu" and pairs.shape[1:] == (2,):
             ends = self._places_of_integers(pairs.ravel(), what)
         else:
-            remaining = iter(pairs)
-            chunks = iter(lambda: list(islice(remaining, _CHUNK)), [])
-            places = [self.places(_ends(chunk, what), what) for chunk in chunks]
-            ends = np.concatenate([np.empty(0, np.int64), *places])
+            ends = self._places_of_ends(pairs, what)
         return ends[0::2].copy(), ends[1::2].copy()
 
     def triples(
         self, rows: Indices, cols: Indices, probabilities: Floats
     ) -> Iterator[tuple[Hashable, Hashable, float]]:
-        label = self.labels.__getitem__
-        ends = map(label, rows.tolist()), map(label, cols.tolist())
-        return zip(*ends, probabilities.tolist(), strict=True)
+        """Return ``(u, v, p)`` for each pair, with the labels of its ends."""
+        sources = map(self.labels.__getitem__, rows.tolist())
+        targets = map(self.labels.__getitem__, cols.tolist())
+        return zip(sources, targets, probabilities.tolist(), strict=True)
 
     def _check_orientation(self, pairs: Any, what: str) -> None:
-        """PyTorch Geometric keeps a pair in each column."""
-        if pairs.ndim != 2 or len(pairs) != 2 or pairs.shape[1] == 2:
+        """Catch an array with a pair in each column, as PyTorch Geometric keeps them."""
+        if pairs.ndim != 2:
+            return
+        n_rows, n_columns = pairs.shape
+        if n_rows != _PAIR_LENGTH or n_columns == _PAIR_LENGTH:
             return
         advice = f"if each column is a pair, transpose it and pass {what}.T"
-        if pairs.shape[1] != 3:
+        if n_columns != _PAIR_WITH_DATA_LENGTH:
             raise ValueError(
                 f"{what} must have a pair in each row, but has shape {pairs.shape}; {advice}"
             )
         if all(map(self.has, pairs.ravel().tolist())):
             warn(f"{what} of shape (2, 3) is read as two pairs with data; {advice}")
 
-    def has(self, label: Any) -> bool:
-        try:
-            return label in self._places
-        except TypeError:
-            return False
+    def _places_of_ends(self, pairs: Iterable[Any], what: str) -> Indices:
+        """Return the places of the pairs' ends in one array: u, v, u, v, and so on."""
+        remaining = iter(pairs)
+        places = [np.empty(0, np.int64)]
+        while chunk := list(islice(remaining, _PAIRS_PER_CHUNK)):
+            places.append(self.places(_flattened_pairs(chunk, what), what))
+        return np.concatenate(places)
 
     def _places_of_integers(self, labels: Indices, what: str) -> Indices:
-        """Look up each distinct label once."""
-        if len(labels) and labels.min() >= 0 and labels.max() < 4 * len(labels):
+        """Return the place of each label, looking up each distinct one only once."""
+        max_table_size = _MAX_TABLE_SIZE_PER_LABEL * len(labels)
+        if len(labels) and labels.min() >= 0 and labels.max() < max_table_size:
+            # The counts show which labels occur, and are then overwritten with their places.
             table = np.bincount(labels.astype(np.int64))
             distinct = np.flatnonzero(table)
             table[distinct] = self.places(distinct, what)
@@ -125,36 +161,44 @@ class Nodes:
         return self.places(distinct, what)[inverse]
 
 
-def _rows_of(frame: Any, what: str) -> Any:
-    """Return a DataFrame's pairs. As one array, its ids would take the type of another column."""
-    if len(frame.columns) not in (2, 3):
+def _is_collection(value: Any) -> bool:
+    """Whether `value` holds several things. A string is one label."""
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def _pairs_of_frame(frame: Any, what: str) -> Any:
+    """Return the pairs in the first two columns of a DataFrame, as an array or an iterator.
+
+    The columns are taken one by one. In one array with a column of floats, integer labels would
+    become floats too, and large ones would lose digits.
+    """
+    if len(frame.columns) not in (_PAIR_LENGTH, _PAIR_WITH_DATA_LENGTH):
         raise ValueError(
             f"{what} must have two columns of nodes, and at most a third with data; "
             f"it has {len(frame.columns)}, so select the two"
         )
     import narwhals
 
-    first, second, *_ = narwhals.from_native(frame, eager_only=True).iter_columns()
-    if (
-        first.dtype == second.dtype
-        and first.dtype.is_integer()
-        and not first.null_count() + second.null_count()
-    ):
-        return np.column_stack([first.to_numpy(), second.to_numpy()])
-    return zip(first.to_list(), second.to_list(), strict=True)
+    sources, targets, *_ = narwhals.from_native(frame, eager_only=True).iter_columns()
+    are_integers = sources.dtype == targets.dtype and sources.dtype.is_integer()
+    if are_integers and sources.null_count() == 0 and targets.null_count() == 0:
+        return np.column_stack([sources.to_numpy(), targets.to_numpy()])
+    return zip(sources.to_list(), targets.to_list(), strict=True)
 
 
-def _ends(pairs: list[Any], what: str) -> Iterable[Any]:
-    """Flatten pairs. A third item, such as a multigraph's key or an edge's data, is ignored."""
-    kinds = set(map(type, pairs))
-    if kinds <= {tuple, list} and set(map(len, pairs)) == {2}:
+def _flattened_pairs(pairs: list[Any], what: str) -> Iterable[Any]:
+    """Return the labels of the pairs' ends: u, v, u, v, and so on."""
+    # Plain pairs are the usual case, and need no check in Python for each.
+    if set(map(type, pairs)) <= {tuple, list} and set(map(len, pairs)) == {_PAIR_LENGTH}:
         return chain.from_iterable(pairs)
-    return chain.from_iterable(_as_pair(pair, what) for pair in pairs)
+    return chain.from_iterable(_checked_pair(pair, what) for pair in pairs)
 
 
-def _as_pair(pair: Any, what: str) -> tuple[Any, ...]:
-    if isinstance(pair, Iterable) and not isinstance(pair, str | bytes):
-        items = tuple(islice(pair, 4))
-        if len(items) in (2, 3):
-            return items[:2]
+def _checked_pair(pair: Any, what: str) -> tuple[Any, ...]:
+    """Return the two ends of a pair, without its data."""
+    if _is_collection(pair):
+        # One item too many is enough to refuse it, however long it is.
+        items = tuple(islice(pair, _PAIR_WITH_DATA_LENGTH + 1))
+        if len(items) in (_PAIR_LENGTH, _PAIR_WITH_DATA_LENGTH):
+            return items[:_PAIR_LENGTH]
     raise ValueError(f"{what} must hold pairs of nodes, as in [(u, v)], but holds {pair!r}")

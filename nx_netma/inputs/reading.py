@@ -1,24 +1,28 @@
-"""From the caller's graphs and options to a `Network`, for a fit."""
+"""From the caller's graphs and options to a `Network`, for a fit or for an update.
+
+A fit takes its layers and nodes from the graphs, and an update matches them with the model's.
+Both then take the same steps: links and missing pairs, kinds, covariates, events and features.
+In a fit each step learns how to read its option, and records that in the `Schema` or the network.
+In an update it applies what was learned, and carries over what the caller does not give again.
+"""
 
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from nx_netma.network import csr
-from nx_netma.network.horizon import history_of
+from nx_netma.runtime.arrays import Indices
 
 from .covariates import read_covariates
-from .encoders.features import FeatureEncoder
-from .events import read_events, with_events
-from .features import feature_names, read_fields
+from .events import with_events
+from .features import with_fields, with_vectors
+from .given_data import GivenData, Update
 from .kinds import read_kinds
-from .layers import Graphs, read_layers
-from .links import by_layer, network_of, pairs_of, patterns, without
+from .layers import read_layers
+from .links import departed_links, network_of, read_links
+from .matching import match_layers, match_nodes, warn_if_most_is_forgotten
 from .nodes import Nodes
 from .schema import Reading, Schema
-from .times import read_horizon, warn_if_long
 
 
 def read(
@@ -33,64 +37,108 @@ def read(
     layers: Any = None,
     kinds: Any = None,
 ) -> Reading:
-    """Return the labels and the network of `G`, and what was learned of how to read it."""
-    weight = "weight" if weight is True else None if weight is False else weight
-    time = None if time is False else time
+    """Read the data of a fit: return its nodes, its network, and the schema that was learned.
+
+    The options are those of `nx_netma.fit`.
+    """
+    weight, time = _checked_weight_and_time(weight, time, horizon)
+    graphs = read_layers(G, layers, snapshots=time is True)
+    if time is True and graphs.n_steps < 2:
+        raise ValueError(
+            "time=True needs a list of two or more graphs as snapshots, the oldest first; "
+            "for one graph, time is the name of the edge attribute with the times"
+        )
+    given = GivenData(
+        graphs=graphs,
+        nodes=Nodes(graphs.labels),
+        directed=graphs.directions(),
+        missing=missing,
+        bipartite=bipartite,
+        kinds=kinds,
+        covariates=covariates,
+        features=features,
+        horizon=horizon,
+    )
+    schema = Schema(
+        layers=graphs.layer_names,
+        missing=(),
+        layer_attribute=layers,
+        kind_attribute=kinds if isinstance(kinds, Hashable) else None,
+        weight=weight,
+        time=time,
+        vertex_names=graphs.vertex_names(),
+        headers=graphs.headers,
+    )
+    return _read_data(given, schema)
+
+
+def reread(
+    old: Reading,
+    G: Any,
+    *,
+    append: bool = False,
+    features: Any = None,
+    covariates: Any = None,
+    missing: Any = None,
+    bipartite: Any = None,
+    kinds: Any = None,
+) -> tuple[Reading, Indices]:
+    """Read the data of an update as that of the fit was read.
+
+    Return the new reading, and each node's place in the old one, or −1 for a new node. With
+    `append`, `G` holds only what is new. An option that is None carries over from the fit.
+    """
+    snapshots = old.schema.time is True
+    has_own_layers = isinstance(G, dict | list | tuple) and not snapshots
+    layer_attribute = None if has_own_layers else old.schema.layer_attribute
+    graphs = match_layers(read_layers(G, layer_attribute, snapshots=snapshots), old)
+    nodes, origins, vertex_names = match_nodes(graphs, old, append=append)
+    given = GivenData(
+        graphs=graphs,
+        nodes=nodes,
+        directed=[old.network.is_directed(layer) for layer in range(len(old.network.layers))],
+        missing=missing,
+        bipartite=bipartite,
+        kinds=old.schema.kind_attribute if kinds is None else kinds,
+        covariates=covariates,
+        features=features,
+        update=Update(old, origins, append=append),
+    )
+    return _read_data(given, replace(old.schema, vertex_names=vertex_names)), origins
+
+
+def _read_data(given: GivenData, schema: Schema) -> Reading:
+    """Take the steps that follow the layers and the nodes."""
+    pairs = read_links(given)
+    kinds = read_kinds(given, csr.triples(pairs.links))
+    network = network_of(given, pairs, kinds)
+    network = replace(network, covariates=read_covariates(given, network.space))
+    reading = Reading(given.nodes, network, replace(schema, missing=tuple(pairs.listed_missing)))
+
+    # Events and fields do not depend on one another. Their order decides only which of two
+    # errors or warnings the caller sees first.
+    if given.update is None:
+        reading = with_fields(reading, given)
+        reading = with_events(reading, given)
+    else:
+        reading = reading.with_network(departed=departed_links(given.update))
+        reading = with_events(reading, given)
+        warn_if_most_is_forgotten(reading, given.update)
+        reading = with_fields(reading, given)
+    return with_vectors(reading, given)
+
+
+def _checked_weight_and_time(weight: Any, time: Any, horizon: Any) -> tuple[Hashable, Hashable]:
+    """Return the two options as a `Schema` holds them."""
+    if weight is True:
+        weight = "weight"
+    elif weight is False:
+        weight = None
+    if time is False:
+        time = None
     if horizon is not None and time is None:
         raise ValueError("horizon needs time=, the name of the edge attribute with the times")
     for option, name in [("weight", weight), ("time", time)]:
         if not isinstance(name, Hashable) or callable(name):
             raise TypeError(f"{option} must be the name of an edge attribute, got {name!r:.60}")
-    graphs = read_layers(G, layers, snapshots=time is True)
-    if time is True and graphs.steps < 2:
-        raise ValueError(
-            "time=True needs a list of two or more graphs as snapshots, the oldest first; "
-            "for one graph, time is the name of the edge attribute with the times"
-        )
-    nodes, told = Nodes(graphs.labels), graphs.directions
-    directed = [any(told) if own is None else own for own in told]
-    listed = patterns(by_layer(missing, "missing", nodes, graphs.names), len(nodes), directed)
-    links, marked = (patterns(own, len(nodes), directed) for own in pairs_of(graphs, nodes))
-    unknown = list(map(csr.either, listed, marked))
-    links = list(map(without, links, unknown))
-    headers = graphs.parts[0].graph.headers
-    of_nodes = read_kinds(kinds, bipartite, nodes, graphs, csr.triples(links), headers)
-    network = network_of(links, unknown, directed, of_nodes, nodes)
-    network = replace(
-        network, covariates=read_covariates(covariates, nodes, graphs.attribute, network.space)
-    )
-    schema = Schema(
-        graphs.names,
-        tuple(listed),
-        layer_attribute=layers,
-        kind_attribute=kinds if isinstance(kinds, Hashable) else None,
-        weight=weight,
-        time=time,
-        attributes=feature_names(features),
-        fields=read_fields(features, nodes, graphs.attribute),
-        vertex_names=vertex_names(graphs),
-        headers=headers,
-    )
-    if weight is not None or time is not None:
-        events, schema = read_events(network, nodes, graphs, schema)
-        network = with_events(network, events, weight is not None)
-        if schema.clock is not None:
-            now = graphs.steps - 1 if time is True else events.times.max(initial=-np.inf)
-            span = read_horizon(horizon, schema.clock)
-            history = history_of(events, float(now), span)
-            warn_if_long(history, schema.clock)
-            network = replace(network, history=history)
-    if schema.fields:
-        encoder = FeatureEncoder.fit(schema.fields)
-        network = replace(network, vectors=encoder(schema.fields))
-        schema = replace(schema, encoder=encoder)
-    return Reading(nodes, network, schema)
-
-
-def vertex_names(graphs: Graphs) -> tuple[str, ...]:
-    """Return the attribute `name`, if labels are only positions and it tells all nodes apart."""
-    if not all(part.graph.positional for part in graphs.parts):
-        return ()
-    names = graphs.attribute("name")
-    found = tuple(str(names[node]) for node in graphs.labels if node in names)
-    return found if len(set(found)) == len(graphs.labels) else ()
+    return weight, time

@@ -1,4 +1,7 @@
-"""The options `time` and `horizon`: from numbers, dates and ISO 8601 strings to numbers."""
+"""The options `time` and `horizon`: from numbers, dates and ISO 8601 strings to numbers.
+
+A fit learns a `Clock` from its times, and an update reads its own times by that clock.
+"""
 
 import re
 from collections.abc import Sequence
@@ -15,138 +18,129 @@ from nx_netma.runtime import checks, flags
 from nx_netma.runtime.arrays import Floats
 from nx_netma.runtime.notices import warn
 
-_EPOCHS = datetime(1970, 1, 1), datetime(1970, 1, 1, tzinfo=UTC)
-_DAY = 86_400
-_UNIX_TIMES = {1: (3e8, 4.2e9), 1e-3: (3e11, 4.2e12)}
-_EXCEL_DAYS = 20_000, 80_000
-_DATE_NAME = re.compile(r"date|day|datum|fecha", re.IGNORECASE)
-
-_LONG = 0.5
-"""The share of the history past which a horizon is long."""
-
 FORMS = ("numbers", "dates", "digits", "steps")
+"""The forms of time. Digits are dates such as 20231101, and steps count snapshots."""
+
+_EPOCH = datetime(1970, 1, 1)
+_EPOCH_IN_UTC = datetime(1970, 1, 1, tzinfo=UTC)
+_SECONDS_IN_DAY = 86_400
+_SECONDS_IN_UNIT = {"day": _SECONDS_IN_DAY, "hour": 3600, "minute": 60, "second": 1}
+
+# Plain numbers are taken for dates where they lie within these bounds. The bounds take in the
+# years that data is likely to come from, and leave out small counts such as 1, 2, 3.
+_UNIX_SECONDS = (3e8, 4.2e9)  # 1979 to 2103
+_UNIX_MILLISECONDS = (3e11, 4.2e12)  # 1979 to 2103
+_EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
+_DATES_AS_DIGITS = (1900_00_00, 2100_00_00)  # 1900 to 2099
+
+_SECONDS_IN_MILLISECOND = 1e-3
+_NAME_OF_A_DATE = re.compile(r"date|day|datum|fecha", re.IGNORECASE)
+
+_MAX_SHARE_OF_NON_DATES = 0.02
+"""Numbers are still dates such as 20231101 if this share of them are not, as 0 or 99999999 may
+stand for an unknown date. It is the share of the times that `network.rate.strays` can set aside."""
+
+_DAY_OF_NON_DATES = -1e6
+"""Those numbers are put 2,700 years before 1970, so that they are found to be stray times."""
+
+_LONG_HORIZON_SHARE = 0.5
+"""A horizon that is longer than this share of the history gets a warning. Past it, no backtest can
+have a past that is as long as the span that it predicts."""
 
 
 class Clock(NamedTuple):
-    """Times count from `origin`, in seconds for dates and otherwise in their own unit."""
+    """How times become numbers. They count from `origin`, in a unit that depends on their form.
+
+    The unit is seconds for dates, days for digits, and the caller's own for numbers.
+    """
 
     form: str
-    """One of FORMS. Digits are dates such as 20231101, counted in days, and steps are snapshots."""
+    """One of `FORMS`."""
     origin: float | None
-    """None if it is yet to be taken from the data, with the form."""
+    """None for a model that was saved without it. The next data then gives a new clock."""
     seconds: float = 0
     """The length of the unit, or 0 if it is unknown."""
 
     def in_words(self, span: float) -> str:
+        """Return a span in the clock's unit as a phrase, such as "2.5 days" or "3 steps"."""
         if not self.seconds:
             return counted(span, "step" if self.form == "steps" else "time unit")
-        units = [("day", _DAY), ("hour", 3600), ("minute", 60), ("second", 1)]
-        name, size = next((own for own in units if span * self.seconds >= own[1]), units[-1])
-        return counted(span * self.seconds / size, name)
+        seconds = span * self.seconds
+        for unit, length in _SECONDS_IN_UNIT.items():
+            if seconds >= length:
+                return counted(seconds / length, unit)
+        return counted(seconds, "second")
 
 
-SNAPSHOTS = Clock("steps", 0)
+SNAPSHOT_CLOCK = Clock("steps", origin=0)
+
+
+class _NumericTimes(NamedTuple):
+    """Times as numbers, before an origin is subtracted."""
+
+    values: Any
+    """An array of floats, or of Python's integers."""
+    form: str
+    seconds: float
+    """The length of their unit, or 0 if it is unknown."""
 
 
 def read_times(given: Sequence[Any], name: object, clock: Clock | None) -> tuple[Floats, Clock]:
-    """Return the times by the fit's `clock`, or if there is none yet, by a new one."""
-    clock = None if clock is None or clock.origin is None else clock
+    """Return the times as numbers, and their clock: `clock`, or a new one if there is none yet.
+
+    `name` is the attribute that the times came from.
+    """
+    if clock is not None and clock.origin is None:
+        clock = None
     if not given:
-        return np.empty(0), clock or Clock("numbers", 0)
-    kinds = set(map(type, given))
-    if any(issubclass(kind, str | np.datetime64 | np.timedelta64) for kind in kinds):
-        meanings = _of_strings({value for value in given if isinstance(value, str)})
-        given = [meanings[value] if isinstance(value, str) else _plain(value) for value in given]
-        kinds = set(map(type, given))
-    values: Any
-    if all(issubclass(kind, Number) for kind in kinds):
-        # As floats, times in nanoseconds would lose their last digits.
-        whole = all(issubclass(kind, Integral) for kind in kinds)
-        values = np.array(list(map(int, given)), object) if whole else np.array(given, float)
-        if not whole and not np.isfinite(values).all():
-            raise ValueError("time has values that are not finite; correct or remove those edges")
-        days = _days_of_digits(values) if clock is None or clock.form != "numbers" else None
-        form, values = ("numbers", values) if days is None else ("digits", days)
-        seconds = _DAY if days is not None else _unit_of_numbers(values, name)
-    elif all(issubclass(kind, timedelta) for kind in kinds):
-        form, seconds, values = "dates", 1, np.array([value.total_seconds() for value in given])
-    elif all(issubclass(kind, date) for kind in kinds):
-        form, seconds, values = "dates", 1, _seconds(given)
-    else:
-        found = " and ".join(sorted(kind.__name__ for kind in kinds))
-        raise ValueError(f"time must hold all numbers or all dates, but holds {found}")
+        return np.empty(0), clock or Clock("numbers", origin=0)
+
+    may_be_digits = clock is None or clock.form != "numbers"
+    times = _as_numbers(_as_python_values(given), name, may_be_digits=may_be_digits)
     if clock is None:
-        # The middle time, unlike the first, is never a stray one.
-        middle = values[np.argsort(values.astype(float), kind="stable")[len(values) // 2]]
-        clock = Clock(form, middle if isinstance(middle, int) else float(middle), seconds)
-    if (form == "numbers") != (clock.form == "numbers"):
-        wanted = "numbers" if clock.form == "numbers" else "dates"
-        raise ValueError(f"the times must be {wanted}, as they were in the fit")
-    if form != clock.form:
-        values = values * (seconds / clock.seconds)
+        clock = _learned_clock(times)
+    if (times.form == "numbers") != (clock.form == "numbers"):
+        required = "numbers" if clock.form == "numbers" else "dates"
+        raise ValueError(f"the times must be {required}, as they were in the fit")
+
+    values = times.values
+    if times.form != clock.form:  # One has dates in seconds, and the other in days.
+        values = values * (times.seconds / clock.seconds)
     return (values - clock.origin).astype(float), clock
 
 
-def read_horizon(given: Any, clock: Clock) -> float | None:
-    """Return the horizon in the clock's unit, or None for the default."""
-    given = flags.horizon(given) if isinstance(given, str) else _plain(given)
-    if clock.form == "steps":
-        if isinstance(given, timedelta) or (
-            given is not None and checks.positive("horizon", given) % 1
-        ):
-            raise ValueError(
-                f"with snapshots, horizon must be a whole number of steps; got {given}"
-            )
-        return float(given or 1)
-    if given is None:
-        return None
-    if not isinstance(given, timedelta):
-        if clock.form == "dates":
-            raise ValueError(
-                "the times are dates, so horizon must be a timedelta or a span such as '30d'"
-            )
-        return checks.positive("horizon", given)
-    if not clock.seconds:
-        raise ValueError("the times are numbers, so horizon must be a number in their unit")
-    return checks.positive("horizon", given.total_seconds() / clock.seconds)
+def _learned_clock(times: _NumericTimes) -> Clock:
+    """Return a clock whose origin is the middle time, which unlike the first is never a stray."""
+    order = np.argsort(times.values.astype(float), kind="stable")
+    middle = times.values[order[len(order) // 2]]
+    origin = middle if isinstance(middle, int) else float(middle)
+    return Clock(times.form, origin=origin, seconds=times.seconds)
 
 
-def _days_of_digits(values: Any) -> Floats | None:
-    """Return the days since 1970, if the numbers are dates such as 20231101."""
-    distinct, places = np.unique(values.astype(float), return_inverse=True)
-    days = np.full(len(distinct), np.nan)
-    for at in np.flatnonzero((distinct > 19e6) & (distinct < 21e6) & (distinct % 1 == 0)):
-        with suppress(ValueError):
-            days[at] = (datetime.fromisoformat(f"{distinct[at]:.0f}") - _EPOCHS[0]).days
-    # A few that are no dates are stray times, and stay far from the rest.
-    mostly = np.isnan(days[places]).mean() <= 0.02
-    return np.nan_to_num(days, nan=-1e6)[places] if mostly else None
+def _as_python_values(given: Sequence[Any]) -> Sequence[Any]:
+    """Return the times with strings parsed, and with NumPy's dates and spans as Python's."""
+    types = set(map(type, given))
+    if not any(issubclass(cls, str | np.datetime64 | np.timedelta64) for cls in types):
+        return given
+    parsed = _parse_texts({time for time in given if isinstance(time, str)})
+    return [parsed[time] if isinstance(time, str) else _from_numpy(time) for time in given]
 
 
-def _unit_of_numbers(values: Any, name: object) -> float:
-    """Return the seconds in the unit of Unix times, or of Excel's days under a date's name."""
-    middle = np.median(values.astype(float))
-    if _DATE_NAME.search(str(name)) and _EXCEL_DAYS[0] < middle < _EXCEL_DAYS[1]:
-        return _DAY
-    return next((unit for unit, (low, high) in _UNIX_TIMES.items() if low < middle < high), 0)
-
-
-def _plain(value: Any) -> Any:
+def _from_numpy(value: Any) -> Any:
+    """Return NumPy's date or span as Python's, and any other value as it is."""
     if isinstance(value, np.datetime64 | np.timedelta64):
+        # In a unit finer than microseconds, `item` would give an integer.
         return value.astype(f"{value.dtype.kind}8[us]").item()
     return value
 
 
-def _of_strings(texts: set[str]) -> dict[str, Any]:
-    """All are ISO 8601, such as 20240301, or else all are numbers."""
-    try:
-        return {text: _iso(text) for text in texts}
-    except ValueError:
-        pass
-    try:
+def _parse_texts(texts: set[str]) -> dict[str, Any]:
+    """Return what each text means. Either all are dates in ISO 8601, or all are numbers."""
+    with suppress(ValueError):
+        return {text: _parse_iso(text) for text in texts}
+    with suppress(ValueError):
         return {text: int(text) if text.isdecimal() else float(text) for text in texts}
-    except ValueError:
-        wrong = next(text for text in sorted(texts) if not _is_iso(text))
+    wrong = next(text for text in sorted(texts) if not _is_iso(text))
     raise ValueError(
         f"the time {wrong!r} is not in ISO 8601, as 2024-03-01 and 2024-03-01T09:30Z are; if a "
         "table's days and months could be either way round, read it with dates='day-first' or "
@@ -154,33 +148,128 @@ def _of_strings(texts: set[str]) -> dict[str, Any]:
     )
 
 
-def _iso(text: str) -> datetime:
+def _parse_iso(text: str) -> datetime:
+    """Parse a date such as 2024-03-01T09:30Z, 20240301 or 2024-03, or raise `ValueError`."""
     text = text.strip()
-    if text.isdecimal() and len(text) != 8:
+    # Python would take some longer numbers, such as Unix times, for a date and an hour.
+    if text.isdecimal() and len(text) != len("YYYYMMDD"):
         raise ValueError(text)
-    return datetime.fromisoformat(f"{text}-01" if re.fullmatch(r"\d{4}-\d\d", text) else text)
+    if re.fullmatch(r"\d{4}-\d\d", text):
+        text = f"{text}-01"
+    return datetime.fromisoformat(text)
 
 
 def _is_iso(text: str) -> bool:
     try:
-        return bool(_iso(text))
+        _parse_iso(text)
     except ValueError:
         return False
+    return True
 
 
-def _seconds(given: Sequence[date]) -> Floats:
-    moments = [t if isinstance(t, datetime) else datetime(t.year, t.month, t.day) for t in given]
-    zoned = [moment.tzinfo is not None for moment in moments]
-    if any(zoned) and not all(zoned):
+def _as_numbers(times: Sequence[Any], name: object, *, may_be_digits: bool) -> _NumericTimes:
+    """Return times that are all numbers, all spans or all dates as an array, with their form."""
+    types = set(map(type, times))
+    if all(issubclass(cls, Number) for cls in types):
+        values = _array_of_numbers(times, types)
+        days = _days_of_digits(values) if may_be_digits else None
+        if days is not None:
+            return _NumericTimes(days, "digits", seconds=_SECONDS_IN_DAY)
+        return _NumericTimes(values, "numbers", seconds=_guessed_unit(values, name))
+    if all(issubclass(cls, timedelta) for cls in types):
+        return _NumericTimes(np.array([span.total_seconds() for span in times]), "dates", seconds=1)
+    if all(issubclass(cls, date) for cls in types):
+        return _NumericTimes(_seconds_since_epoch(times), "dates", seconds=1)
+    type_names = " and ".join(sorted(cls.__name__ for cls in types))
+    raise ValueError(f"time must hold all numbers or all dates, but holds {type_names}")
+
+
+def _array_of_numbers(times: Sequence[Any], types: set[type]) -> Any:
+    if all(issubclass(cls, Integral) for cls in types):
+        # As floats, times in nanoseconds would lose their last digits.
+        return np.array(list(map(int, times)), object)
+    values = np.array(times, float)
+    if not np.isfinite(values).all():
+        raise ValueError("time has values that are not finite; correct or remove those edges")
+    return values
+
+
+def _days_of_digits(values: Any) -> Floats | None:
+    """Return the days since 1970 if the numbers are dates such as 20231101, or else None."""
+    distinct, inverse = np.unique(values.astype(float), return_inverse=True)
+    days = np.full(len(distinct), np.nan)
+    could_be_date = _is_between(distinct, _DATES_AS_DIGITS) & (distinct % 1 == 0)
+    for index in np.flatnonzero(could_be_date):
+        with suppress(ValueError):
+            days[index] = (datetime.fromisoformat(f"{distinct[index]:.0f}") - _EPOCH).days
+    if np.isnan(days[inverse]).mean() > _MAX_SHARE_OF_NON_DATES:
+        return None
+    return np.nan_to_num(days, nan=_DAY_OF_NON_DATES)[inverse]
+
+
+def _guessed_unit(values: Any, name: object) -> float:
+    """Return the seconds in the unit of Unix times or of Excel's days, or 0 for other numbers."""
+    median = np.median(values.astype(float))
+    # Excel's days are small enough to be anything, so the attribute's name must suggest a date.
+    if _is_between(median, _EXCEL_DAYS) and _NAME_OF_A_DATE.search(str(name)):
+        return _SECONDS_IN_DAY
+    if _is_between(median, _UNIX_SECONDS):
+        return 1
+    if _is_between(median, _UNIX_MILLISECONDS):
+        return _SECONDS_IN_MILLISECOND
+    return 0
+
+
+def _is_between(values: Any, bounds: tuple[float, float]) -> Any:
+    low, high = bounds
+    return (low < values) & (values < high)
+
+
+def _seconds_since_epoch(dates: Sequence[date]) -> Floats:
+    """Return the seconds since 1970. A date without a time of day stands for its midnight."""
+    moments = [
+        day if isinstance(day, datetime) else datetime(day.year, day.month, day.day)
+        for day in dates
+    ]
+    epochs = [_EPOCH if moment.tzinfo is None else _EPOCH_IN_UTC for moment in moments]
+    if len(set(epochs)) > 1:
         warn("some times have a time zone and some do not; those without are taken as UTC")
     return np.array(
-        [(t - _EPOCHS[own]).total_seconds() for t, own in zip(moments, zoned, strict=True)]
+        [(moment - epoch).total_seconds() for moment, epoch in zip(moments, epochs, strict=True)]
     )
 
 
-def warn_if_long(history: History, clock: Clock) -> None:
-    span = history.now - history.events.times[0] + (clock.form == "steps")
-    if history.horizon > _LONG * span:
+def read_horizon(given: Any, clock: Clock) -> float | None:
+    """Return the horizon in the clock's unit, or None if it is to be chosen from the events."""
+    horizon = flags.horizon(given) if isinstance(given, str) else _from_numpy(given)
+    if clock.form == "steps":
+        return _horizon_in_steps(horizon)
+    if horizon is None:
+        return None
+    if isinstance(horizon, timedelta):
+        if not clock.seconds:
+            raise ValueError("the times are numbers, so horizon must be a number in their unit")
+        return checks.positive("horizon", horizon.total_seconds() / clock.seconds)
+    if clock.form == "dates":
+        raise ValueError(
+            "the times are dates, so horizon must be a timedelta or a span such as '30d'"
+        )
+    return checks.positive("horizon", horizon)
+
+
+def _horizon_in_steps(horizon: Any) -> float:
+    if horizon is None:
+        return 1.0
+    if isinstance(horizon, timedelta) or checks.positive("horizon", horizon) % 1 != 0:
+        raise ValueError(f"with snapshots, horizon must be a whole number of steps; got {horizon}")
+    return float(horizon)
+
+
+def warn_if_horizon_is_long(history: History, clock: Clock) -> None:
+    span = history.now - history.events.times[0]
+    if clock.form == "steps":
+        span += 1  # The first snapshot covers a step too.
+    if history.horizon > _LONG_HORIZON_SHARE * span:
         warn(
             f"the horizon of {clock.in_words(history.horizon)} is long for a history of "
             f"{clock.in_words(span)}; the probabilities assume that the recent rate holds that "

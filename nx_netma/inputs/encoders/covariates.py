@@ -1,4 +1,8 @@
-"""From a covariate's given values to its stored ones."""
+"""From a covariate's given values to its stored ones, which are (given − offset) / unit.
+
+Numbers are standardized, so that the caller's unit changes a coefficient and nothing else.
+Categories are stored as their codes.
+"""
 
 from collections.abc import Hashable, Sequence
 from numbers import Real
@@ -9,56 +13,100 @@ import numpy as np
 from nx_netma.network.covariates import DIFFERENCE, MATRIX, SAME, CovariateScale
 from nx_netma.runtime.arrays import Floats
 
-
-def coded(values: Sequence[Any], known: tuple[str, ...]) -> tuple[list[int], tuple[str, ...]]:
-    """Return each value's category, and the `known` categories with any new ones after them."""
-    codes = {text: code for code, text in enumerate(known)}
-    found = {
-        value: codes.setdefault(_as_text(value), len(codes)) for value in dict.fromkeys(values)
-    }
-    return list(map(found.__getitem__, values)), tuple(codes)
+_MAX_STORED_VALUE = 1e9
+"""In standard deviations of the fit. A later value that is further out only says "far", and
+products of such values could overflow float32."""
 
 
-def _as_text(value: Any) -> str:
-    """Equal values, such as 1, 1.0 and True, get the same text, and "1" gets another."""
-    value = value.item() if isinstance(value, np.generic) else value
+def category_codes(
+    values: Sequence[Any], known: tuple[str, ...]
+) -> tuple[list[int], tuple[str, ...]]:
+    """Return each value's code, and the categories: the `known` ones followed by any new ones.
+
+    A code is an index into the categories, which are texts so that a model can save them.
+    """
+    code_of_category = {category: code for code, category in enumerate(known)}
+    code_of_value = {}
+    for value in dict.fromkeys(values):
+        category = _as_category(value)
+        if category not in code_of_category:
+            code_of_category[category] = len(code_of_category)
+        code_of_value[value] = code_of_category[category]
+    return [code_of_value[value] for value in values], tuple(code_of_category)
+
+
+def _as_category(value: Any) -> str:
+    """Return a text that equal values share. So 1, 1.0 and True get one, and "1" gets another."""
+    if isinstance(value, np.generic):
+        value = value.item()
     if isinstance(value, Real) and value % 1 == 0:
         value = int(value)  # type: ignore[call-overload]
     return repr(value)
 
 
 def fit_scale(name: Hashable, formula: int, values: Floats) -> CovariateScale:
-    known = values[~np.eye(len(values), dtype=bool) if formula == MATRIX else ~np.isnan(values)]
-    if len(known) < 2:
-        return CovariateScale(name, formula, offset=0.0 if formula == SAME else float(known.sum()))
-    ordered_pairs = len(known) * (len(known) - 1)
+    """Return the scale on which a covariate has the mean 0 over pairs, and a spread near 1.
+
+    `values` is an N×N matrix, whose diagonal is ignored, or has a value or NaN for each node.
+    """
+    if formula == MATRIX:
+        known = values[~np.eye(len(values), dtype=bool)]
+    else:
+        known = values[~np.isnan(values)]
+
     if formula == SAME:
-        sizes = np.unique(known, return_counts=True)[1]
-        return CovariateScale(name, formula, center=float(sizes @ (sizes - 1) / ordered_pairs))
+        return CovariateScale(name, formula, center=_share_of_equal_pairs(known))
+    if len(known) < 2:
+        return CovariateScale(name, formula, offset=float(known.sum()))
     if known.min() == known.max():
         return CovariateScale(name, formula, offset=float(known[0]))
-    largest = np.abs(known).max()  # Squares of the raw values could overflow.
-    mean, unit = float((known / largest).mean() * largest), float((known / largest).std() * largest)
-    if formula != DIFFERENCE:
-        return CovariateScale(name, formula, unit, mean)
-    # In sorted order the k-th value is the larger of k pairs and the smaller of n − 1 − k.
-    signs = 2 * np.arange(len(known)) - len(known) + 1
-    gap = 2 * np.sort((known - mean) / unit) @ signs / ordered_pairs
-    return CovariateScale(name, formula, unit, mean, float(gap))
+
+    largest = np.abs(known).max()
+    shrunk = known / largest  # Squares of the raw values could overflow.
+    mean = float(shrunk.mean() * largest)
+    deviation = float(shrunk.std() * largest)
+    center = _mean_absolute_difference((known - mean) / deviation) if formula == DIFFERENCE else 0.0
+    return CovariateScale(name, formula, unit=deviation, offset=mean, center=center)
 
 
-def aligned(scale: CovariateScale, given: Floats, stored: Floats) -> CovariateScale:
-    """Return the scale with an offset: if it has none, the one that turns `given` into `stored`."""
+def _share_of_equal_pairs(codes: Floats) -> float:
+    """Return the share of the pairs of nodes that have the same code, or 0 without pairs."""
+    if len(codes) < 2:
+        return 0.0
+    _, sizes = np.unique(codes, return_counts=True)
+    n_ordered_pairs = len(codes) * (len(codes) - 1)
+    return float(sizes @ (sizes - 1) / n_ordered_pairs)
+
+
+def _mean_absolute_difference(values: Floats) -> float:
+    """Return the mean of |x − y| over all pairs of values, without listing the pairs.
+
+    In sorted order, the value k of n (counting from 0) is the larger in k pairs and the smaller
+    in n − 1 − k. So it enters the sum of the differences 2k − n + 1 times.
+    """
+    n_values = len(values)
+    multiples = 2 * np.arange(n_values) - n_values + 1
+    return float(2 * np.sort(values) @ multiples / (n_values * (n_values - 1)))
+
+
+def with_offset(scale: CovariateScale, given: Floats, stored: Floats) -> CovariateScale:
+    """Return the scale with an offset, which a model of an early format was saved without.
+
+    That offset is the one that turns `given` into `stored`, where both are known. If they never
+    are, it is the mean of `given`.
+    """
     if scale.offset is not None:
         return scale
     offsets = (given - stored * scale.unit).ravel()
-    known = offsets[~np.isnan(offsets)]
-    return scale._replace(offset=float(np.median(known) if len(known) else np.nanmean(given)))
+    known_offsets = offsets[~np.isnan(offsets)]
+    offset = np.median(known_offsets) if len(known_offsets) else np.nanmean(given)
+    return scale._replace(offset=float(offset))
 
 
 def encode(scale: CovariateScale, given: Floats) -> Floats:
-    # Past these bounds a value only says "far", and its products could overflow.
-    stored = ((given - (scale.offset or 0)) / scale.unit).clip(-1e9, 1e9)
+    """Return the values as they are stored. NaN stays NaN, but a matrix's diagonal becomes 0."""
+    offset = scale.offset or 0
+    stored = ((given - offset) / scale.unit).clip(-_MAX_STORED_VALUE, _MAX_STORED_VALUE)
     if scale.formula == MATRIX:
         np.fill_diagonal(stored, 0)
     return stored

@@ -7,49 +7,65 @@ from typing import Any
 
 import numpy as np
 
-from nx_netma.runtime.arrays import Indices, Pairs
+from nx_netma.runtime.arrays import Indices
 
-from .graph_data import Annotation, Layer
+from .graph_data import Annotation, EdgeData, GraphData
 
 
 def recognizes(G: object) -> bool:
+    # A caller who has such a graph has imported igraph, so nobody else need wait for it.
     library = sys.modules.get("igraph")
     return library is not None and isinstance(G, library.Graph)
 
 
-def read(G: Any) -> Layer:
-    ends = np.array(G.get_edgelist(), np.int64).reshape(-1, 2)
+def read(G: Any) -> GraphData:
+    rows, cols = np.array(G.get_edgelist(), np.int64).reshape(-1, 2).T
 
     def attribute(name: Hashable) -> dict[Hashable, Any]:
-        if name == "bipartite" and name not in G.vertex_attributes() and _has_sides(G, ends):
+        if name == "bipartite" and name not in G.vertex_attributes() and _has_sides(G, rows, cols):
             name = "type"
-        values = G.vs[name] if name in G.vertex_attributes() else []
-        return {vertex: value for vertex, value in enumerate(values) if value is not None}
+        if name not in G.vertex_attributes():
+            return {}
+        return {vertex: value for vertex, value in enumerate(G.vs[name]) if value is not None}
 
-    def edges(names: Sequence[Hashable]) -> tuple[Pairs, list[Sequence[Any]]]:
-        absent = [None] * len(ends)
-        return links, [G.es[name] if name in G.edge_attributes() else absent for name in names]
+    def edges(names: Sequence[Hashable]) -> EdgeData:
+        absent = [None] * len(rows)
+        columns = [G.es[name] if name in G.edge_attributes() else absent for name in names]
+        return EdgeData(rows, cols, columns)
 
-    links = ends[:, 0], ends[:, 1]
-    name = str(G["name"]) if "name" in G.attributes() else ""
-    labels = range(G.vcount())
-    return Layer(labels, G.is_directed(), links, edges, attribute, name=name, positional=True)
+    return GraphData(
+        labels=range(G.vcount()),
+        directed=G.is_directed(),
+        links=(rows, cols),
+        edges=edges,
+        attribute=attribute,
+        name=str(G["name"]) if "name" in G.attributes() else "",
+        positional=True,
+    )
 
 
-def _has_sides(G: Any, ends: Indices) -> bool:
-    """igraph marks two sides by the attribute `type`, which is false for the first."""
+def _has_sides(G: Any, rows: Indices, cols: Indices) -> bool:
+    """Whether the vertex attribute ``type`` marks two sides, as is igraph's convention.
+
+    It must be false or true for every vertex, and differ between the ends of every edge.
+    """
     types = G.vs["type"] if "type" in G.vertex_attributes() else []
-    if not types or not all(isinstance(own, Number | np.bool_) and own in (0, 1) for own in types):
+    are_flags = all(isinstance(value, Number | np.bool_) and value in (0, 1) for value in types)
+    if not types or not are_flags:
         return False
-    return bool(np.not_equal(*np.array(types, bool)[ends.T]).all())
+    on_second_side = np.array(types, bool)
+    return bool((on_second_side[rows] != on_second_side[cols]).all())
 
 
 def annotated(G: Any, annotation: Annotation) -> Any:
-    copy, added = G.copy(), [(u, v) for u, v, _ in annotation.new_edges]
+    """Return a copy of `G` with the predicted edges, and with attributes for all edges."""
+    copy = G.copy()
+    new_pairs = [(u, v) for u, v, _ in annotation.new_edges]
     # Only other layers may have had the last vertices so far.
-    copy.add_vertices(max(int(np.max(np.array(added), initial=-1)) + 1 - copy.vcount(), 0))
-    copy.add_edges(added)
+    n_vertices_needed = int(np.max(np.array(new_pairs), initial=-1)) + 1
+    copy.add_vertices(max(n_vertices_needed - copy.vcount(), 0))
+    copy.add_edges(new_pairs)
     copy.es["netma_probability"] = annotation.probabilities(copy.get_edgelist()).tolist()
-    copy.es["netma_predicted"] = [False] * G.ecount() + [True] * len(added)
+    copy.es["netma_predicted"] = [False] * G.ecount() + [True] * len(new_pairs)
     copy["netma_weights"] = annotation.weights
     return copy
