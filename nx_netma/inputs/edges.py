@@ -58,7 +58,10 @@ def read_edges(given: GivenData, network: Network, schema: Schema) -> GivenEdges
 def _edges_of_part(
     part: GraphPart, places: Indices, network: Network, attributes: list[Hashable]
 ) -> GivenEdges:
-    """`places` says where the part's labels are, and `attributes` names the weight and the time."""
+    """Return the edges of one layer in one snapshot, on the nodes of the network.
+
+    `places` says where the part's labels are, and `attributes` names the weight and the time.
+    """
     edges = part.graph.edges(attributes)
     weights, times = edges.columns
     rows = places[edges.rows]

@@ -46,7 +46,7 @@ def fields_of_table(frame: Any, nodes: Nodes, fitted: Sequence[Field]) -> tuple[
 
 
 def only_known_nodes(values: dict[Any, Any], nodes: Nodes) -> dict[Any, Any]:
-    """Return the entries whose keys are nodes. Other keys get a warning, or an error if all do."""
+    """Return the entries whose keys are nodes. There must be some, and the rest get a warning."""
     known = {node: value for node, value in values.items() if nodes.has(node)}
     if not known:
         raise ValueError(

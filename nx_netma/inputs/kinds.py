@@ -160,7 +160,7 @@ def _updated_kinds(given: GivenData, update: Update, links: Triples) -> Kinds:
 
 
 def _known_codes(given: GivenData, old: Kinds, old_codes: Indices) -> Indices:
-    """Return each node's code in the model or by the caller's word, which must not differ."""
+    """Return each node's old code, or else its stated one, or −1. The two must not conflict."""
     if given.kinds is not None:
         stated_codes = _codes_of_stated_kinds(given, old)
     else:
@@ -237,7 +237,8 @@ def _codes_completed_by_links(codes: Indices, old: Kinds, nodes: Nodes, links: T
 
 def _count_conflicts(links: Triples, codes: Indices, joins: Flags) -> Floats:
     """Count for each node and kind the node's `links` that a node of that kind could not have."""
-    allowed_sources = _allowed_targets(codes[links.cols], links.layers, joins.swapaxes(1, 2))
+    reversed_joins = joins.swapaxes(1, 2)  # A link's source is the target of its reverse.
+    allowed_sources = _allowed_targets(codes[links.cols], links.layers, reversed_joins)
     allowed_targets = _allowed_targets(codes[links.rows], links.layers, joins)
     as_source = csr.sums_by(links.rows, ~allowed_sources, len(codes))
     as_target = csr.sums_by(links.cols, ~allowed_targets, len(codes))

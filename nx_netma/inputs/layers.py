@@ -77,7 +77,7 @@ class Graphs:
         return directions
 
     def directions(self) -> list[bool]:
-        """Return whether each layer is directed. One that could be either is if any other is."""
+        """Return whether each layer is directed. An empty matrix is directed if any layer is."""
         stated = self.stated_directions()
         default = any(stated)
         return [default if directed is None else directed for directed in stated]
@@ -87,9 +87,9 @@ class Graphs:
 
         Where parts disagree, the latest snapshot counts, and in it the first layer.
         """
-        weakest_first = sorted(self.parts, key=lambda part: (part.step, -part.layer))
+        in_rising_priority = sorted(self.parts, key=lambda part: (part.step, -part.layer))
         # The layers that were split from one graph share their attributes.
-        readers = dict.fromkeys(part.graph.attribute for part in weakest_first)
+        readers = dict.fromkeys(part.graph.attribute for part in in_rising_priority)
         values: dict[Hashable, Any] = {}
         for read_attribute in readers:
             values.update(read_attribute(name))
