@@ -1,4 +1,4 @@
-"""Every signal, by name."""
+"""Every signal, in the order in which a new fit lays out their features."""
 
 from nx_netma.network import Network
 from nx_netma.specification import Specification
@@ -49,7 +49,7 @@ SIGNALS = (
 
 
 def signals_for(network: Network, spec: Specification) -> tuple[Signal, ...]:
-    """The evidence that this network offers about a pair, where it is worth its cost."""
+    """Return the signals that this network offers, and that are worth their cost on it."""
     return tuple(
         signal for signal in SIGNALS if signal.applies_to(network) and signal.pays_on(network, spec)
     )

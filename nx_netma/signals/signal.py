@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from nx_netma.network import Network
-from nx_netma.runtime.arrays import Floats, Indices, Pairs
+from nx_netma.network import Network, csr
+from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.runtime.sharing import Sharing
 from nx_netma.search.proposals import Request
 from nx_netma.specification import Specification
@@ -14,7 +14,7 @@ from nx_netma.specification import Specification
 
 @dataclass(eq=False)
 class Prepared(Sharing):
-    """A network, with all that signals have prepared from it."""
+    """A network, with all that signals have prepared from it through `once`."""
 
     network: Network
     spec: Specification
@@ -24,6 +24,11 @@ class Prepared(Sharing):
     """Arrays from a saved model of this very network, which spare a signal some slow work."""
 
     def chosen(self, name: str, choose: Callable[[], float]) -> float:
+        """Return the choice of this name, and call `choose` only if it has not been made yet.
+
+        Saved models hold the names, so these never change. The value may come from a file, so the
+        caller must make sure that it is in range.
+        """
         if name not in self.choices:
             self.choices[name] = float(choose())
         return self.choices[name]
@@ -46,29 +51,43 @@ class Batch(Sharing):
     def spec(self) -> Specification:
         return self.prepared.spec
 
+    def linked(self) -> Flags:
+        """Mark the pairs that the batch's layer links."""
+        return csr.contains(self.network.layers[self.layer], self.rows, self.cols)
+
 
 Proposer = Callable[[Prepared, Request], Iterable[Pairs]]
+"""Yields pairs of a place in the request's nodes and a partner for that node.
+
+A proposer says how many partners it proposes to each node for a list of ten, and the request scales
+that number for other lists. More proposals make the search slower, and fewer make it miss more of
+the best pairs. They enter no feature, so they are free to change.
+"""
 
 
-def nothing(prepared: Prepared, request: Request) -> Iterable[Pairs]:
+def no_proposals(prepared: Prepared, request: Request) -> Iterable[Pairs]:
     return ()
 
 
-def always(network: Network) -> bool:
+def always_applies(network: Network) -> bool:
     return True
+
+
+def has_several_layers(network: Network) -> bool:
+    return len(network.layers) > 1
 
 
 def always_pays(network: Network, spec: Specification) -> bool:
     return True
 
 
-def by_layer(network: Network, spec: Specification) -> bool:
-    """For signals that prepare something of every node in every layer."""
+def pays_if_separable(network: Network, spec: Specification) -> bool:
+    """The test for a signal that prepares something for every node in every layer."""
     return spec.separable
 
 
-def not_by_layer(network: Network, spec: Specification) -> bool:
-    """For signals that stand in for those."""
+def pays_unless_separable(network: Network, spec: Specification) -> bool:
+    """The test for a signal that stands in for those that prepare something in every layer."""
     return not spec.separable
 
 
@@ -81,17 +100,18 @@ class Signal:
 
     name: str
     features: Callable[[Batch], Floats]
-    """Returns a row for each pair."""
-    applies_to: Callable[[Network], bool] = always
+    """Returns an array with a row for each pair and a column for each feature."""
+    applies_to: Callable[[Network], bool] = always_applies
+    """Whether the network has what the signal is computed from."""
     pays_on: Callable[[Network, Specification], bool] = always_pays
     """Whether a new fit should use it, where it applies."""
-    propose: Proposer = nothing
+    propose: Proposer = no_proposals
     """Yields the pairs whose probability it may raise, for the approximate search."""
     topics: Callable[[Network], Sequence[Hashable]] | None = None
     """What each feature is about, in an explanation. By default all are about `name`."""
 
 
 def logarithms(values: Floats, floors: Sequence[float]) -> Floats:
-    """Return log(value + floor) for each column. The floor is about the least that matters."""
+    """Return log(value + floor), with a floor for each column: about the least that matters."""
     shifted = values + np.array(floors, np.float32)
     return np.log(shifted, out=shifted)

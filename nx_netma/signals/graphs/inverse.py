@@ -1,4 +1,7 @@
-"""The inverse of a positive definite matrix, in products, which unlike LAPACK free the GIL."""
+"""The inverse of a positive definite matrix, in matrix products, which unlike LAPACK free the GIL.
+
+With the Cholesky factorization M = LLᵀ and W = L⁻¹, the inverse is WᵀW.
+"""
 
 import numpy as np
 
@@ -6,47 +9,74 @@ from nx_netma.runtime.arrays import Floats
 from nx_netma.runtime.parallel import checkpoint
 
 _PANEL = 256
+"""The rows in one product with a triangular matrix. Narrower panels skip more of its zeros, and
+wider ones make better use of BLAS."""
+
+_MAX_DIRECT_SIZE = 64
+"""LAPACK takes blocks of up to this size, on which it holds the GIL only briefly."""
+
+_NEGLIGIBLE = 1e-12
+"""Smaller entries become zero. Beside entries near 1 they are far below float32's precision, and a
+product of three larger ones is still above its least normal number, about 10⁻³⁸."""
 
 
 def inverted(matrix: Floats) -> Floats:
     """Overwrite `matrix` with its inverse, and return it."""
-    root = np.zeros_like(matrix)
-    _invert_factor(matrix, root)
-    for start in range(0, len(root), _PANEL):
+    inverse_factor = np.zeros_like(matrix)
+    _invert_cholesky_factor(matrix, out=inverse_factor)
+    for start in range(0, len(matrix), _PANEL):
         checkpoint()
         stop = start + _PANEL
-        panel = _flushed(root[start:, start:stop].T @ root[start:, :stop])
-        panel[:, start:] = np.tril(panel[:, start:]) + np.tril(panel[:, start:], -1).T
-        matrix[start:stop, :stop], matrix[:start, start:stop] = panel, panel[:, :start].T
+        # These rows of WᵀW, as far as the diagonal. Above `start`, their columns of W are zero.
+        panel = _flushed(inverse_factor[start:, start:stop].T @ inverse_factor[start:, :stop])
+        panel[:, start:] = _mirrored(panel[:, start:])
+        matrix[start:stop, :stop] = panel
+        matrix[:start, start:stop] = panel[:, :start].T
     return matrix
 
 
-def _invert_factor(matrix: Floats, root: Floats) -> None:
-    """Write the inverse of the Cholesky factor to `root`, by halves.
+def _invert_cholesky_factor(matrix: Floats, out: Floats) -> None:
+    """Write W = L⁻¹ to `out`, which holds zeros, by halves.
 
-    Inverting the halves themselves would square the condition, which float32 cannot bear.
+        M = | M₁₁ M₁₂ |     L = | L₁₁  0  |     W = |      W₁₁       0  |
+            | M₂₁ M₂₂ |         | L₂₁ L₂₂ |         | −W₂₂·L₂₁·W₁₁  W₂₂ |
+
+    Here L₂₁ᵀ = W₁₁·M₁₂, and L₂₂ is the factor of M₂₂ − L₂₁·L₂₁ᵀ. Inverting the halves of M
+    themselves would square the condition number, which float32 cannot bear.
     """
-    if len(matrix) <= 64:
-        root[:] = _flushed(np.tril(np.linalg.inv(np.linalg.cholesky(matrix))))
+    if len(matrix) <= _MAX_DIRECT_SIZE:
+        factor = np.linalg.cholesky(matrix)
+        out[:] = _flushed(np.tril(np.linalg.inv(factor)))
         return
     checkpoint()
     half = len(matrix) // 2
-    upper, lower = root[:half, :half], root[half:, half:]
-    _invert_factor(matrix[:half, :half], upper)
-    side = _lower_times(upper, matrix[:half, half:])
-    _invert_factor(matrix[half:, half:] - side.T @ side, lower)
-    root[half:, :half] = _flushed(-_lower_times(lower, side.T) @ upper)
+    top_left = out[:half, :half]
+    bottom_right = out[half:, half:]
+    _invert_cholesky_factor(matrix[:half, :half], out=top_left)
+    coupling = _triangular_product(top_left, matrix[:half, half:])  # L₂₁ᵀ
+    _invert_cholesky_factor(matrix[half:, half:] - coupling.T @ coupling, out=bottom_right)
+    out[half:, :half] = _flushed(-_triangular_product(bottom_right, coupling.T) @ top_left)
 
 
-def _lower_times(lower: Floats, matrix: Floats) -> Floats:
-    """Multiply by a lower triangular matrix, and skip most of its zeros."""
-    stops = range(_PANEL, len(lower) + _PANEL, _PANEL)
-    return _flushed(
-        np.vstack([lower[stop - _PANEL : stop, :stop] @ matrix[:stop] for stop in stops])
-    )
+def _triangular_product(lower: Floats, matrix: Floats) -> Floats:
+    """Return ``lower @ matrix`` for a lower triangular `lower`, and skip most of its zeros."""
+
+    def panel(start: int) -> Floats:
+        stop = start + _PANEL
+        return lower[start:stop, :stop] @ matrix[:stop]
+
+    return _flushed(np.vstack([panel(start) for start in range(0, len(lower), _PANEL)]))
+
+
+def _mirrored(square: Floats) -> Floats:
+    """Return the symmetric matrix that has this one's lower triangle."""
+    return np.tril(square) + np.tril(square, -1).T
 
 
 def _flushed(matrix: Floats) -> Floats:
-    """Far entries decay into subnormal numbers, which would slow every later product."""
-    matrix *= np.abs(matrix) > 1e-12
+    """Set the negligible entries to zero in place, and return the matrix.
+
+    The entries of far nodes decay into subnormal numbers, which would slow every later product.
+    """
+    matrix *= np.abs(matrix) > _NEGLIGIBLE
     return matrix

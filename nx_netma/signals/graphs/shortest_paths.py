@@ -2,6 +2,10 @@
 
 The ball around the source is kept from one target to the next. So a few targets cost two small
 balls each, and many targets cost one search in all. The answer is the same either way.
+
+Besides their length the search finds the paths' *flow*: the sum over all shortest paths of
+Π 1/degree over their inner nodes. `HUB` and `MAX_DISTANCE` are part of saved signals' formulas, and
+can never change.
 """
 
 from typing import NamedTuple
@@ -19,24 +23,46 @@ Such a path says little, and following it would make the cost grow with the degr
 """
 
 MAX_DISTANCE = 40
+"""The distance of a pair between which no path is found. Every search stops short of it.
 
-_RADIUS, _FRONTIER, _SIZE, _COST = range(4)
+A much smaller value would lump together the far pairs of grid-like graphs, whose paths are long.
+It must stay below 255, since depths are stored in bytes.
+"""
+
+_N_PROBED_BALLS = 16
+"""About so many balls are grown to choose a horizon. Each may cost the whole budget of a search."""
+
+_MIN_RADIUS = 2
+"""Two such balls reach four steps. Any less would add nothing to the walks of three steps."""
+
+_NO_NODE = -1
+
+# The places in `Ball.state`: the radius, the place in `members` at which the outermost level
+# begins, the number of members, and about how many links the next level will take to find.
+_N_STATES = 4
+_RADIUS, _FRONTIER, _SIZE, _COST = range(_N_STATES)
 
 
 class Ball(NamedTuple):
-    """The nodes within some distance of a root, in the order found."""
+    """The nodes within some distance of a root."""
 
     members: Indices
+    """The nodes in the order in which they were found, so that the root is first."""
     depths: Indices
     """One more than each node's distance from the root, and 0 outside the ball."""
     flows: Floats
-    """The sum over shortest paths to each node of Π 1/degree over the nodes in between."""
+    """The flow from the root to each member."""
     state: Indices
-    """The radius, where the outermost level begins, the size, and the links of that level."""
+    """Counters, in an array because a kernel cannot change the fields of a tuple."""
 
 
-def empty_ball(n: int) -> Ball:
-    return Ball(np.empty(n, np.int32), np.zeros(n, np.uint8), np.empty(n), np.zeros(4, np.int64))
+def empty_ball(n_nodes: int) -> Ball:
+    return Ball(
+        members=np.empty(n_nodes, np.int32),
+        depths=np.zeros(n_nodes, np.uint8),
+        flows=np.empty(n_nodes),
+        state=np.zeros(_N_STATES, np.int64),
+    )
 
 
 @helper
@@ -46,84 +72,110 @@ def degree(graph: Pattern, node: int) -> int:
 
 @helper
 def restart(graph: Pattern, ball: Ball, root: int) -> None:
-    for at in range(ball.state[_SIZE]):
-        ball.depths[ball.members[at]] = 0
-    ball.members[0], ball.depths[root], ball.flows[root] = root, 1, 1
-    ball.state[_RADIUS], ball.state[_FRONTIER], ball.state[_SIZE] = 0, 0, 1
+    """Make the ball hold `root` alone."""
+    for place in range(ball.state[_SIZE]):
+        ball.depths[ball.members[place]] = 0
+    ball.members[0] = root
+    ball.depths[root] = 1
+    ball.flows[root] = 1
+    ball.state[_RADIUS] = 0
+    ball.state[_FRONTIER] = 0
+    ball.state[_SIZE] = 1
     ball.state[_COST] = degree(graph, root)
 
 
 @helper
 def _grow(graph: Pattern, ball: Ball, skipped: int) -> None:
-    """Add a level, without the link from the root to `skipped`."""
-    radius, stop = ball.state[_RADIUS], ball.state[_SIZE]
-    size, cost = stop, 0
-    for member in range(ball.state[_FRONTIER], stop):
-        node = ball.members[member]
-        if radius and degree(graph, node) > HUB:
+    """Add a level to the ball, without the link from the root to `skipped`."""
+    radius = ball.state[_RADIUS]
+    past_root = radius > 0
+    new_depth = radius + 2  # The new level's distance is radius + 1, and a depth is one more.
+    old_size = ball.state[_SIZE]
+    size = old_size
+    cost = 0
+    for place in range(ball.state[_FRONTIER], old_size):
+        node = ball.members[place]
+        if past_root and degree(graph, node) > HUB:
             continue
-        flow = ball.flows[node] / degree(graph, node) if radius else 1.0
-        for at in range(graph.indptr[node], graph.indptr[node + 1]):
-            other = graph.indices[at]
-            if ball.depths[other] == 0 and (radius or other != skipped):
-                ball.members[size], ball.depths[other], ball.flows[other] = other, radius + 2, flow
+        flow = ball.flows[node] / degree(graph, node) if past_root else 1.0
+        for entry in range(graph.indptr[node], graph.indptr[node + 1]):
+            neighbor = graph.indices[entry]
+            if ball.depths[neighbor] == 0 and (past_root or neighbor != skipped):
+                ball.members[size] = neighbor
+                ball.depths[neighbor] = new_depth
+                ball.flows[neighbor] = flow
                 size += 1
-                cost += min(degree(graph, other), HUB)
-            elif ball.depths[other] == radius + 2:
-                ball.flows[other] += flow
-    ball.state[_RADIUS], ball.state[_FRONTIER] = radius + 1, stop
-    ball.state[_SIZE], ball.state[_COST] = size, cost
+                cost += min(degree(graph, neighbor), HUB)
+            elif ball.depths[neighbor] == new_depth:
+                ball.flows[neighbor] += flow
+    ball.state[_RADIUS] = radius + 1
+    ball.state[_FRONTIER] = old_size
+    ball.state[_SIZE] = size
+    ball.state[_COST] = cost
 
 
 @helper
 def shortest_paths(
-    graph: Pattern, near: Ball, far: Ball, target: int, waiting: int, horizon: int
+    graph: Pattern, source_ball: Ball, target_ball: Ball, target: int, n_targets: int, horizon: int
 ) -> tuple[int, float]:
-    """Return the distance and the flow from `near`'s root to `target`, or (MAX_DISTANCE, 0).
+    """Return the distance and the flow from the root of `source_ball` to `target`.
 
-    The link between the two is not used, provided that `near` has not crossed it already.
-    `waiting` is the number of targets that will still use `near`.
+    They are (MAX_DISTANCE, 0) if no path of at most `horizon` steps joins the two. `target_ball` is
+    scratch space. `n_targets` counts the targets that will still use `source_ball`, this one
+    included. If it is 1 and the ball has not grown yet, a link between the two is not used.
     """
-    source = near.members[0]
-    if near.depths[target]:
-        return near.depths[target] - 1, near.flows[target]
-    restart(graph, far, target)
-    while near.state[_RADIUS] + far.state[_RADIUS] < horizon:
-        if near.state[_COST] == 0 or far.state[_COST] == 0:
-            break
-        ball, skipped = far, np.int64(source)
-        if near.state[_COST] <= far.state[_COST] * waiting:
-            ball, skipped = near, np.int64(target if waiting == 1 else -1)
+    source = source_ball.members[0]
+    if source_ball.depths[target]:
+        return source_ball.depths[target] - 1, source_ball.flows[target]
+    restart(graph, target_ball, target)
+    while source_ball.state[_RADIUS] + target_ball.state[_RADIUS] < horizon:
+        if source_ball.state[_COST] == 0 or target_ball.state[_COST] == 0:
+            break  # A ball has nowhere left to grow.
+        # Grow the cheaper ball. The cost of the source's is shared among all its targets.
+        if source_ball.state[_COST] <= target_ball.state[_COST] * n_targets:
+            ball = source_ball
+            skipped = np.int64(target if n_targets == 1 else _NO_NODE)
+        else:
+            ball = target_ball
+            skipped = np.int64(source)
         _grow(graph, ball, int(skipped))
+
+        # Once the balls meet, each shortest path crosses the target's outermost level at one node.
         flow = 0.0
-        for member in range(far.state[_FRONTIER], far.state[_SIZE]):
-            node = far.members[member]
-            if near.depths[node]:
-                both = near.flows[node] * far.flows[node]
+        for place in range(target_ball.state[_FRONTIER], target_ball.state[_SIZE]):
+            node = target_ball.members[place]
+            if source_ball.depths[node]:
+                flow_of_halves = source_ball.flows[node] * target_ball.flows[node]
                 if (node == source) | (node == target):
-                    flow += both
+                    flow += flow_of_halves
                 elif degree(graph, node) <= HUB:
-                    flow += both / degree(graph, node)
+                    flow += flow_of_halves / degree(graph, node)
         if flow:
-            return near.state[_RADIUS] + far.state[_RADIUS], flow
+            return source_ball.state[_RADIUS] + target_ball.state[_RADIUS], flow
     return MAX_DISTANCE, 0.0
 
 
 def affordable_horizon(graph: Pattern, budget: int) -> int:
-    """Return how far searches may go: twice the radius at which some ball exceeds the budget."""
-    n, radius = len(graph.indptr) - 1, (MAX_DISTANCE - 1) // 2
+    """Return how far searches may go: twice the radius of balls that follow `budget` links."""
+    max_radius = (MAX_DISTANCE - 1) // 2
     if len(graph.indices) <= budget:
-        return 2 * radius
-    return 2 * _affordable_radius(graph, empty_ball(n), radius, budget)
+        return 2 * max_radius
+    ball = empty_ball(len(graph.indptr) - 1)
+    return 2 * _affordable_radius(graph, ball, max_radius, budget)
 
 
 @kernel
 def _affordable_radius(graph: Pattern, ball: Ball, radius: int, budget: int) -> int:
-    for at in range(0, len(graph.indices), len(graph.indices) // 16 + 1):
-        restart(graph, ball, graph.indices[at])
+    """Lower `radius` until a few sample balls all stay within the budget, and return it.
+
+    Their roots are the ends of evenly spaced links, so that busy nodes are likelier among them.
+    """
+    n_entries = len(graph.indices)
+    for entry in range(0, n_entries, n_entries // _N_PROBED_BALLS + 1):
+        restart(graph, ball, graph.indices[entry])
         spent = 0
         while ball.state[_RADIUS] < radius and spent + ball.state[_COST] <= budget:
             spent += ball.state[_COST]
-            _grow(graph, ball, -1)
-        radius = max(ball.state[_RADIUS], 2)
+            _grow(graph, ball, _NO_NODE)
+        radius = max(ball.state[_RADIUS], _MIN_RADIUS)
     return radius

@@ -1,4 +1,9 @@
-"""A network as an undirected graph: one layer on its slots, or all layers and directions merged."""
+"""A network as an undirected graph, which is all that the structural signals can read.
+
+There are two such *views*. One is a single layer on its slots (see `network.pairs`), where
+directions and sides need no code of their own. The other is the *merged* graph on the nodes, which
+joins two nodes if any layer links them in either direction.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -10,93 +15,141 @@ from scipy.sparse import csr_array
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.search.proposals import Request
-from nx_netma.signals.signal import Batch, Prepared, Signal, always, always_pays, by_layer
+from nx_netma.signals.signal import (
+    Batch,
+    Prepared,
+    Signal,
+    always_applies,
+    always_pays,
+    has_several_layers,
+    pays_if_separable,
+)
 from nx_netma.specification import Specification
 
-from . import node_sums
+from .node_sums import components, node_sums
+
+MERGED_LAYERS = None
+"""In the place of a layer: the merged graph."""
 
 
 class View:
-    """An undirected graph, with what its pairs' features are made of."""
+    """One layer, or the merged graph, with what its pairs' features are made of."""
 
     def __init__(self, prepared: Prepared, layer: int | None) -> None:
         self.adjacency = adjacency_of(prepared.network, layer)
         self.graph = csr.pattern_of(self.adjacency)
-        self.sums = node_sums.node_sums(self.adjacency)
-        self.forest = node_sums.components(self.graph)
-        self.damping = 1 / np.sqrt(self.sums[:, node_sums.DEGREE].clip(1))
-        # By degree, then by the neighbors' degrees. A link between two nodes shifts both alike.
-        degrees, further = self.sums[:, node_sums.DEGREE], self.sums[:, node_sums.NEIGHBOR_DEGREES]
-        self.busyness = degrees * (further.max(initial=0) + 1) + further
+        self.n_nodes: int = self.adjacency.shape[0]
+        self.sums = node_sums(self.adjacency)
+        self.forest = components(self.graph)
+        self.inverse_root_degrees = 1 / np.sqrt(self.sums.degrees.clip(1))
+        # Busyness orders the nodes by degree, and then by the sum of their neighbors' degrees.
+        # A link between two nodes shifts both alike, so their order does not give the link away.
+        tie_breakers = self.sums.neighbor_degrees
+        self.busyness = self.sums.degrees * (tie_breakers.max(initial=0) + 1) + tie_breakers
 
 
 class ViewPairs(NamedTuple):
-    """A batch's pairs in a view."""
+    """A batch's pairs in a view. Each array has an entry for each pair."""
 
     view: View
     first: Indices
     second: Indices
-    """Ends with roles, such as sender and receiver, keep them. Otherwise the busier is first."""
+    """The ends in the order of their features. Ends with roles, such as sender and receiver, keep
+    them. Otherwise the busier is first, so that the nodes' numbers matter only in a tie."""
     busier: Indices
     quieter: Indices
     linked: Flags
     order: Indices
-    """Brings the pairs of each busier end together."""
+    """An order of the pairs that brings those of each busier end together."""
 
 
 def adjacency_of(network: Network, layer: int | None) -> csr_array:
-    """Return one layer on its slots, or for None the merged graph on the nodes."""
-    return network.union() if layer is None else network.double_covers[layer]
+    """Return one layer on its slots, or the merged graph on the nodes."""
+    if layer is MERGED_LAYERS:
+        return network.union()
+    return network.double_covers[layer]
 
 
-def in_view(batch: Batch, merged: bool) -> Pairs:
-    return (batch.rows, batch.cols) if merged else batch.network.space.slots(batch.rows, batch.cols)
+def viewed_layer(batch: Batch, merged: bool) -> int | None:
+    """Return the `layer` that selects the batch's view."""
+    return MERGED_LAYERS if merged else batch.layer
+
+
+def ends_in_view(batch: Batch, merged: bool) -> Pairs:
+    """Return the batch's pairs as nodes of the merged graph, or as slots of their layer."""
+    if merged:
+        return batch.rows, batch.cols
+    return batch.network.space.slots(batch.rows, batch.cols)
 
 
 def view_pairs(batch: Batch, merged: bool) -> ViewPairs:
-    view = batch.prepared.once(View, None if merged else batch.layer)
-    first, second = batch.once(in_view, merged)
-    swapped = view.busyness[second] > view.busyness[first]
-    busier, quieter = np.where(swapped, second, first), np.where(swapped, first, second)
-    linked = csr.contains(view.adjacency, quieter, busier)
-    if len(batch.network.space.groups()) == 1:
-        first, second = busier, quieter
-    return ViewPairs(view, first, second, busier, quieter, linked, csr.grouping(busier))
-
-
-def can_merge(network: Network) -> bool:
-    return len(network.layers) > 1 or network.directed
-
-
-def _nothing(prepared: Prepared, request: Request, merged: bool) -> Iterable[Pairs]:
-    return ()
-
-
-def on_view(
-    name: str,
-    features: Callable[..., Floats],
-    pays_on: Callable[[Network, Specification], bool] = always_pays,
-    applies_to: Callable[[Network], bool] = always,
-    propose: Callable[..., Iterable[Pairs]] = _nothing,
-) -> tuple[Signal, Signal]:
-    """Return a signal on the pair's own layer, and the same on the merged graph."""
-    return (
-        Signal(
-            name,
-            partial(features, merged=False),
-            applies_to,
-            partial(_both, by_layer, pays_on),
-            partial(propose, merged=False),
-        ),
-        Signal(
-            f"merged_{name}",
-            partial(features, merged=True),
-            partial(_both, can_merge, applies_to),
-            pays_on,
-            partial(propose, merged=True),
-        ),
+    """Locate the batch's pairs in a view. Signals share the result through `batch.once`."""
+    view = batch.prepared.once(View, viewed_layer(batch, merged))
+    first, second = batch.once(ends_in_view, merged)
+    second_is_busier = view.busyness[second] > view.busyness[first]
+    busier = np.where(second_is_busier, second, first)
+    quieter = np.where(second_is_busier, first, second)
+    ends_have_roles = len(batch.network.space.groups()) > 1
+    return ViewPairs(
+        view,
+        first=first if ends_have_roles else busier,
+        second=second if ends_have_roles else quieter,
+        busier=busier,
+        quieter=quieter,
+        linked=csr.contains(view.adjacency, quieter, busier),
+        order=csr.grouping(busier),
     )
 
 
-def _both(first: Callable[..., bool], second: Callable[..., bool], *arguments: object) -> bool:
+def pairs_in_layer(batch: Batch) -> ViewPairs:
+    """Return the batch's pairs in the view of their own layer."""
+    merged = False
+    return batch.once(view_pairs, merged)
+
+
+def pairs_in_merged_graph(batch: Batch) -> ViewPairs:
+    """Return the batch's pairs in the view of all layers and directions."""
+    merged = True
+    return batch.once(view_pairs, merged)
+
+
+def can_merge(network: Network) -> bool:
+    """Return whether the merged graph can differ from a layer."""
+    return has_several_layers(network) or network.directed
+
+
+def _no_proposals(prepared: Prepared, request: Request, merged: bool) -> Iterable[Pairs]:
+    return ()
+
+
+def on_both_views(
+    name: str,
+    features: Callable[..., Floats],
+    *,
+    applies_to: Callable[[Network], bool] = always_applies,
+    pays_on: Callable[[Network, Specification], bool] = always_pays,
+    propose: Callable[..., Iterable[Pairs]] = _no_proposals,
+) -> tuple[Signal, Signal]:
+    """Return a signal on the pair's own layer, and the same on the merged graph.
+
+    The arguments are those of `Signal`, but `features` and `propose` also take `merged`.
+    """
+    on_layer = Signal(
+        name,
+        partial(features, merged=False),
+        applies_to=applies_to,
+        pays_on=partial(_both_hold, pays_if_separable, pays_on),
+        propose=partial(propose, merged=False),
+    )
+    on_merged_graph = Signal(
+        f"merged_{name}",
+        partial(features, merged=True),
+        applies_to=partial(_both_hold, can_merge, applies_to),
+        pays_on=pays_on,
+        propose=partial(propose, merged=True),
+    )
+    return on_layer, on_merged_graph
+
+
+def _both_hold(first: Callable[..., bool], second: Callable[..., bool], *arguments: object) -> bool:
     return first(*arguments) and second(*arguments)

@@ -1,6 +1,7 @@
 """Sums over the paths of two and three steps between pairs, in one pass that signals share.
 
 The pass takes two steps from the busier end u, once for all its pairs, and one from the other, v.
+No sum counts the pair's own link, and no path of three steps passes through a hub (see `HUB`).
 """
 
 from typing import NamedTuple
@@ -16,12 +17,30 @@ from nx_netma.specification import Specification
 from .shortest_paths import HUB, degree
 from .view import view_pairs
 
-_AMPLE_NODES = 6666
-"""Past so many nodes, the steps allowed grow with them."""
+_NODES_PER_BUDGET = 6666
+"""Past so many nodes, the steps allowed grow with the nodes, so that size alone does not rule walks
+out. The default budget of 10⁸ steps then comes to 15,000 a node, as at a degree of about 120."""
+
+# The columns of the arrays in `WalkSums`.
+_N_COMMON_COLUMNS = 2
+_COMMON_NEIGHBORS, _RESOURCE_ALLOCATION = range(_N_COMMON_COLUMNS)
+_N_THREE_STEP_COLUMNS = 2
+_PATHS, _NORMALIZED_PATHS = range(_N_THREE_STEP_COLUMNS)
+_N_RESEMBLANCE_COLUMNS = 4
+_SHARE_RESEMBLED, _COSINES, _BEST_JACCARD, _BEST_COMMON_JACCARD = range(_N_RESEMBLANCE_COLUMNS)
+
+# The columns of `_Reach.sums`. The first three add up 1, 1/√degree and 1/degree over the node's
+# common neighbors with the source. The last is 1 for the source's own neighbors.
+_N_REACH_COLUMNS = 4
+_SHARED, _SHARED_BY_ROOT_DEGREE, _SHARED_BY_DEGREE, _IS_NEIGHBOR = range(_N_REACH_COLUMNS)
 
 
-class Walks(NamedTuple):
-    """A row for each pair. The signals of these names say what the columns are."""
+class WalkSums(NamedTuple):
+    """Arrays of float32 with a row for each pair.
+
+    The first three hold the features, before their logarithms, of the signals `common_neighbors`,
+    `three_steps` and `resemblance`, whose modules define them.
+    """
 
     common: Floats
     three_steps: Floats
@@ -29,116 +48,162 @@ class Walks(NamedTuple):
     flow: Floats
     """Σ Π 1/degree over the inner nodes of the paths of three steps."""
 
+    @property
+    def common_neighbors(self) -> Floats:
+        return self.common[:, _COMMON_NEIGHBORS]
+
+    @property
+    def resource_allocation(self) -> Floats:
+        """Σ 1/degree over the common neighbors, which is the flow along paths of two steps."""
+        return self.common[:, _RESOURCE_ALLOCATION]
+
 
 class _Reach(NamedTuple):
-    """For each node, sums over its common neighbors with the current source."""
+    """What two steps from the current source have reached."""
 
     sums: Floats
-    """Of 1, 1/√degree and 1/degree. The fourth column is 1 for the source's own neighbors."""
+    """A row for each node. A node's sums lie together, since each step updates them together."""
     touched: Indices
+    """Begins with the nodes whose rows are not zero, so that only those need clearing."""
 
 
-def affordable(network: Network, spec: Specification) -> bool:
-    """On a dense graph, two steps from every node cost more than inverting its matrix.
+def walks_are_affordable(network: Network, spec: Specification) -> bool:
+    """Return whether the signals that need these sums are worth their cost.
 
-    Among many layers, typed paths say the same and more.
+    On a dense graph, two steps from every node cost more than inverting its matrix. Where layers
+    are treated as relations, typed paths say the same and more.
     """
     if not spec.separable:
         return False
     degrees = csr.degrees(network.union())
-    steps = (
-        np.square(degrees[degrees <= HUB], dtype=np.float64).sum()
-        + degrees[degrees > HUB].sum() * HUB
+    steps_through_others = np.square(degrees[degrees <= HUB], dtype=np.float64).sum()
+    steps_at_hubs = degrees[degrees > HUB].sum() * HUB
+    allowed_steps = spec.budget.walk_steps * max(len(degrees) / _NODES_PER_BUDGET, 1)
+    return bool(steps_through_others + steps_at_hubs < allowed_steps)
+
+
+def walks(batch: Batch, merged: bool) -> WalkSums:
+    """Return the sums for the batch's pairs in a view. Signals share them through `batch.once`."""
+    pairs = batch.once(view_pairs, merged)
+    view = pairs.view
+    n_pairs = len(batch.rows)
+    sums = WalkSums(
+        common=np.empty((n_pairs, _N_COMMON_COLUMNS), np.float32),
+        three_steps=np.empty((n_pairs, _N_THREE_STEP_COLUMNS), np.float32),
+        resemblance=np.empty((n_pairs, _N_RESEMBLANCE_COLUMNS), np.float32),
+        flow=np.empty(n_pairs, np.float32),
     )
-    return bool(steps < spec.budget.walk_steps * max(len(degrees) / _AMPLE_NODES, 1))
-
-
-def walks(batch: Batch, merged: bool) -> Walks:
-    pairs, count = batch.once(view_pairs, merged), len(batch.rows)
-    found = Walks(*(np.empty((count, *width), np.float32) for width in [(2,), (2,), (4,), ()]))
-    n = len(pairs.view.sums)
-    reach = _Reach(np.zeros((n, 4)), np.empty(n + 1, np.int32))
+    reach = _Reach(
+        sums=np.zeros((view.n_nodes, _N_REACH_COLUMNS)),
+        touched=np.empty(view.n_nodes + 1, np.int32),  # `_take_two_steps` writes one place ahead.
+    )
     _walk(
-        pairs.view.graph, pairs.view.damping, reach, pairs.busier, pairs.quieter, pairs.order, found
+        view.graph, view.inverse_root_degrees, reach, pairs.busier, pairs.quieter, pairs.order, sums
     )
-    return found
+    return sums
 
 
 @kernel
 def _walk(
     graph: csr.Pattern,
-    damping: Floats,
+    inverse_root_degrees: Floats,
     reach: _Reach,
     sources: Indices,
     targets: Indices,
     order: Indices,
-    found: Walks,
+    sums: WalkSums,
 ) -> None:
-    source, touched = -1, 0
-    for k in order:
-        if sources[k] != source:
-            source = sources[k]
-            touched = _spread(graph, damping, source, reach, touched)
-        _gather(graph, damping, reach, source, targets[k], found, k)
+    """Fill `sums`. `order` brings the pairs of each source together."""
+    source = -1
+    n_touched = 0
+    for pair in order:
+        if sources[pair] != source:
+            source = sources[pair]
+            n_touched = _take_two_steps(graph, inverse_root_degrees, source, reach, n_touched)
+        _take_last_step(graph, inverse_root_degrees, reach, source, targets[pair], sums, pair)
 
 
 @helper
-def _spread(graph: csr.Pattern, damping: Floats, source: int, reach: _Reach, touched: int) -> int:
-    """Clear the `touched` nodes of the last source, take two steps from this one, and recount."""
-    for at in range(touched):
-        for column in range(4):
-            reach.sums[reach.touched[at], column] = 0
-    touched = 0
-    for at in range(graph.indptr[source], graph.indptr[source + 1]):
-        reach.sums[graph.indices[at], 3] = 1
-        reach.touched[touched] = graph.indices[at]
-        touched += 1
-    for at in range(graph.indptr[source], graph.indptr[source + 1]):
-        middle = graph.indices[at]
+def _take_two_steps(
+    graph: csr.Pattern, inverse_root_degrees: Floats, source: int, reach: _Reach, n_touched: int
+) -> int:
+    """Replace the last source's reach with this one's, and return the new `n_touched`."""
+    for place in range(n_touched):
+        for column in range(_N_REACH_COLUMNS):
+            reach.sums[reach.touched[place], column] = 0
+    n_touched = 0
+    for entry in range(graph.indptr[source], graph.indptr[source + 1]):
+        reach.sums[graph.indices[entry], _IS_NEIGHBOR] = 1
+        reach.touched[n_touched] = graph.indices[entry]
+        n_touched += 1
+    for entry in range(graph.indptr[source], graph.indptr[source + 1]):
+        middle = graph.indices[entry]
         if degree(graph, middle) > HUB:
             continue
-        weight = damping[middle]
+        weight = inverse_root_degrees[middle]
         for onward in range(graph.indptr[middle], graph.indptr[middle + 1]):
             end = np.uint32(graph.indices[onward])
-            reach.touched[touched] = end
-            touched += reach.sums[end, 0] + reach.sums[end, 3] == 0
-            reach.sums[end, 0] += 1
-            reach.sums[end, 1] += weight
-            reach.sums[end, 2] += weight * weight
-    return touched
+            # Every end is written but only a new one is counted, which spares this loop a branch.
+            is_new = reach.sums[end, _SHARED] + reach.sums[end, _IS_NEIGHBOR] == 0
+            reach.touched[n_touched] = end
+            n_touched += is_new
+            reach.sums[end, _SHARED] += 1
+            reach.sums[end, _SHARED_BY_ROOT_DEGREE] += weight
+            reach.sums[end, _SHARED_BY_DEGREE] += weight * weight
+    return n_touched
 
 
 @helper
-def _gather(
-    graph: csr.Pattern, damping: Floats, reach: _Reach, u: int, v: int, found: Walks, k: int
+def _take_last_step(
+    graph: csr.Pattern,
+    inverse_root_degrees: Floats,
+    reach: _Reach,
+    u: int,
+    v: int,
+    sums: WalkSums,
+    pair: int,
 ) -> None:
-    """Take the last step, from v, and write the k-th pair's sums."""
-    linked = reach.sums[v, 3]
-    own_degree, other_degree = degree(graph, u) - linked, degree(graph, v) - linked
+    """Go through the neighbors of v, read how u has reached each, and write the pair's sums."""
+    own_link = reach.sums[v, _IS_NEIGHBOR]
+    degree_u = degree(graph, u) - own_link
+    degree_v = degree(graph, v) - own_link
     # If the two are linked, the steps from u reached each neighbor of v through v as well.
-    via = linked * (degree(graph, v) <= HUB)
-    via_root = via * damping[v]
-    common = allocation = paths = rooted = flow = resembled = cosines = best = best_common = 0.0
-    for at in range(graph.indptr[v], graph.indptr[v + 1]):
-        node = np.uint32(graph.indices[at])
-        shared, adjacent = reach.sums[node, 0] - via, reach.sums[node, 3]
-        if node == u or shared + adjacent == 0:
+    through_v = own_link if degree(graph, v) <= HUB else 0.0
+    weight_of_v = through_v * inverse_root_degrees[v]
+
+    n_common = allocation = 0.0
+    n_paths = normalized_paths = flow = 0.0
+    n_resembled = squared_cosines = best_jaccard = best_common_jaccard = 0.0
+    for entry in range(graph.indptr[v], graph.indptr[v + 1]):
+        node = np.uint32(graph.indices[entry])
+        n_shared = reach.sums[node, _SHARED] - through_v
+        is_common = reach.sums[node, _IS_NEIGHBOR]
+        if node == u or n_shared + is_common == 0:
             continue
-        weight, size = damping[node], degree(graph, graph.indices[at])
-        if adjacent:
-            common += 1
+        weight = inverse_root_degrees[node]
+        node_degree = degree(graph, graph.indices[entry])
+        n_either = degree_u + node_degree - n_shared - 1  # Neighbors of u or the node, except v.
+        if is_common:
+            n_common += 1
             allocation += weight * weight
-            best_common = max(best_common, (shared + 2) / (own_degree + size - shared - 1))
-        if shared and size <= HUB:
-            paths += shared
-            rooted += (reach.sums[node, 1] - via_root) * weight
-            flow += (reach.sums[node, 2] - via_root * via_root) * weight * weight
-            resembled += 1
-            cosines += shared * shared * weight * weight
-            best = max(best, shared / (own_degree + size - 1 - shared))
-    found.common[k, 0], found.common[k, 1] = common, allocation
-    found.three_steps[k, 0], found.three_steps[k, 1] = paths, rooted
-    found.resemblance[k, 0] = resembled / max(other_degree, 1)
-    found.resemblance[k, 1] = cosines / max(own_degree, 1)
-    found.resemblance[k, 2], found.resemblance[k, 3] = best, best_common
-    found.flow[k] = flow
+            # The node and u are linked, so both count as shared.
+            best_common_jaccard = max(best_common_jaccard, (n_shared + 2) / n_either)
+        if n_shared and node_degree <= HUB:
+            shared_by_root_degree = reach.sums[node, _SHARED_BY_ROOT_DEGREE] - weight_of_v
+            shared_by_degree = reach.sums[node, _SHARED_BY_DEGREE] - weight_of_v * weight_of_v
+            n_paths += n_shared
+            normalized_paths += shared_by_root_degree * weight
+            flow += shared_by_degree * weight * weight
+            n_resembled += 1
+            squared_cosines += n_shared * n_shared * weight * weight
+            best_jaccard = max(best_jaccard, n_shared / n_either)
+
+    sums.common[pair, _COMMON_NEIGHBORS] = n_common
+    sums.common[pair, _RESOURCE_ALLOCATION] = allocation
+    sums.three_steps[pair, _PATHS] = n_paths
+    sums.three_steps[pair, _NORMALIZED_PATHS] = normalized_paths
+    sums.resemblance[pair, _SHARE_RESEMBLED] = n_resembled / max(degree_v, 1)
+    sums.resemblance[pair, _COSINES] = squared_cosines / max(degree_u, 1)
+    sums.resemblance[pair, _BEST_JACCARD] = best_jaccard
+    sums.resemblance[pair, _BEST_COMMON_JACCARD] = best_common_jaccard
+    sums.flow[pair] = flow

@@ -1,25 +1,29 @@
-"""Which layer is asked about, and the pair's links by layer, so layers can share a regression."""
+"""The signal "layers": which layer is asked about, so that layers can share one regression.
+
+For T layers the columns are:
+
+    t       1 if the pair is asked about in layer t
+    T + t   1 if it is asked about in another layer, and layer t links it
+
+Unlike in "other_layers", a column belongs to the same layer whichever one is asked about.
+"""
 
 import numpy as np
 
-from nx_netma.network import Network
 from nx_netma.runtime.arrays import Floats
-from nx_netma.signals.signal import Batch, Signal, by_layer
+from nx_netma.signals.signal import Batch, Signal, has_several_layers, pays_if_separable
 
 from .other_layers import states
 
 
 def _features(batch: Batch) -> Floats:
-    count = len(batch.network.layers)
-    features = np.zeros((len(batch.rows), 2 * count), np.float32)
+    n_layers = len(batch.network.layers)
+    other_layers = np.delete(np.arange(n_layers), batch.layer)
+    states_in_others = batch.once(states)[:, : len(other_layers)]
+    features = np.zeros((len(batch.rows), 2 * n_layers), np.float32)
     features[:, batch.layer] = 1
-    others = count + np.delete(np.arange(count), batch.layer)
-    features[:, others] = batch.once(states)[:, : count - 1] == 1
+    features[:, n_layers + other_layers] = states_in_others == 1
     return features
 
 
-def _applies_to(network: Network) -> bool:
-    return len(network.layers) > 1
-
-
-SIGNAL = Signal("layers", _features, _applies_to, by_layer)
+SIGNAL = Signal("layers", _features, applies_to=has_several_layers, pays_on=pays_if_separable)

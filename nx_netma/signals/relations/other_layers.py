@@ -1,4 +1,12 @@
-"""The pair's own state in the other layers, and in the other direction."""
+"""The signal "other_layers": the pair's own state in the other layers and the other direction.
+
+The pair has S other states: one in each other layer, and then, if the network is directed, one for
+the reverse arc in every layer. The columns are:
+
+    s       1 if state s is a link
+    S + s   1 if state s is unobserved
+    2S      log(1 + the number of links among them)
+"""
 
 from collections.abc import Iterator
 
@@ -8,28 +16,35 @@ from nx_netma.network import csr
 from nx_netma.runtime.arrays import Floats, Pairs
 from nx_netma.search.proposals import Request
 from nx_netma.signals.graphs.view import can_merge
-from nx_netma.signals.signal import Batch, Prepared, Signal, by_layer
+from nx_netma.signals.signal import Batch, Prepared, Signal, pays_if_separable
 
 
 def states(batch: Batch) -> Floats:
-    """Return 1, 0, or NaN where unobserved: for each other layer, then each layer reversed."""
-    network, rows, cols = batch.network, batch.rows, batch.cols
+    """Return each pair's other states, in the module's order: 1, 0, or NaN where unobserved."""
+    network = batch.network
     layers = range(len(network.layers))
-    others = [(rows, cols, t) for t in layers if t != batch.layer]
-    others += [(cols, rows, t) for t in layers if network.directed]
-    found = np.empty((len(rows), len(others)), np.float32)
-    for column, other in enumerate(others):
-        found[:, column] = np.where(network.observed(*other), network.linked(*other), np.nan)
-    return found
+    lookups = [(batch.rows, batch.cols, layer) for layer in layers if layer != batch.layer]
+    if network.directed:
+        lookups += [(batch.cols, batch.rows, layer) for layer in layers]
+    other_states = np.empty((len(batch.rows), len(lookups)), np.float32)
+    for column, (rows, cols, layer) in enumerate(lookups):
+        observed = network.observed(rows, cols, layer)
+        other_states[:, column] = np.where(observed, network.linked(rows, cols, layer), np.nan)
+    return other_states
 
 
 def _features(batch: Batch) -> Floats:
-    found = batch.once(states)
-    return np.column_stack([found == 1, np.isnan(found), np.log1p((found == 1).sum(axis=1))])
+    other_states = batch.once(states)
+    linked = other_states == 1
+    unobserved = np.isnan(other_states)
+    return np.column_stack([linked, unobserved, np.log1p(linked.sum(axis=1))])
 
 
 def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
+    """Yield each node's partners in any layer and direction."""
     yield csr.entries(prepared.network.union()[request.nodes])
 
 
-SIGNAL = Signal("other_layers", _features, can_merge, by_layer, _propose)
+SIGNAL = Signal(
+    "other_layers", _features, applies_to=can_merge, pays_on=pays_if_separable, propose=_propose
+)

@@ -1,71 +1,141 @@
-"""Each end by itself.
+"""The signal "ends": each end of the pair by itself.
 
-The features are its degree; the mean, mean inverse, largest and smallest degree of its neighbors;
-its clustering; its walks of three steps; and the size of its component.
+Columns 0 to 7 describe the first end, and 8 to 15 the second. Each is log(x + floor), for these x:
+
+    0   its degree
+    1   the mean degree of its neighbors
+    2   the mean of their inverse degrees
+    3   their largest degree
+    4   their smallest degree
+    5   its clustering coefficient
+    6   its walks of three steps, except those that are back at it after two
+    7   the size of its component
+
+Saved models depend on the floors, which can never change.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from nx_netma.network import csr
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
 from nx_netma.search.proposals import Query, Request, busiest
-from nx_netma.signals.graphs import node_sums
-from nx_netma.signals.graphs.view import View, on_view, view_pairs
+from nx_netma.signals.graphs.node_sums import Extreme, component_sizes, component_sizes_without_link
+from nx_netma.signals.graphs.view import View, on_both_views, view_pairs, viewed_layer
 from nx_netma.signals.signal import Batch, Prepared, logarithms
 
-_FLOORS = (0.5, 1, 0.01, 1, 1, 0.03, 1, 0)
+_FLOORS = (
+    0.5,  # Degree: half a link.
+    1,  # Mean degree of the neighbors: the least that a neighbor can have.
+    0.01,  # Mean inverse degree: that of neighbors of degree 100.
+    1,  # Largest degree: the least that a neighbor can have.
+    1,  # Smallest degree: the same.
+    0.03,  # Clustering: about one triangle among nine neighbors.
+    1,  # Walks: one walk.
+    0,  # Component: it holds at least the node itself.
+)
+
+_PROPOSALS = 6
+"""The partners of highest degree that are proposed to each node, however far away they are."""
+
+
+class _EndSums(NamedTuple):
+    """What the features are made of, with an entry for each of some nodes. See `NodeSums`."""
+
+    degrees: Floats
+    neighbor_degrees: Floats
+    inverse_neighbor_degrees: Floats
+    largest_neighbor: Floats
+    smallest_neighbor: Floats
+    triangles: Floats
+    onward_walks: Floats
+    """The walks of three steps, except those that are back at their start after two. These tell
+    nothing that the degree does not."""
+    component_sizes: Indices
 
 
 def _features(batch: Batch, merged: bool) -> Floats:
     pairs = batch.once(view_pairs, merged)
+    of_nodes = batch.prepared.once(_features_of_all_nodes, viewed_layer(batch, merged))
     ends = np.column_stack([pairs.first, pairs.second])
-    features = batch.prepared.once(_of_nodes, None if merged else batch.layer).take(ends, axis=0)
+    features = of_nodes.take(ends, axis=0)  # The shape is (pairs, 2 ends, features).
     if pairs.linked.any():
-        view, (u, v) = pairs.view, ends[pairs.linked].T
-        common = csr.shared(view.adjacency, view.adjacency, (u, v), np.ones(len(view.sums)))
-        features[pairs.linked, 0] = _without(view, u, v, 1, common)
-        features[pairs.linked, 1] = _without(view, v, u, 1, common)
+        view = pairs.view
+        u = pairs.first[pairs.linked]
+        v = pairs.second[pairs.linked]
+        n_common = csr.shared(view.adjacency, view.adjacency, (u, v), np.ones(view.n_nodes))
+        features[pairs.linked, 0] = _features_from(_sums_without_link(view, u, v, n_common))
+        features[pairs.linked, 1] = _features_from(_sums_without_link(view, v, u, n_common))
     return features.reshape(len(ends), 2 * len(_FLOORS))
 
 
-def _of_nodes(prepared: Prepared, layer: int | None) -> Floats:
+def _features_of_all_nodes(prepared: Prepared, layer: int | None) -> Floats:
+    """Return a row for each node, which holds wherever it is an end of an unlinked pair."""
     view = prepared.once(View, layer)
-    nodes = np.arange(len(view.sums))
-    return _without(view, nodes, nodes, 0, np.zeros(len(nodes)))
-
-
-def _without(view: View, u: Indices, v: Indices, linked: int, common: Floats) -> Floats:
-    """Return the features of u, taking out what a link to v adds to each sum."""
-    own, other = view.sums[u].T, view.sums[v, node_sums.DEGREE]
-    count = own[node_sums.DEGREE] - linked
-    share = (count > 0) / count.clip(1)
-    largest, smallest = (
-        np.where(linked & (other == own[extreme]), own[extreme + 1], own[extreme])
-        for extreme in (node_sums.LARGEST, node_sums.SMALLEST)
+    sums = view.sums
+    with_all_links = _EndSums(
+        degrees=sums.degrees,
+        neighbor_degrees=sums.neighbor_degrees,
+        inverse_neighbor_degrees=sums.inverse_neighbor_degrees,
+        largest_neighbor=sums.largest_neighbor.degrees,
+        smallest_neighbor=sums.smallest_neighbor.degrees,
+        triangles=sums.triangles,
+        onward_walks=sums.three_step_walks - sums.degrees * sums.degrees,
+        component_sizes=component_sizes(view.forest),
     )
-    walks = own[node_sums.WALKS] - linked * (view.sums[v, node_sums.NEIGHBOR_DEGREES] + common)
-    features = [
-        count,
-        (own[node_sums.NEIGHBOR_DEGREES] - linked * other) * share,
-        (own[node_sums.INVERSE_DEGREES] - linked / other.clip(1)) * share,
-        largest,
-        smallest * (count > 0),
-        2 * (own[node_sums.TRIANGLES] - common) * share / (count - 1).clip(1),
-        # Walks that return to u after two steps tell nothing that its degree does not.
-        walks - count * own[node_sums.DEGREE],
-        node_sums.component_sizes(view.forest, u, v),
+    return _features_from(with_all_links)
+
+
+def _sums_without_link(view: View, u: Indices, v: Indices, n_common: Floats) -> _EndSums:
+    """Return the sums of each u without its link to v. The two share `n_common` neighbors."""
+    sums = view.sums
+    degrees_v = sums.degrees[v]
+    degrees = sums.degrees[u] - 1
+
+    def without_v(extreme: Extreme) -> Floats:
+        return np.where(degrees_v == extreme.degrees[u], extreme.runners_up[u], extreme.degrees[u])
+
+    # The walks u–v–a–b and u–a–v–u use the link. Of the rest, the walks u–a–u–b are not onward.
+    walks_over_link = sums.neighbor_degrees[v] + n_common
+    returning_walks = degrees * sums.degrees[u]
+    return _EndSums(
+        degrees=degrees,
+        neighbor_degrees=sums.neighbor_degrees[u] - degrees_v,
+        inverse_neighbor_degrees=sums.inverse_neighbor_degrees[u] - 1 / degrees_v,
+        largest_neighbor=without_v(sums.largest_neighbor),
+        smallest_neighbor=without_v(sums.smallest_neighbor),
+        triangles=sums.triangles[u] - n_common,
+        onward_walks=sums.three_step_walks[u] - walks_over_link - returning_walks,
+        component_sizes=component_sizes_without_link(view.forest, u, v),
+    )
+
+
+def _features_from(sums: _EndSums) -> Floats:
+    """Return a row of features for each node. Those of neighbors are 0 if it has none."""
+    has_neighbors = sums.degrees > 0
+    per_neighbor = has_neighbors / sums.degrees.clip(1)
+    clustering = 2 * sums.triangles * per_neighbor / (sums.degrees - 1).clip(1)
+    columns = [
+        sums.degrees,
+        sums.neighbor_degrees * per_neighbor,
+        sums.inverse_neighbor_degrees * per_neighbor,
+        sums.largest_neighbor,
+        sums.smallest_neighbor * has_neighbors,
+        clustering,
+        sums.onward_walks,
+        sums.component_sizes,
     ]
-    return logarithms(np.ascontiguousarray(np.array(features, np.float32).T), _FLOORS)
+    return logarithms(np.stack(columns, axis=1, dtype=np.float32), _FLOORS)
 
 
-def _degrees(query: Query) -> Floats:
+def _partner_degrees(query: Query) -> Floats:
     return query.degrees
 
 
 def _propose(prepared: Prepared, request: Request, merged: bool) -> Iterator[Pairs]:
-    yield request.once(busiest, _degrees, 6)
+    yield request.once(busiest, _partner_degrees, _PROPOSALS)
 
 
-OWN, MERGED = on_view("ends", _features, propose=_propose)
+OWN, MERGED = on_both_views("ends", _features, propose=_propose)

@@ -1,4 +1,10 @@
-"""The shares of the two ends' pairs that are missing, the smaller first."""
+"""The signal "missing": how much of each end is unknown.
+
+A node with many missing pairs looks quieter than it is. The columns are:
+
+    0   the smaller of the two ends' shares of missing pairs
+    1   the larger
+"""
 
 import numpy as np
 
@@ -8,23 +14,24 @@ from nx_netma.signals.signal import Batch, Prepared, Signal
 
 
 def missing_shares(network: Network, layer: int) -> Floats:
-    """Return for each node about what share of its pairs is missing."""
-    unknown = network.space.undirected(network.missing[layer])
-    return csr.degrees(unknown) / max(network.space.n_nodes, 1)
+    """Return for each node the share of all nodes with which a pair of it is missing."""
+    missing_either_way = network.space.undirected(network.missing[layer])
+    return csr.degrees(missing_either_way) / max(network.space.n_nodes, 1)
 
 
-def _shares(prepared: Prepared, layer: int) -> Floats:
+def _prepare_shares(prepared: Prepared, layer: int) -> Floats:
     return missing_shares(prepared.network, layer)
 
 
 def _features(batch: Batch) -> Floats:
-    shares = batch.prepared.once(_shares, batch.layer)
-    ends = shares[batch.rows], shares[batch.cols]
-    return np.column_stack([np.minimum(*ends), np.maximum(*ends)])
+    shares = batch.prepared.once(_prepare_shares, batch.layer)
+    first = shares[batch.rows]
+    second = shares[batch.cols]
+    return np.column_stack([np.minimum(first, second), np.maximum(first, second)])
 
 
-def _applies_to(network: Network) -> bool:
+def _has_missing_pairs(network: Network) -> bool:
     return any(missing.nnz for missing in network.missing)
 
 
-SIGNAL = Signal("missing", _features, _applies_to)
+SIGNAL = Signal("missing", _features, applies_to=_has_missing_pairs)

@@ -1,8 +1,14 @@
-"""A ridge regression of each node's links on those of all the others (Steck, 2019).
+"""The signal "self_regression": a ridge regression of each node's links on those of all the others.
 
-Unlike a sum over neighbors, it discounts neighbors that repeat one another. In the terms of
-`resolvent`, the features are −T_uv/P_vv and −T_uv/P_uu, which are the regression's predictions in
-both directions, and the partial correlation −P_uv/√(P_uu·P_vv).
+This is EASE (Steck, 2019). Unlike a sum over neighbors, it discounts neighbors that repeat one
+another. In the terms of `graphs.resolvent`, each column is arcsinh(gain · x), for these x:
+
+    0   −T_uv/P_vv, the prediction of u's entry in the regression for v's links
+    1   −T_uv/P_uu, the prediction of v's entry in the regression for u's links
+    2   −P_uv/√(P_uu·P_vv), the partial correlation of the two ends' links
+
+A saved model holds its ridge and its core's share as choices, so the numbers that choose those may
+change. The other numbers in the formula never can.
 """
 
 from collections.abc import Iterator
@@ -14,103 +20,177 @@ from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.search.proposals import Request, largest
 from nx_netma.signals.graphs.resolvent import Resolvent
-from nx_netma.signals.graphs.view import view_pairs
-from nx_netma.signals.graphs.walks import affordable
-from nx_netma.signals.signal import Batch, Prepared, Signal, by_layer
+from nx_netma.signals.graphs.view import pairs_in_layer
+from nx_netma.signals.graphs.walks import walks_are_affordable
+from nx_netma.signals.signal import Batch, Prepared, Signal, pays_if_separable
 
 _RIDGE = 2.5
-"""λ, in mean degrees."""
+"""λ, in mean degrees, which are the mean of the diagonal of AᵀA. With much less the regression fits
+noise, and with much more it becomes a plain count of paths."""
+
+_MIN_RIDGE = 1e-30
+"""Added to the ridge, which must be positive even if a file says 0."""
 
 _HUB_POWER = 0.35
-_ONE_SIDE = 1.6
-"""How much larger the core of two sides may be. It has no links within, so it costs less."""
+"""A node's damping grows with this power of its degree. At 0 all nodes would count alike, and at
+1 the graph would be fully normalized by degree."""
 
-_MOST = 2
-"""No core exceeds the budget by more than this factor."""
+_GAIN = 10
+"""The features are linear in predictions below a tenth, and logarithmic above."""
+
+_MIN_PRECISION = 1e-9
+"""The least value of Im R_uu as a divisor. It is positive, but for rounding."""
+
+_MIN_CORE_DEGREE = 2
+"""A leaf adds only to its neighbor's diagonal, so it takes no place in the core."""
+
+_ONE_SIDED_CORE = 1.6
+"""How much larger the core may be if it is one of two sides. It has no links within, so it costs
+less."""
+
+_MAX_CORE = 2
+"""No core exceeds the budget by more than this factor, at which it costs eight times as much."""
+
+_CORE_TOLERANCE = 1.1
+"""An updated network may call for a core this many times the largest, and lose the excess, before
+the model counts as outgrown."""
+
+# Past the budget, the core shrinks by this power of the excess, down to this share of the budget.
+# That is 800 slots by default, before the allowance for density: on held-out pairs, a core of 900
+# nodes ranked as well as one of 1,500.
+_CORE_DECAY = 0.55
+_MIN_CORE = 0.32
+
+_DEGREE_THAT_DOUBLES_CORE = 200
+"""The core grows with the mean degree of the eligible slots, to twice its size at this one."""
+
+# The partners proposed to each node. Where no walks propose any, these must fill the list alone.
+_PROPOSALS_BESIDE_WALKS = 25
+_PROPOSALS_WITHOUT_WALKS = 130
+
+_POOLS_OUTSIDE_CORE = 4
+"""Where the partners lie outside the core, only the busiest are scored: so many of the request's
+pools. This bounds the dense array of scores."""
 
 
 class Regression:
-    """The regression on one layer, whose links may have values."""
+    """The self-regression of one layer, on its slots.
+
+    `values` has one for each entry of the layer's double cover. Without it all links count as 1.
+    """
 
     def __init__(self, prepared: Prepared, layer: int, values: Floats | None = None) -> None:
-        network, adjacency = prepared.network, prepared.network.double_covers[layer]
+        network = prepared.network
         budget = prepared.spec.budget
-        self._degrees = csr.degrees(adjacency)
-        self._mean = max(adjacency.nnz / max(np.count_nonzero(self._degrees), 1), 1)
-        self._ridge = abs(prepared.chosen(f"ridge/{layer}", lambda: _RIDGE)) + 1e-30
-        ranked = eligible_slots(network, self._degrees, budget, least=2)
+        adjacency = network.double_covers[layer]
+        degrees = csr.degrees(adjacency)
+        self._degrees = degrees
+        self._mean_degree = max(adjacency.nnz / max(np.count_nonzero(degrees), 1), 1)
+        self._ridge = abs(prepared.chosen(f"ridge/{layer}", lambda: _RIDGE)) + _MIN_RIDGE
+
+        ranked = eligible_slots(network, degrees, budget, least=_MIN_CORE_DEGREE)
         share = prepared.chosen(
-            f"core/{layer}", lambda: core_share(network, self._degrees, ranked, budget)
+            f"core/{layer}", lambda: core_share(network, degrees, ranked, budget)
         )
-        self.resolvent = Resolvent(
-            adjacency if values is None else csr.valued(adjacency, values),
-            self.damping_of(self._degrees),
-            core_of(network, ranked, share, budget),
-            prepared.kept.pop(f"resolvent/{layer}", None) if values is None else None,
-        )
+        core = core_of(network, ranked, share, budget)
+        if values is None:
+            packed = prepared.kept.pop(f"resolvent/{layer}", None)
+            self.resolvent = Resolvent(adjacency, self.damping_of(degrees), core, packed)
+        else:
+            valued = csr.valued(adjacency, values)
+            self.resolvent = Resolvent(valued, self.damping_of(degrees), core)
+
+    def damping_of(self, degrees: Indices) -> Floats:
+        """Return the damping of slots of these degrees, which is √λ at the mean degree.
+
+        It is larger for a hub, whose row then counts for less, and whose column is shrunk more.
+        """
+        ridge = self._ridge * self._mean_degree
+        relative_degrees = (degrees + 1) / (self._mean_degree + 1)
+        return np.sqrt(ridge) * relative_degrees**_HUB_POWER
 
     def features(self, u: Indices, v: Indices, linked: Flags) -> Floats:
-        """Return a row for each pair of slots, as if those that are `linked` were not."""
-        block, damping = self.resolvent.block(u, v), self.resolvent.damping.astype(np.float32)
-        left, right = damping[u], damping[v]
+        """Return the three columns for pairs of slots, as if those that are `linked` were not."""
+        block = self.resolvent.block(u, v)
+        damping = self.resolvent.damping.astype(np.float32)
+        damping_u = damping[u]
+        damping_v = damping[v]
         if linked.any():
-            ends = u[linked], v[linked]
-            left[linked], right[linked] = lesser = [
-                self.damping_of(self._degrees[end] - 1) for end in ends
-            ]
-            for part, own in zip(block, self.resolvent.without_link(*ends, *lesser), strict=True):
-                part[linked] = own
-        first, second = block.first.imag.clip(1e-9), block.second.imag.clip(1e-9)
-        features = np.empty((3, len(u)), np.float32)
-        features[0] = block.between.real * left / second
-        features[1] = block.between.real * right / first
-        features[2] = block.between.imag / np.sqrt(first * second)
-        return np.arcsinh(-10 * features).T
+            # Without the link, each end has one degree less, and so less damping.
+            lesser_u = self.damping_of(self._degrees[u[linked]] - 1)
+            lesser_v = self.damping_of(self._degrees[v[linked]] - 1)
+            unlinked = self.resolvent.without_link(u[linked], v[linked], lesser_u, lesser_v)
+            damping_u[linked] = lesser_u
+            damping_v[linked] = lesser_v
+            block.first[linked] = unlinked.first
+            block.second[linked] = unlinked.second
+            block.between[linked] = unlinked.between
+
+        precision_u = block.first.imag.clip(_MIN_PRECISION)
+        precision_v = block.second.imag.clip(_MIN_PRECISION)
+        prediction_for_v = -block.between.real * damping_u / precision_v
+        prediction_for_u = -block.between.real * damping_v / precision_u
+        partial_correlation = -block.between.imag / np.sqrt(precision_u * precision_v)
+        scores = np.array([prediction_for_v, prediction_for_u, partial_correlation], np.float32)
+        return np.arcsinh(_GAIN * scores).T
 
     def coefficients(self, slots: Indices, target: int) -> Floats:
         """Return the weight of each slot's links in the regression for those of `target`."""
-        block = self.resolvent.block(*csr.as_pairs(slots, np.full(len(slots), target)))
-        return -block.between.imag / block.second.imag.clip(1e-9)
+        u, v = csr.as_pairs(slots, np.full(len(slots), target))
+        block = self.resolvent.block(u, v)
+        return -block.between.imag / block.second.imag.clip(_MIN_PRECISION)
 
-    def damping_of(self, degrees: Indices) -> Floats:
-        """A hub's row counts for less, and its column is shrunk more."""
-        ridge = self._ridge * self._mean
-        return np.sqrt(ridge) * ((degrees + 1) / (self._mean + 1)) ** _HUB_POWER
+    def propose(self, request: Request, n_proposals: float) -> Pairs:
+        """Propose to each node the partners with the best predictions.
 
-    def propose(self, request: Request, usual: float) -> Pairs:
-        resolvent, (asking, asked) = self.resolvent, request.query.slots
-        slots, partners = (
-            asking[request.nodes],
-            np.flatnonzero(request.allowed & resolvent.core[asked]),
-        )
-        if len(partners):
-            columns = np.cumsum(resolvent.core)[asked[partners]] - 1
-            scale = -1 / resolvent.diagonal[asked[partners]].imag
-            return request.best(
-                lambda: resolvent.real_rows(slots)[:, columns] * scale, partners, usual
-            )
+        They come from the core. If it has none, it may be the side that asks.
+        """
+        asking_slots, partner_slots = request.query.slots
+        slots = asking_slots[request.nodes]
+        core_partners = np.flatnonzero(request.allowed & self.resolvent.core[partner_slots])
+        if len(core_partners):
+            partners = core_partners
+            score = self._scores_in_core
+        else:
+            core_asks = self.resolvent.core[slots].any()
+            pool_size = _POOLS_OUTSIDE_CORE * request.pool_size if core_asks else 0
+            partners = largest(request.query.degrees, request.allowed, pool_size)
+            score = self._scores_outside_core
+        return request.best(lambda: score(slots, partner_slots[partners]), partners, n_proposals)
 
-        def from_core() -> Floats:
-            scores = np.full((len(slots), len(partners)), -np.inf, np.float32)
-            scores[inside] = -resolvent.real_columns(asked[partners], slots[inside]).T
-            return scores
+    def _scores_in_core(self, slots: Indices, partners: Indices) -> Floats:
+        """Return −T_uv/P_vv up to a factor for each row, for any slots u and core slots v."""
+        columns = self.resolvent.places_in_core(partners)
+        scales = -1 / self.resolvent.diagonal[partners].imag
+        return self.resolvent.real_rows(slots)[:, columns] * scales
 
-        inside = resolvent.core[slots]
-        partners = largest(
-            request.query.degrees, request.allowed, 4 * request.pool_size * bool(inside.any())
-        )
-        return request.best(from_core, partners, usual)
+    def _scores_outside_core(self, slots: Indices, partners: Indices) -> Floats:
+        """Return −T_uv for slots u and slots v outside the core, or −∞ if u is outside it too."""
+        in_core = self.resolvent.core[slots]
+        scores = np.full((len(slots), len(partners)), -np.inf, np.float32)
+        scores[in_core] = -self.resolvent.real_columns(partners, slots[in_core]).T
+        return scores
 
 
 def eligible_slots(network: Network, degrees: Indices, budget: Budget, least: int) -> Indices:
-    """Return the slots of at least this degree, the busiest first. Of two sides, one is enough."""
-    eligible, groups = degrees >= least, network.space.groups()
-    size = round(_ONE_SIDE * budget.core)
-    for sides in zip(groups[: len(groups) // 2], groups[::-1], strict=False):
-        merits = [
-            (np.sort(degrees[side])[::-1][:size].sum(), -eligible[side].sum()) for side in sides
-        ]
-        eligible[sides[int(merits[0] >= merits[1])]] = False
+    """Return the slots that may be in the core, the busiest first: those of degree `least` or more.
+
+    Every link between two sides touches both, so one side is enough. It is the one whose core would
+    hold more links, or else the smaller.
+    """
+    eligible = degrees >= least
+    core_size = round(_ONE_SIDED_CORE * budget.core)
+
+    def merit(side: slice) -> tuple[int, int]:
+        descending = np.sort(degrees[side])[::-1]
+        return descending[:core_size].sum(), -eligible[side].sum()
+
+    groups = network.space.groups()
+    for index in range(len(groups) // 2):
+        side = groups[index]
+        other_side = groups[-1 - index]
+        dropped = other_side if merit(side) >= merit(other_side) else side
+        eligible[dropped] = False
     return np.argsort(-degrees * eligible, kind="stable")[: eligible.sum()]
 
 
@@ -119,56 +199,67 @@ def core_share(network: Network, degrees: Indices, ranked: Indices, budget: Budg
 
     A part of a sparse graph tells less than its cost, and the denser the graph, the more it tells.
     """
-    count, ample = max(len(ranked), 1), budget.core
+    n_eligible = max(len(ranked), 1)
     if len(network.space.groups()) > 1:
-        return min(_ONE_SIDE * ample / count, 1)
-    size = ample * max((ample / count) ** 0.55, 0.32) * (1 + degrees[ranked].sum() / count / 200)
-    return min(min(size, _MOST * ample) / count, 1)
+        size = _ONE_SIDED_CORE * budget.core
+    else:
+        for_size = max((budget.core / n_eligible) ** _CORE_DECAY, _MIN_CORE)
+        mean_degree = degrees[ranked].sum() / n_eligible
+        for_density = 1 + mean_degree / _DEGREE_THAT_DOUBLES_CORE
+        size = min(budget.core * for_size * for_density, _MAX_CORE * budget.core)
+    return min(size / n_eligible, 1)
 
 
 def core_of(network: Network, ranked: Indices, share: float, budget: Budget) -> Flags:
+    """Mark the first `share` of the `ranked` slots, but never more than a core may have."""
+    size = min(round(abs(share) * len(ranked)), _MAX_CORE * budget.core)
     core = np.zeros(network.space.n_slots, bool)
-    core[ranked[: min(round(abs(share) * len(ranked)), _MOST * budget.core)]] = True
+    core[ranked[:size]] = True
     return core
 
 
 def outgrown(prepared: Prepared, network: Network) -> bool:
-    """Whether `network` is too large for the cores that a model was fitted with."""
+    """Return whether `network` is too large for the cores that a model was fitted with."""
     budget = prepared.spec.budget
     for layer in range(len(network.layers)):
-        if share := prepared.choices.get(f"core/{layer}"):
-            ranked = eligible_slots(
-                network, csr.degrees(network.double_covers[layer]), budget, least=2
-            )
-            if share * len(ranked) > 1.1 * _MOST * budget.core:
-                return True
+        share = prepared.choices.get(f"core/{layer}")
+        if not share:
+            continue
+        degrees = csr.degrees(network.double_covers[layer])
+        n_eligible = len(eligible_slots(network, degrees, budget, least=_MIN_CORE_DEGREE))
+        if share * n_eligible > _CORE_TOLERANCE * _MAX_CORE * budget.core:
+            return True
     return False
 
 
 def regression_of(prepared: Prepared, layer: int) -> Regression:
+    """Return the regression on the layer's bare links. Callers share it through `prepared.once`."""
     return Regression(prepared, layer)
 
 
 def worth_keeping(prepared: Prepared) -> dict[str, Floats]:
-    layers = range(len(prepared.network.layers))
-    found = {f"resolvent/{t}": prepared.once(regression_of, t).resolvent.packed() for t in layers}
-    return {name: own for name, own in found.items() if own is not None}
+    """Return the arrays that a saved model should hold, by their names in `Prepared.kept`."""
+    kept = {}
+    for layer in range(len(prepared.network.layers)):
+        packed = prepared.once(regression_of, layer).resolvent.packed()
+        if packed is not None:
+            kept[f"resolvent/{layer}"] = packed
+    return kept
 
 
 def _features(batch: Batch) -> Floats:
-    pairs = batch.once(view_pairs, False)
-    return batch.prepared.once(regression_of, batch.layer).features(
-        pairs.first, pairs.second, pairs.linked
-    )
+    pairs = pairs_in_layer(batch)
+    regression = batch.prepared.once(regression_of, batch.layer)
+    return regression.features(pairs.first, pairs.second, pairs.linked)
 
 
 def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
-    usual = 25 if prepared.once(_has_walks) else 130
-    yield prepared.once(regression_of, request.query.layer).propose(request, usual)
+    n_proposals = _PROPOSALS_BESIDE_WALKS if prepared.once(_has_walks) else _PROPOSALS_WITHOUT_WALKS
+    yield prepared.once(regression_of, request.query.layer).propose(request, n_proposals)
 
 
 def _has_walks(prepared: Prepared) -> bool:
-    return affordable(prepared.network, prepared.spec)
+    return walks_are_affordable(prepared.network, prepared.spec)
 
 
-SIGNAL = Signal("self_regression", _features, pays_on=by_layer, propose=_propose)
+SIGNAL = Signal("self_regression", _features, pays_on=pays_if_separable, propose=_propose)
