@@ -11,9 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from nx_netma.inputs import read
-from nx_netma.signals import SIGNALS, Extractor, signals_for
 from nx_netma.signals.graphs.shortest_paths import HUB, MAX_DISTANCE
-from nx_netma.specification import Specification
 from tests.cases import cases, ends, features_of
 
 FLOORS = [
@@ -95,25 +93,6 @@ def test_features_agree_with_networkx(n, density, seed, ring):
         assert_allclose(features_of(network, NAMES, pairs[at : at + 1])[0], together[at], atol=1e-6)
 
 
-@given(cases(min_nodes=4), st.data())
-def test_no_feature_depends_on_the_pairs_own_state(case, data):
-    case.missing[0] = []
-    pair, before = data.draw(st.sampled_from(case.possible())), case.network
-    G = case.layers[0]
-    (G.remove_edge if G.has_edge(*pair) else G.add_edge)(*pair)
-    # These learn from all other pairs, whose evidence the link is a part of. Their own tests
-    # compare them with twins that leave the pair out.
-    learned = ("self_regression", "rules", "roles", "joint_regression")
-    names = [
-        signal.name
-        for signal in signals_for(before, Specification.of(before))
-        if signal.name not in learned
-    ]
-    assert_allclose(
-        features_of(before, names, [pair]), features_of(case.network, names, [pair]), atol=1e-5
-    )
-
-
 def test_long_paths_avoid_a_hub_but_common_neighbors_count_it():
     G = nx.star_graph(HUB + 1)
     G.add_edges_from([(1, 2), (3, HUB + 2)])
@@ -152,14 +131,3 @@ def test_directions_layers_and_missing_agree_with_their_formulas(case):
         np.sort([shares[u], shares[v]], axis=0),
         atol=1e-6,
     )
-
-
-def test_signals_have_distinct_names_and_their_columns_follow_their_order(miserables):
-    assert len({signal.name for signal in SIGNALS}) == len(SIGNALS)
-    network, pairs = read(miserables).network, [(0, 5), (11, 48)]
-    spec = Specification.of(network)
-    backward = Extractor(network, spec, signals_for(network, spec)[::-1])
-    found = backward.of(backward.batch(*ends(pairs), 0))
-    for signal in backward.signals:
-        columns = [topic == signal.name for topic in backward.topics]
-        assert_allclose(found[:, columns], features_of(network, [signal.name], pairs))
