@@ -15,7 +15,7 @@ from nx_netma.signals import Batch, Extractor
 from nx_netma.signals.graphs.shortest_paths import HUB
 from nx_netma.signals.graphs.typed_paths import TypedGraph
 from nx_netma.signals.graphs.view import View, view_pairs
-from nx_netma.signals.graphs.walks import Walks, walks
+from nx_netma.signals.graphs.walks import WalkSums, walks
 from nx_netma.signals.relations import rules
 from nx_netma.signals.relations.other_layers import states
 from nx_netma.signals.structure import three_steps
@@ -24,7 +24,7 @@ _WALKS_PER_LINK = 8
 """More walks sharpen the order of the best pairs, and each pair reached costs its features."""
 
 _MERGE_LAYERS = False
-"""Walks of three steps stay within the pair's own layer."""
+"""WalkSums of three steps stay within the pair's own layer."""
 
 
 class HardNegatives(Protocol):
@@ -50,7 +50,7 @@ def hard_negatives_for(features: Extractor, layer: int, n_links: int) -> HardNeg
     return _TypedWalks(features, layer, n_links)
 
 
-def walks_in_layer(batch: Batch) -> Walks:
+def walks_in_layer(batch: Batch) -> WalkSums:
     """Return the sums over the pairs' short paths in their layer, which the signals share."""
     return batch.once(walks, _MERGE_LAYERS)
 
