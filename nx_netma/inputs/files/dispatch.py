@@ -1,4 +1,9 @@
-"""Reading a network, whatever its form."""
+"""Choosing the parser for a file or a DataFrame, and naming the file in the parser's errors.
+
+A graph format is known by its first bytes or its extension, and has a parser of its own. Anything
+else is a table, whose layout (a matrix, lists of partners, baskets or an edge list) is told from
+its cells. The hint `format` overrules both.
+"""
 
 import os
 import re
@@ -8,13 +13,15 @@ from dataclasses import replace
 from typing import Any
 
 from .contents import Contents, FileError, Hints
+from .graph_formats.gdf import read_gdf
+from .graph_formats.gexf import read_gexf
+from .graph_formats.gml import read_gml
+from .graph_formats.graphml import read_graphml
 from .graph_formats.json_graphs import read_json
 from .graph_formats.matrix_market import read_matrix_market
 from .graph_formats.pajek import read_pajek
 from .graph_formats.rdf import read_rdf
-from .graph_formats.text_graphs import read_gdf, read_gml
 from .graph_formats.ucinet import read_dl
-from .graph_formats.xml_graphs import read_gexf, read_graphml
 from .sources.archives import OF_LINKS, Source, name_of, unpacked
 from .sources.decoding import decode
 from .sources.formats import recognize
@@ -37,64 +44,158 @@ _GRAPH_READERS: dict[str, Callable[[Any, Hints, list[str]], Contents]] = {
     "dl": read_dl,
     "rdf": read_rdf,
 }
+_XML_FORMATS = ("graphml", "gexf")
+
+_BINARY_TABLE_SIGNATURES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf")
+"""The first bytes of a zipped workbook, of Parquet and of an old Excel workbook."""
+
+_MAX_REASON_LENGTH = 200
+"""A parser's error may quote a whole line of the file, so a message cuts it to this length."""
+
+# To try a DataFrame as a matrix, every cell is turned into text. A long edge list is spared this
+# cost: it has too many rows, or its first column repeats a label within the first rows.
 _MAX_MATRIX_ROWS = 100_000
+_ROWS_CHECKED_FOR_REPEATS = 200
+
+_MULTIPLEX_WIDTH = 4
+"""The cells in a row of a multiplex edge list: layer, node, node and weight."""
 
 
 def read_contents(given: Any, hints: Hints) -> Contents:
+    """Return the network in a path, an open file or a DataFrame."""
     notes: list[str] = []
     with naming(given):
-        if not is_file(given):
-            return _of_typed(frame_table(given), hints, notes)
-        source = unpacked(given, hints.sheet, OF_LINKS, notes)
-        hints = replace(hints, encoding="utf-8") if source.decoded else hints
-        packed = source.data.startswith((b"PK\x03\x04", b"PAR1", b"\xd0\xcf"))
-        kind = hints.format if hints.format and not packed else recognize(source)
-        if kind in _GRAPH_READERS:
-            return _of_graph(str(kind), source, hints, notes)
-        if kind == "parquet":
-            return _of_typed(parquet_table(source.data), hints, notes)
-        if kind == "sif" and not hints.delimiter:
-            hints = replace(hints, delimiter="\t" if b"\t" in source.data else " ")
-        if kind == "baskets" and not hints.delimiter:  # Many rows hold one item, and no separator.
-            marks = [mark for mark in "\t;," if mark.encode() in source.data]
-            hints = replace(
-                hints, delimiter=max(marks or " ", key=lambda m: source.data.count(m.encode()))
-            )
-        rows = rows_of(source, kind, hints, OF_LINKS, notes)
-        return _of_rows(rows, hints.format or kind, source.name, hints, notes)
+        if is_file(given):
+            return _read_file(given, hints, notes)
+        return _read_typed_table(frame_table(given), hints, notes)
 
 
 def is_file(given: Any) -> bool:
-    return isinstance(given, str | os.PathLike) or not (
-        hasattr(type(given), "columns") or hasattr(given, "column_names")
-    )
+    """Return whether `given` is to be read as a file, as is anything but a DataFrame."""
+    if isinstance(given, str | os.PathLike):
+        return True
+    is_frame = hasattr(type(given), "columns") or hasattr(given, "column_names")
+    return not is_frame
+
+
+@contextmanager
+def naming(given: Any) -> Iterator[None]:
+    """Turn a `FileError` in the block into a `ValueError` that names the file and the line."""
+    try:
+        yield
+    except FileError as error:
+        place = name_of(given)
+        if error.line:
+            unit = "line" if is_file(given) else "row"
+            place += f", {unit} {error.line}"
+        raise ValueError(f"{place}: {error}") from None
 
 
 def rows_of(
-    source: Source, kind: str | None, hints: Hints, usual: re.Pattern[str], notes: list[str]
+    source: Source,
+    file_format: str | None,
+    hints: Hints,
+    usual_names: re.Pattern[str],
+    notes: list[str],
 ) -> Rows:
-    if kind == "workbook":
-        return sheet_rows(source.data, None if notes else hints.sheet, usual, notes)
-    return split_rows(
-        decode(source.data, "utf-8" if source.decoded else hints.encoding, notes), hints, notes
-    )
+    """Return the rows of a workbook or of a text file.
+
+    Of several sheets, the one whose name matches `usual_names` is taken, unless a hint names one.
+    """
+    if file_format == "workbook":
+        # Only an archive leaves a note before this step, and then `sheet` named a file in it.
+        sheet = None if notes else hints.sheet
+        return sheet_rows(source.data, sheet, usual_names, notes)
+    encoding = "utf-8" if source.decoded else hints.encoding
+    return split_rows(decode(source.data, encoding, notes), hints, notes)
 
 
-def _of_rows(rows: Rows, kind: str | None, name: str, hints: Hints, notes: list[str]) -> Contents:
-    if kind in (None, "workbook") and not hints.columns and are_nominations(rows):
-        kind = "adjlist"
-    if kind in (None, "workbook", "matrix") and not hints.columns and not hints.layers:
-        if found := read_adjacency_table(rows, hints, notes):
-            return found
-        kind = shape_of(rows)
-    if kind == "baskets":
+def _read_file(given: Any, hints: Hints, notes: list[str]) -> Contents:
+    source = unpacked(given, hints.sheet, OF_LINKS, notes)
+    if source.decoded:
+        hints = replace(hints, encoding="utf-8")
+    file_format = _format_of(source, hints)
+    if file_format is not None and file_format in _GRAPH_READERS:
+        return _read_graph_format(source, file_format, hints, notes)
+    if file_format == "parquet":
+        return _read_typed_table(parquet_table(source.data), hints, notes)
+    if file_format == "sif" and not hints.delimiter:
+        hints = replace(hints, delimiter=_sif_delimiter(source.data))
+    if file_format == "baskets" and not hints.delimiter:
+        hints = replace(hints, delimiter=_basket_delimiter(source.data))
+    rows = rows_of(source, file_format, hints, OF_LINKS, notes)
+    return _read_rows(rows, hints.format or file_format, source.name, hints, notes)
+
+
+def _format_of(source: Source, hints: Hints) -> str | None:
+    """Return the format in which to open a file, or None for a table of text.
+
+    A workbook or Parquet is opened as such whatever the hint says, which then gives its layout.
+    """
+    if hints.format and not source.data.startswith(_BINARY_TABLE_SIGNATURES):
+        return hints.format
+    return recognize(source)
+
+
+def _sif_delimiter(data: bytes) -> str:
+    """Return SIF's separator. A file with any tab is split by tabs, so labels may hold spaces."""
+    return "\t" if b"\t" in data else " "
+
+
+def _basket_delimiter(data: bytes) -> str:
+    """Return the commonest of tab, semicolon and comma, or a space if there is none of them.
+
+    The usual detection looks for rows that split alike, but many baskets hold a single item.
+    """
+    counts = {delimiter: data.count(delimiter.encode()) for delimiter in "\t;,"}
+    commonest = max(counts, key=counts.__getitem__)
+    return commonest if counts[commonest] else " "
+
+
+def _read_graph_format(
+    source: Source, file_format: str, hints: Hints, notes: list[str]
+) -> Contents:
+    """Run the format's parser, and report whatever it stumbles over as a fault of the file."""
+    notes.append(file_format)
+    data: bytes | str
+    if file_format in _XML_FORMATS and not hints.encoding:
+        data = source.data  # XML declares its own encoding.
+    else:
+        data = decode(source.data, hints.encoding, notes)
+    try:
+        return _GRAPH_READERS[file_format](data, hints, notes)
+    except (FileError, MemoryError, ImportError):
+        raise
+    except Exception as error:  # A malformed file can cause any exception.
+        reason = _reason_for(error)[:_MAX_REASON_LENGTH]
+        raise FileError(f"this is not valid {file_format} ({reason}); see --format") from None
+
+
+def _reason_for(error: Exception) -> str:
+    """Return what a parser's exception says about the file."""
+    if isinstance(error, KeyError):
+        return f"it lacks {error}"
+    return str(error) or "it ends early"
+
+
+def _read_rows(
+    rows: Rows, layout: str | None, file_name: str, hints: Hints, notes: list[str]
+) -> Contents:
+    """Return the network in rows of text. `layout` is the format, as far as it is known."""
+    if not hints.columns:  # To name the columns with the nodes is to say that rows are links.
+        is_undecided = layout in (None, "workbook")
+        if is_undecided and are_nominations(rows):
+            layout = "adjlist"
+        elif (is_undecided or layout == "matrix") and not hints.layers:
+            matrix = read_adjacency_table(rows, hints, notes)
+            if matrix is not None:
+                return matrix
+            layout = shape_of(rows)
+    if layout == "baskets":
         return read_baskets(rows, hints, notes)
-    if kind in ("adjlist", "sif") and not hints.columns:
-        return read_lists(rows, hints, notes, related=kind == "sif")
-    layered = (
-        "multiplex" in name and rows.usual_width() == 4 and all(map(str.isdecimal, rows[-1][:3]))
-    )
-    if layered and not hints.layers and not hints.columns:
+    if layout in ("adjlist", "sif") and not hints.columns:
+        return read_lists(rows, hints, notes, related=layout == "sif")
+    if _seems_multiplex(rows, file_name) and not hints.layers and not hints.columns:
         raise FileError(
             "its rows seem to be layer, node, node and weight; pass --layers 1 to read the layers, "
             "or name the nodes' columns with --columns"
@@ -102,60 +203,55 @@ def _of_rows(rows: Rows, kind: str | None, name: str, hints: Hints, notes: list[
     return read_edge_rows(rows, hints, notes)
 
 
-def _of_typed(table: Table, hints: Hints, notes: list[str]) -> Contents:
+def _seems_multiplex(rows: Rows, file_name: str) -> bool:
+    """Return whether the file's name and last row suggest rows of layer, node, node and weight."""
+    if "multiplex" not in file_name or rows.usual_width() != _MULTIPLEX_WIDTH:
+        return False
+    layer_and_nodes = rows[-1][: _MULTIPLEX_WIDTH - 1]
+    return all(cell.isdecimal() for cell in layer_and_nodes)
+
+
+def _read_typed_table(table: Table, hints: Hints, notes: list[str]) -> Contents:
+    """Return the network in a DataFrame or Parquet, which is a matrix or else an edge list."""
     if len(table.columns) < 2:
         raise FileError("a link needs two nodes, but there are not two columns")
-    numeric = all(isinstance(own[0], int | float | None) for own in table.columns[1:] if own)
-    if (
-        numeric
-        and 0 < len(table.lines) <= _MAX_MATRIX_ROWS
-        and hints.format != "edges"
-        and not hints.columns
-        and not hints.layers
-    ):
-        head = table.where(table.lines <= 200)
-        wide = len(table.columns) >= len(table.lines) or len(set(map(str, head.columns[0]))) == len(
-            head.lines
-        )
-        if wide or hints.format == "matrix":
-            rows, labels = as_text(table)
-            if found := read_adjacency_table(rows, hints, notes):
-                return _relabeled(found, labels)
+    if _may_be_matrix(table, hints):
+        rows, typed_labels = as_text(table)
+        matrix = read_adjacency_table(rows, hints, notes)
+        if matrix is not None:
+            return _with_typed_labels(matrix, typed_labels)
     return read_edge_table(table, hints, notes)
 
 
-def _relabeled(contents: Contents, labels: dict[str, Any]) -> Contents:
-    def own(node: Any) -> Any:
-        return (node[0], own(node[1])) if isinstance(node, tuple) else labels.get(node, node)
+def _may_be_matrix(table: Table, hints: Hints) -> bool:
+    """Return whether a typed table is worth trying as a matrix, with labels in its first column."""
+    n_rows = len(table.lines)
+    if hints.format == "edges" or hints.columns or hints.layers:
+        return False
+    if not 0 < n_rows <= _MAX_MATRIX_ROWS:
+        return False
+    first_entries = [column[0] for column in table.columns[1:]]
+    if not all(isinstance(entry, int | float | None) for entry in first_entries):
+        return False
+    if hints.format == "matrix" or len(table.columns) >= n_rows:
+        return True
+    row_labels = table.columns[0][:_ROWS_CHECKED_FOR_REPEATS]
+    return len(set(map(str, row_labels))) == len(row_labels)
+
+
+def _with_typed_labels(contents: Contents, typed_labels: dict[str, Any]) -> Contents:
+    """Give back their types to the labels of a matrix that was read as text."""
+
+    def typed(node: Any) -> Any:
+        if isinstance(node, tuple):
+            side_title, label = node
+            return side_title, typed(label)
+        return typed_labels.get(node, node)
 
     return replace(
         contents,
-        nodes={own(node): data for node, data in contents.nodes.items()},
-        links=[(own(u), own(v), data) for u, v, data in contents.links],
-        missing=[(own(u), own(v), data) for u, v, data in contents.missing],
-        side=contents.side and set(map(own, contents.side)),
+        nodes={typed(node): data for node, data in contents.nodes.items()},
+        links=[(typed(u), typed(v), data) for u, v, data in contents.links],
+        missing=[(typed(u), typed(v), data) for u, v, data in contents.missing],
+        side=None if contents.side is None else set(map(typed, contents.side)),
     )
-
-
-def _of_graph(kind: str, source: Source, hints: Hints, notes: list[str]) -> Contents:
-    notes.append(kind)
-    declares_encoding = kind in ("graphml", "gexf") and not hints.encoding
-    data = source.data if declares_encoding else decode(source.data, hints.encoding, notes)
-    try:
-        return _GRAPH_READERS[kind](data, hints, notes)
-    except (FileError, MemoryError, ImportError):
-        raise
-    except Exception as error:  # A malformed file can cause anything.
-        reason = (
-            f"it lacks {error}" if isinstance(error, KeyError) else str(error) or "it ends early"
-        )
-        raise FileError(f"this is not valid {kind} ({reason[:200]}); see --format") from None
-
-
-@contextmanager
-def naming(given: Any) -> Iterator[None]:
-    try:
-        yield
-    except FileError as error:
-        place = f", {'line' if is_file(given) else 'row'} {error.line}" if error.line else ""
-        raise ValueError(f"{name_of(given)}{place}: {error}") from None

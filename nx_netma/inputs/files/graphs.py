@@ -1,24 +1,31 @@
-"""From what files hold to NetworkX graphs."""
+"""From the contents of files to NetworkX graphs: one for each layer, all on the same nodes."""
 
-import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from nx_netma.display.labels import Labels, is_sided
-from nx_netma.display.text import counted
+from nx_netma.display.labels import Labels
 from nx_netma.inputs.libraries.networkx_graphs import HEADERS, MISSING
 from nx_netma.runtime.flags import MAX_LAYERS, in_natural_order
 
-from .contents import Contents, FileError, Hints, Link
+from .contents import Contents, FileError, Hints, Link, NamedContents
 from .dispatch import naming, read_contents
+from .merged_nodes import MergedNodes, merge_nodes
+from .remarks import file_doubts, file_summary, node_table_summary
 from .side_files import read_node_table, read_pairs
 from .sources.archives import name_of
+
+_SAMPLED_TABLE_LINKS = 1000
+"""A table's columns name its attributes, except those in a dict that NetworkX wrote after each row.
+These are looked for in the first links only, which spares a pass over a long table."""
+
+_MAX_LISTED_ATTRIBUTES = 12
+"""An error lists at most this many attributes, to stay readable."""
 
 
 @dataclass(frozen=True)
@@ -27,219 +34,212 @@ class Loaded:
 
     layers: list[nx.Graph]
     files: list[Contents]
-    """The one that each layer came from."""
+    """The file that each layer came from."""
     titles: list[str]
+    """The name of each layer, for the user."""
     notes: list[str]
+    """A line for each file, which says how it was understood."""
     described: list[str]
-    """The columns of the node table."""
+    """The node attributes that came from the node table."""
     doubts: list[str] = field(default_factory=list)
+    """Other readings that are nearly as likely, each with its file's name."""
+
+
+class _NodeTableReport(NamedTuple):
+    """A node table's line of summary and its attributes. Both are empty if there is no table."""
+
+    notes: list[str]
+    columns: list[str]
 
 
 def load_network(sources: Sequence[Any], hints: Hints, nodes: Any, missing: Any) -> Loaded:
-    return assemble(
-        [(name_of(each), read_contents(each, hints)) for each in sources], hints, nodes, missing
-    )
+    """Read each of `sources`, and assemble their layers."""
+    files = [(name_of(source), read_contents(source, hints)) for source in sources]
+    return assemble(files, hints, nodes, missing)
 
 
-def assemble(files: list[tuple[str, Contents]], hints: Hints, nodes: Any, missing: Any) -> Loaded:
-    attributes: dict[Hashable, dict[str, Any]] = {}
-    for _, file in files[::-1]:
-        for node, own in file.nodes.items():
-            attributes[node] = attributes[node] | own if node in attributes else own
-    side = _side(files, attributes, hints)
-    notes: list[str] = []
-    described: dict[str, Any] = {}
-    labels = (
-        Labels(_in_order(attributes, side)) if nodes is not None or missing is not None else None
-    )
-    if labels is not None and nodes is not None:
-        table = read_node_table(nodes, hints, labels, notes)
-        new = [node for node in table if node not in attributes]
-        about = f" ({'; '.join(notes)})" * bool(notes)
-        notes = [
-            f"{name_of(nodes)}: {counted(len(table), 'node')}, "
-            f"{len(new)} of them without links{about}"
-        ]
-        if side is not None and sum(node in side for node in table) > (len(table) - len(new)) / 2:
-            side.update(new)
-        for node, own in table.items():
-            attributes[node] = attributes.get(node, {}) | own
-            described |= dict.fromkeys(own)
-    ordered = _in_order(attributes, side)
-    unknown = [] if missing is None else read_pairs(missing, hints, Labels(ordered))
-    for node in ordered if side is not None else ():
-        attributes[node] = attributes[node] | {"bipartite": int(node not in (side or ()))}
+def assemble(files: list[NamedContents], hints: Hints, nodes: Any, missing: Any) -> Loaded:
+    """Return the layers of files that were read.
 
-    layers: list[nx.Graph] = []
-    origins: list[Contents] = []
-    titles, summaries = [], []
-    for name, file in files:
-        with naming(name):
-            parts = _layers(file, hints)
-        graphs = [
-            _graph(part, [(node, attributes[node]) for node in ordered], unknown)
-            for part in parts.values()
-        ]
-        for layer, G in zip(parts, graphs, strict=True):
-            G.graph |= {} if layer is None else {"name": layer}
-            titles.append(
-                name if layer is None else layer if len(files) == 1 else f"{name}:{layer}"
-            )
-        layers, origins = layers + graphs, origins + [file] * len(graphs)
-        summaries.append(_summary(name, file, graphs))
-    short = titles if hints.layers or files[0][1].layers else [Path(title).name for title in titles]
+    `nodes` is a table of node attributes, and `missing` a table of pairs whose state is unknown.
+    Each is a path, an open file, a DataFrame or None, and applies to every layer.
+    """
+    merged = merge_nodes(files, hints)
+    node_table = _add_node_table(merged, nodes, hints)
+    order = merged.in_order()
+    unknown_pairs = [] if missing is None else read_pairs(missing, hints, Labels(order))
+    merged.mark_sides()
+    ordered_nodes = {node: merged.attributes[node] for node in order}
+
+    layers = []
+    origins = []
+    titles = []
+    summaries = []
+    doubts = []
+    for file_name, file in files:
+        with naming(file_name):
+            parts = _split_into_layers(file, hints)
+        graphs = []
+        for layer_name, part in parts.items():
+            graphs.append(_graph_of(part, layer_name, ordered_nodes, unknown_pairs))
+            origins.append(file)
+            titles.append(_title(file_name, layer_name, n_files=len(files)))
+        layers += graphs
+        summaries.append(file_summary(file_name, file, graphs))
+        doubts += file_doubts(file_name, file)
+
+    if not hints.layers and not origins[0].layers:
+        titles = _without_folders(titles)
     return Loaded(
-        layers,
-        origins,
-        short if len(set(short)) == len(short) else titles,
-        summaries + notes,
-        list(described),
-        [f"{name}: {doubt}" for name, file in files for doubt in _doubts(file)],
+        layers=layers,
+        files=origins,
+        titles=titles,
+        notes=summaries + node_table.notes,
+        described=node_table.columns,
+        doubts=doubts,
     )
 
 
 def attribute_named(file: Contents, wanted: str, flag: str) -> str:
-    """Return the edge attribute with this name in any case, or of the column with this number."""
+    """Return the edge attribute with this name in any case, or of the column with this number.
+
+    `flag` is the option that asked for it, which the error names if there is no such attribute.
+    """
     names = attribute_names(file)
-    found = [n for n in names if n == wanted] or [
-        n for n in names if n.casefold() == wanted.casefold()
-    ]
-    if not found and wanted.isdecimal() and int(wanted) in (file.attributes or {}):
-        found = [(file.attributes or {})[int(wanted)]]
-    if not found:
-        have = f"they have {', '.join(map(repr, names[:12]))}" if names else "they have none"
-        raise FileError(f"{flag} names {wanted!r}, which is no attribute of its links; {have}")
-    return found[0]
+    if wanted in names:
+        return wanted
+    for name in names:
+        if name.casefold() == wanted.casefold():
+            return name
+    by_column = file.attributes or {}
+    if wanted.isdecimal() and int(wanted) in by_column:
+        return by_column[int(wanted)]
+    listed = ", ".join(map(repr, names[:_MAX_LISTED_ATTRIBUTES])) or "none"
+    raise FileError(
+        f"{flag} names {wanted!r}, which is no attribute of its links; they have {listed}"
+    )
 
 
 def attribute_names(file: Contents) -> list[str]:
-    some = file.links if file.attributes is None else file.links[:1000]
-    return list(
-        dict.fromkeys(
-            [*(file.attributes or {}).values(), *(str(n) for *_, data in some for n in data)]
-        )
-    )
+    """Return the names of the links' attributes, in the order in which they first occur."""
+    if file.attributes is None:
+        names = []
+        links = file.links
+    else:
+        names = list(file.attributes.values())
+        links = file.links[:_SAMPLED_TABLE_LINKS]
+    names += [str(name) for _, _, data in links for name in data]
+    return list(dict.fromkeys(names))
 
 
-def _in_order(nodes: dict[Hashable, Any], side: set[Hashable] | None) -> list[Hashable]:
-    """Sorted as text, so that every form of a network gives the same predictions."""
-    if side and all(map(is_sided, nodes)):
-        return sorted(nodes, key=lambda node: (node not in side, str(node[1])))  # type: ignore[index]
-    return sorted(nodes, key=lambda node: (str(node), type(node).__name__))
+def _add_node_table(merged: MergedNodes, given: Any, hints: Hints) -> _NodeTableReport:
+    """Read the node table, if one is given, into `merged`. Return what it held."""
+    if given is None:
+        return _NodeTableReport(notes=[], columns=[])
+    notes: list[str] = []
+    table = read_node_table(given, hints, Labels(merged.in_order()), notes)
+    n_linked = len(merged.attributes)
+    merged.add_table(table)
+    n_unlinked = len(merged.attributes) - n_linked
+    summary = node_table_summary(name_of(given), notes, n_nodes=len(table), n_unlinked=n_unlinked)
+    columns = dict.fromkeys(name for row in table.values() for name in row)
+    return _NodeTableReport(notes=[summary], columns=list(columns))
 
 
-def _side(
-    files: list[tuple[str, Contents]], nodes: dict[Hashable, dict[str, Any]], hints: Hints
-) -> set[Hashable] | None:
-    sides = [file.side for _, file in files if file.side is not None]
-    if hints.bipartite is False:
-        for own in nodes.values():
-            own.pop("bipartite", None)
-    if hints.bipartite and not sides:
-        declared = [str(own["bipartite"]) for own in nodes.values() if "bipartite" in own]
-        if len(declared) < len(nodes) or len(set(declared)) != 2:
-            raise ValueError(
-                "--bipartite needs a table, or a node attribute 'bipartite' with two values"
-            )
-    if not sides:
-        return None
-    side: set[Hashable] = set().union(*sides)
-    told_apart = {all(map(is_sided, file.nodes)) for _, file in files}
-    for name, file in files:
-        within = (
-            next((link for link in file.links if (link[0] in side) == (link[1] in side)), None)
-            if len(files) > 1 or file.attributes is None
-            else None
-        )
-        if within or len(told_apart) > 1:
-            raise ValueError(
-                f"{name}: its links do not all run between the two sides; give the two kinds of "
-                "node different labels, or pass --no-bipartite"
-            )
-    return side
+def _title(file_name: str, layer_name: str | None, *, n_files: int) -> str:
+    """Return the name by which the user knows a layer."""
+    if layer_name is None:
+        return file_name
+    if n_files == 1:
+        return layer_name
+    return f"{file_name}:{layer_name}"
 
 
-def _layers(file: Contents, hints: Hints) -> dict[str | None, Contents]:
-    if (wanted := hints.layers or file.layers) is None:
+def _without_folders(paths: list[str]) -> list[str]:
+    """Return the names of the files, unless it takes their folders to tell them apart."""
+    names = [Path(path).name for path in paths]
+    return names if len(set(names)) == len(names) else paths
+
+
+def _split_into_layers(file: Contents, hints: Hints) -> dict[str | None, Contents]:
+    """Return the file's layers by name. A file without layers is one, whose name is None."""
+    attribute = _layer_attribute(file, hints)
+    if attribute is None:
         return {None: file}
-    wanted = file.layers if file.layers and wanted in ("relation", "layer") else wanted
-    name, links = attribute_named(file, wanted, "--layers"), defaultdict(list)
+
+    links_by_layer = defaultdict(list)
     for link in file.links:
-        if name not in link[2]:
-            raise FileError(f"the link {link[:2]!r} has no {name!r}, so it is in no layer")
-        links[str(link[2][name])].append(link)
-    if not 0 < len(links) <= MAX_LAYERS:
+        u, v, data = link
+        if attribute not in data:
+            raise FileError(f"the link {(u, v)!r} has no {attribute!r}, so it is in no layer")
+        links_by_layer[str(data[attribute])].append(link)
+    n_layers = len(links_by_layer)
+    if not 0 < n_layers <= MAX_LAYERS:
         raise FileError(
-            f"{name!r} has {len(links):,} values, but there may be 1 to {MAX_LAYERS} layers"
+            f"{attribute!r} has {n_layers:,} values, but there may be 1 to {MAX_LAYERS} layers"
         )
-    order = in_natural_order(links)
-    return {
-        layer: replace(
-            file,
-            links=links[layer],
-            missing=[m for m in file.missing if str(m[2].get(name, layer)) == layer],
-        )
-        for layer in order
-    }
+
+    layers: dict[str | None, Contents] = {}
+    for name in in_natural_order(links_by_layer):
+        # An unknown pair that names no layer is unknown in all of them.
+        missing = [
+            (u, v, data) for u, v, data in file.missing if str(data.get(attribute, name)) == name
+        ]
+        layers[name] = replace(file, links=links_by_layer[name], missing=missing)
+    return layers
 
 
-def _graph(
-    file: Contents,
-    nodes: list[tuple[Hashable, dict[str, Any]]],
-    unknown: list[tuple[Hashable, Hashable]],
+def _layer_attribute(file: Contents, hints: Hints) -> str | None:
+    """Return the edge attribute whose values are the layers, or None if there are no layers."""
+    wanted = hints.layers or file.layers
+    if wanted is None:
+        return None
+    if file.layers and wanted in ("relation", "layer"):
+        wanted = file.layers  # These words stand for whatever the format calls its layers.
+    return attribute_named(file, wanted, "--layers")
+
+
+def _graph_of(
+    layer: Contents,
+    layer_name: str | None,
+    nodes: dict[Hashable, dict[str, Any]],
+    unknown_pairs: list[tuple[Hashable, Hashable]],
 ) -> nx.Graph:
-    repeats = _count_pairs(file.links, [node for node, _ in nodes], file.directed) < len(file.links)
-    G = [[nx.Graph, nx.DiGraph], [nx.MultiGraph, nx.MultiDiGraph]][repeats][file.directed]()
-    G.graph.update(zip(HEADERS, file.headers, strict=False))
-    G.add_nodes_from(nodes)
-    if repeats and all(
-        str(name).isidentifier() and name != "key" for name in attribute_names(file)
-    ):
-        for u, v, data in file.links:  # Several times quicker than a multigraph's add_edges_from.
+    """Return the graph of one layer, which is a multigraph if a pair repeats."""
+    n_pairs = _count_distinct_pairs(layer.links, list(nodes), directed=layer.directed)
+    has_repeats = n_pairs < len(layer.links)
+    if has_repeats:
+        G = nx.MultiDiGraph() if layer.directed else nx.MultiGraph()
+    else:
+        G = nx.DiGraph() if layer.directed else nx.Graph()
+
+    G.add_nodes_from(nodes.items())
+    if has_repeats and _attributes_can_be_keywords(layer):
+        for u, v, data in layer.links:  # Several times quicker than a multigraph's add_edges_from.
             G.add_edge(u, v, **data)
     else:
-        G.add_edges_from(file.links)
-    if pairs := unknown + [link[:2] for link in file.missing]:
-        G.graph[MISSING] = pairs
+        G.add_edges_from(layer.links)
+
+    G.graph.update(zip(HEADERS, layer.headers, strict=False))
+    missing_pairs = unknown_pairs + [(u, v) for u, v, _ in layer.missing]
+    if missing_pairs:
+        G.graph[MISSING] = missing_pairs
+    if layer_name is not None:
+        G.graph["name"] = layer_name
     return G
 
 
-def _count_pairs(links: list[Link], nodes: list[Hashable], directed: bool) -> int:
-    places = {node: place for place, node in enumerate(nodes)}
-    ends = np.array([[places[link[0]] for link in links], [places[link[1]] for link in links]], int)
-    ends = ends if directed else np.sort(ends, axis=0)
-    return int(np.count_nonzero(np.diff(np.sort(ends[0] * len(nodes) + ends[1]), prepend=-1)))
+def _attributes_can_be_keywords(file: Contents) -> bool:
+    """Return whether a multigraph's `add_edge`, which has a keyword `key`, takes the attributes."""
+    return all(name.isidentifier() and name != "key" for name in attribute_names(file))
 
 
-def _look_alike(nodes: Iterable[Hashable]) -> tuple[str, str] | None:
-    """Return two labels that differ only in letter case, a last period or how they are encoded."""
-    seen: dict[str, str] = {}
-    for label in (node for node in nodes if isinstance(node, str)):
-        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
-        if seen.setdefault(plain, label) != label:
-            return seen[plain], label
-    return None
-
-
-def _doubts(file: Contents) -> list[str]:
-    if twins := _look_alike(file.nodes):
-        return [
-            *file.doubts,
-            f"{twins[0]!a} and {twins[1]!a} look alike, but are kept as two nodes",
-        ]
-    return file.doubts
-
-
-def _summary(name: str, file: Contents, graphs: list[nx.Graph]) -> str:
-    loops = sum(nx.number_of_selfloops(G) for G in graphs)
-    ends = sum(
-        len(partners) - (node in partners) for G in graphs for node, partners in G.adjacency()
-    )
-    links, notes = ends if file.directed else ends // 2, list(file.notes)
-    if loops:
-        notes.append(f"ignored {counted(loops, 'loop')}")
-    if repeats := len(file.links) - loops - links:
-        notes.append(f"{counted(repeats, 'row')} of a pair already listed")
-    layers = f" in {len(graphs)} layers" * (len(graphs) > 1)
-    size = counted(len(file.nodes), "node"), counted(links, "directed " * file.directed + "link")
-    return f"{name}: {', '.join(size)}{layers} ({'; '.join(notes)})"
+def _count_distinct_pairs(links: list[Link], nodes: list[Hashable], *, directed: bool) -> int:
+    indices = {node: index for index, node in enumerate(nodes)}
+    ends = np.array([[indices[u] for u, _, _ in links], [indices[v] for _, v, _ in links]], int)
+    if not directed:
+        ends = np.sort(ends, axis=0)
+    sources, targets = ends
+    pair_codes = np.sort(sources * len(nodes) + targets)
+    # No code is negative, so the first one counts as a change too.
+    return int(np.count_nonzero(np.diff(pair_codes, prepend=-1)))

@@ -1,104 +1,121 @@
-"""`read`: the command's reader, for Python."""
+"""`nm.read`, which gives Python the reader that the command uses."""
 
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
-from nx_netma.runtime import checks, flags
-from nx_netma.runtime.notices import warn
-
-from .contents import Hints
 from .dispatch import is_file
 from .graphs import load_network
-
-_PARSERS: dict[str, Callable[[Any], object]] = {
-    "columns": flags.columns,
-    "delimiter": flags.delimiter,
-    "encoding": flags.encoding,
-    "layers": str,
-    "linked": str,
-}
+from .keyword_hints import checked_hints, messages_with_keywords
 
 
 def read(source: Any, *, nodes: Any = None, missing: Any = None, **hints: Any) -> Any:
-    """Return the NetworkX graph that the command would fit, or a list of them as layers.
+    """Read a network from a file or a table, as the command does.
 
-    Other columns become edge attributes, and where a pair repeats the graph is a multigraph. Two
-    sides get the node attribute ``bipartite``; if they share labels, nodes are
-    ``(column name, label)``. Unknown pairs go to ``G.graph["netma_missing"]``. What cannot be read
-    without a guess raises a `ValueError` that names the hint to give. Where another reading is
-    nearly as likely as the one taken, a warning names the hint that settles it.
+    The format, the header and the two columns with the nodes are detected. Other columns become
+    edge attributes. What cannot be read without a guess is refused, and the error names the *hint*
+    that settles it. Where another reading is nearly as likely as the one taken, a warning names
+    the hint.
 
     Parameters
     ----------
-    source : path, open file or DataFrame, or a list of these as layers
-        Labels are strings from text, and keep their types from a DataFrame or Parquet.
-    nodes, missing : path, open file or DataFrame, optional
-        A table of node attributes, and a table of pairs whose state is unknown.
+    source : path, open file or DataFrame, or a list of these
+        The network, or one source for each layer. Labels are strings if they come from text, and
+        keep their types if they come from a DataFrame or Parquet.
+    nodes : path, open file or DataFrame, optional
+        A table with a header and a row for each node. Its other columns become node attributes,
+        and a node that has no link is added to the graph.
+    missing : path, open file or DataFrame, optional
+        A table of the pairs of nodes whose state is unknown.
+    **hints : optional
+        Any of the keywords below. A hint that is left out, or is None, is left to detection.
     columns : two names, or two numbers from 1
-        The columns with the nodes.
+        The columns that hold the two nodes of each link, as in ``("From", "To")``.
+    directed : bool
+        Whether links run from their first node to their second.
+    bipartite : bool
+        Whether the two columns hold two kinds of node, such as users and movies.
     layers : name, or number from 1
-        A column or edge attribute whose values are layers.
-    directed, bipartite, header, comments : bool
+        A column or an edge attribute. Each of its values makes a layer.
     linked : name, or "all"
-        A column that says whether a row is a link, or that every row is.
+        The column that says whether a row is a link, or "all" if every row is one.
     dates : {"day-first", "month-first"}
+        How to read a date such as 01/02/2024. Without it, a column that could be either stays text.
+    header : bool
+        Whether the first row names the columns.
+    comments : bool
+        Whether a line that begins with ``#`` or ``%`` is a comment.
     sheet : name, or number from 1
-        Of a workbook, or a file in an archive.
-    delimiter, encoding, format : str
-        As the command's flags of these names.
+        The sheet of a workbook, or the file in an archive.
+    delimiter : str
+        What separates the cells: "comma", "semicolon", "tab", "space" or any one character.
+    encoding : str
+        The encoding of the text, such as "cp1250". UTF-8, UTF-16 and Windows-1252 are detected.
+    format : str
+        The layout of a table ("edges", "matrix", "adjlist", "baskets" or "sif"), or a graph format
+        ("graphml", "gexf", "gml", "gdf", "pajek", "json", "mtx", "dl" or "rdf").
+
+    Returns
+    -------
+    G : NetworkX graph, or list of graphs
+        The graph, which is a multigraph if a pair repeats. It is a list of layers on the same
+        nodes if `source` is a list, if `layers` is given, or if the file has layers of its own.
+        Two sides get the node attribute ``bipartite``, which is 0 or 1; if they share labels, each
+        node is ``(column name, label)``. Unknown pairs are in ``G.graph["netma_missing"]``.
+
+    Raises
+    ------
+    ValueError
+        If a file is malformed, too large or ambiguous, or if a hint has a value that is not
+        allowed.
+    TypeError
+        If a source is not a path, an open file or a DataFrame, or if a hint is unknown.
+    OSError
+        If a file cannot be opened.
+    ImportError
+        If the format needs an extra that is not installed: ``tables`` for workbooks and Parquet,
+        or ``rdf`` for N-Triples and Turtle.
 
     Examples
     --------
+    The headers name two kinds of thing, so this graph has two sides.
+
     >>> import io
     >>> G = nm.read(io.StringIO("user,movie,rating\\nAna,Up,5\\nBen,Up,3"))
     >>> G.edges["Ana", "Up"], G.nodes["Up"]
     ({'rating': 5}, {'bipartite': 1})
+
+    Hints give the links a direction, and make a layer of each value in a column.
+
+    >>> table = io.StringIO("from,to,by\\nAna,Ben,mail\\nBen,Cleo,phone")
+    >>> for layer in nm.read(table, directed=True, layers="by"):
+    ...     print(layer.name, list(layer.edges))
+    mail [('Ana', 'Ben')]
+    phone [('Ben', 'Cleo')]
     """
-    several = isinstance(source, list | tuple)
-    sources = list(source) if several else [source]
-    for each in [*sources, *(own for own in (nodes, missing) if own is not None)] or [source]:
-        if is_file(each) and not (
-            isinstance(each, str) or hasattr(each, "__fspath__") or hasattr(each, "read")
-        ):
-            raise TypeError(
-                f"read takes a path, an open file or a DataFrame, got {type(each).__name__}"
-            )
+    is_list = isinstance(source, list | tuple)
+    sources = list(source) if is_list else [source]
+    side_files = [table for table in (nodes, missing) if table is not None]
+    if not sources and not side_files:
+        raise _unreadable(source)
+    for given in sources + side_files:
+        if not _is_readable(given):
+            raise _unreadable(given)
     checked = checked_hints(hints)
-    with in_python() as doubts:
+
+    with messages_with_keywords() as doubts:
         loaded = load_network(sources, checked, nodes, missing)
-        doubts += loaded.doubts
-    layered = several or checked.layers is not None or loaded.files[0].layers is not None
-    return loaded.layers if layered else loaded.layers[0]
+        doubts.extend(loaded.doubts)
+
+    if is_list or checked.layers is not None or loaded.files[0].layers is not None:
+        return loaded.layers
+    return loaded.layers[0]
 
 
-@contextmanager
-def in_python() -> Iterator[list[str]]:
-    """Yield a list for doubts, which become warnings. Both these and errors name Python's hints."""
-    doubts: list[str] = []
-    try:
-        yield doubts
-    except ValueError as error:
-        raise ValueError(_with_hints(str(error))) from None
-    for doubt in doubts:
-        warn(_with_hints(doubt))
+def _is_readable(given: Any) -> bool:
+    """Return whether `given` is a path, an open file or a DataFrame."""
+    if not is_file(given):
+        return True
+    return isinstance(given, str) or hasattr(given, "__fspath__") or hasattr(given, "read")
 
 
-def _with_hints(message: str) -> str:
-    named = dict.fromkeys(re.findall(r"--(?:no-|un)?([a-z]+)", message))
-    return message + (f" (in nm.read: {', '.join(f'{name}=' for name in named)})" if named else "")
-
-
-def checked_hints(hints: dict[str, Any]) -> Hints:
-    known = [name for name in Hints.__annotations__ if name != "reserved"]
-    given = {name: value for name, value in hints.items() if value is not None}
-    for name, value in given.items():
-        if name not in known:
-            raise TypeError(f"unknown hint {name!r}; the hints are {', '.join(known)}")
-        if name in ("directed", "bipartite", "header", "comments") and not isinstance(value, bool):
-            raise ValueError(f"{name} must be True, False or None, got {value!r}")
-        if name in ("format", "dates"):
-            checks.word(name, value, flags.FORMATS if name == "format" else flags.DATE_ORDERS)
-        given[name] = _PARSERS[name](value) if name in _PARSERS else value
-    return Hints(**given)
+def _unreadable(given: Any) -> TypeError:
+    return TypeError(f"read takes a path, an open file or a DataFrame, got {type(given).__name__}")

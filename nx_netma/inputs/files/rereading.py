@@ -1,4 +1,9 @@
-"""Tables that `fit` and `updated` are given in the place of graphs."""
+"""Tables that `fit` and `updated` are given in the place of graphs.
+
+Detection may decide otherwise on a few new rows than it did on the whole table. So a model keeps
+the hints that its first table settled, later tables are read with those, and their nodes are
+renamed to the model's.
+"""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -10,102 +15,151 @@ from nx_netma.display.labels import Labels, is_sided
 from nx_netma.inputs import Nodes, Schema
 
 from .contents import Contents, Hints
-from .dispatch import naming, read_contents
-from .graphs import Loaded, assemble, attribute_named
-from .read import checked_hints, in_python
+from .dispatch import naming
+from .graphs import Loaded, attribute_named, load_network
+from .keyword_hints import checked_hints, messages_with_keywords
 from .sources.archives import name_of
 from .tables.doubts import TO_KEEP_RELATIONS
 
-_ATTRIBUTES = ("weight", "time", "layers")
-_KEPT = ("columns", "dates", "encoding", "linked", "format", "layers")
+_COLUMN_OPTIONS = ("weight", "time", "layers")
+"""The options of `fit` that may name a column."""
+
+_KEPT_HINTS = ("columns", "dates", "encoding", "linked", "format", "layers")
+"""The user's hints that a model keeps for later tables."""
 
 
 def first_table(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
-    """Return the graph and its hints. `options` gets the attributes' names as in the table."""
-    named = {
-        name: str(options[name])
-        for name in _ATTRIBUTES
-        if not isinstance(options[name], bool | None)
+    """Return the graph in the table or tables `G`, and the hints with which to read later ones.
+
+    An option may give its column in any letter case or by number. It is replaced, in `options`, by
+    the name of the edge attribute that the column became.
+    """
+    columns = {
+        option: str(options[option]) for option in _COLUMN_OPTIONS if _is_name(options[option])
     }
-    hints = Hints(
-        reserved=tuple(named.values()), bipartite=False if options["bipartite"] is False else None
-    )
-    with in_python() as doubts:
-        files = _files(G, hints)
-        loaded = assemble(files, hints, None, None)
-        doubts += [
-            own
-            for own in loaded.doubts
-            if not ("layers" in named and own.endswith(TO_KEEP_RELATIONS))
-        ]
-        for option, name in named.items():
-            with naming(files[0][0]):
-                optional = option == "weight" and name == "weight"
-                options[option] = (
-                    name if optional else attribute_named(files[0][1], name, f"--{option}")
-                )
-    return _as_given(G, loaded, loaded.layers), kept_hints(files[0][1], hints)
+    bipartite = False if options["bipartite"] is False else None
+    hints = Hints(reserved=tuple(columns.values()), bipartite=bipartite)
+    sources = _sources_in(G)
 
+    with messages_with_keywords() as doubts:
+        loaded = load_network(sources, hints, nodes=None, missing=None)
+        first_file = loaded.files[0]
+        for doubt in loaded.doubts:
+            is_settled = "layers" in columns and doubt.endswith(TO_KEEP_RELATIONS)
+            if not is_settled:
+                doubts.append(doubt)
+        with naming(name_of(sources[0])):
+            for option, column in columns.items():
+                options[option] = _attribute_for(option, column, first_file)
 
-def _as_given(G: Any, loaded: Loaded, graphs: list[nx.Graph]) -> Any:
-    """Return a list for a list of tables, and layers by name for a file that has its own."""
-    if isinstance(G, list | tuple):
-        return graphs
-    return dict(zip(loaded.titles, graphs, strict=True)) if loaded.files[0].layers else graphs[0]
-
-
-def kept_hints(file: Contents, hints: Hints) -> dict[str, Any]:
-    """Return what a model must remember to read more rows of this table."""
-    found = {name: getattr(hints, name) for name in _KEPT} | file.settled
-    return {name: value for name, value in found.items() if value is not None}
+    return _shaped_like(G, loaded.layers, loaded), kept_hints(first_file, hints)
 
 
 def later_table(G: Any, nodes: Nodes, schema: Schema, directed: bool, sided: bool) -> Any:
-    used = schema.weight, schema.time, schema.layer_attribute
-    reserved = tuple(str(name) for name in used if not isinstance(name, bool | None))
-    hints = later_hints(Hints(reserved=reserved), schema, directed, sided)
-    with in_python():
-        loaded = assemble(_files(G, hints), hints, None, None)
-    return _as_given(G, loaded, as_in_model(loaded.layers, nodes, schema))
+    """Return the graph in the table or tables `G`, read as the model's first table was."""
+    attributes = (schema.weight, schema.time, schema.layer_attribute)
+    reserved = tuple(str(attribute) for attribute in attributes if _is_name(attribute))
+    hints = later_hints(Hints(reserved=reserved), schema, directed=directed, sided=sided)
+    with messages_with_keywords():
+        loaded = load_network(_sources_in(G), hints, nodes=None, missing=None)
+    return _shaped_like(G, as_in_model(loaded.layers, nodes, schema), loaded)
+
+
+def kept_hints(file: Contents, hints: Hints) -> dict[str, Any]:
+    """Return the hints that a model must keep to read more rows of this table."""
+    given = {name: getattr(hints, name) for name in _KEPT_HINTS}
+    kept = given | file.settled
+    return {name: value for name, value in kept.items() if value is not None}
 
 
 def later_hints(given: Hints, schema: Schema, directed: bool, sided: bool) -> Hints:
-    """Return the `given` hints, with what they leave open settled as it was in the fit."""
+    """Return the `given` hints, with what they leave open settled as it was in the fit.
+
+    `directed` and `sided` say whether the model's network is directed and has two sides.
+    """
     kept = {"columns": schema.headers or None} | dict(schema.hints)
-    known = vars(checked_hints(kept)) | {
-        "directed": directed,
-        "bipartite": sided if schema.headers or schema.hints else None,
+    was_table = bool(schema.headers or schema.hints)
+    of_fit = replace(checked_hints(kept), directed=directed, bipartite=sided if was_table else None)
+    left_open = {
+        name: value for name, value in vars(of_fit).items() if getattr(given, name) is None
     }
-    unsettled: dict[str, Any] = {n: own for n, own in known.items() if getattr(given, n) is None}
-    return replace(given, **unsettled)
+    return replace(given, **left_open)
 
 
 def as_in_model(graphs: list[nx.Graph], nodes: Nodes, schema: Schema) -> list[nx.Graph]:
-    """Name each node as the model does: with or without its side, as a number or as text."""
-    labels, first = Labels(nodes.labels), graphs[0]
-    titled = len(first) > 0 and all(map(is_sided, first)) and not all(map(nodes.has, first))
-    types = {type(node[1] if labels.titles else node) for node in nodes.labels}  # type: ignore[index]
-    flipped = bool(labels.titles) and labels.titles == list(schema.headers)[::-1]
+    """Return layers on the same nodes, with each node named as the model names it.
 
-    def own(node: Any) -> Hashable:
-        side, label = first.nodes[node].get("bipartite") == 1, node[1] if titled else node
-        if nodes.has(node):
-            return node
-        if (found := labels.find(str(label), side != flipped)) is not None:
-            return found
-        label = str(label) if types == {str} else label
-        return labels.new(
-            int(label) if types == {int} and str(label).isdecimal() else label, side != flipped
-        )
-
-    names = {node: own(node) for node in first}
+    The node that a model calls ``("user", 7)`` may be ``7`` or ``"7"`` in a later table, and the
+    other way round.
+    """
+    names = _names_in_model(graphs[0], nodes, schema)
     if all(old == new for old, new in names.items()):
         return graphs
-    return [nx.relabel_nodes(each, names) for each in graphs]
+    return [nx.relabel_nodes(G, names) for G in graphs]
 
 
-def _files(G: Any, hints: Hints) -> list[tuple[str, Contents]]:
-    return [
-        (name_of(each), read_contents(each, hints))
-        for each in (G if isinstance(G, list | tuple) else [G])
-    ]
+def _names_in_model(G: nx.Graph, nodes: Nodes, schema: Schema) -> dict[Hashable, Hashable]:
+    """Return the model's name for each node of `G`. A new node is named like the model's others."""
+    known = Labels(nodes.labels)
+    label_types = _label_types(nodes, titled=bool(known.titles))
+    has_other_titles = all(map(is_sided, G)) and not all(map(nodes.has, G))
+    sides_are_swapped = bool(known.titles) and known.titles == list(schema.headers)[::-1]
+
+    names: dict[Hashable, Hashable] = {}
+    for node, attributes in G.nodes(data=True):
+        if nodes.has(node):
+            names[node] = node
+            continue
+        label = node
+        if has_other_titles:
+            _, label = node
+        side = 1 if attributes.get("bipartite") == 1 else 0
+        if sides_are_swapped:
+            side = 1 - side
+        name = known.find(str(label), side)
+        if name is None:
+            name = known.new(_converted(label, label_types), side)
+        names[node] = name
+    return names
+
+
+def _label_types(nodes: Nodes, *, titled: bool) -> set[type]:
+    """Return the types of the model's labels. A `titled` node is (its side's title, its label)."""
+    labels: Any = nodes.labels
+    if titled:
+        return {type(label) for _, label in labels}
+    return {type(label) for label in labels}
+
+
+def _converted(label: Any, label_types: set[type]) -> Hashable:
+    """Return a new label as text or as an integer, if all the model's labels are of that type."""
+    if label_types == {str}:
+        return str(label)
+    if label_types == {int} and str(label).isdecimal():
+        return int(label)
+    return label
+
+
+def _is_name(option_value: object) -> bool:
+    """Return whether the value of an option names a column, as True, False and None do not."""
+    return not isinstance(option_value, bool | None)
+
+
+def _attribute_for(option: str, column: str, file: Contents) -> str:
+    """Return the edge attribute that an option means by `column`."""
+    if option == "weight" and column == "weight":
+        return column  # It need not exist, since repeated rows add up without a column.
+    return attribute_named(file, column, f"--{option}")
+
+
+def _sources_in(G: Any) -> list[Any]:
+    return list(G) if isinstance(G, list | tuple) else [G]
+
+
+def _shaped_like(G: Any, graphs: list[nx.Graph], loaded: Loaded) -> Any:
+    """Return a list for a list of tables, a dict for a file with layers, and else one graph."""
+    if isinstance(G, list | tuple):
+        return graphs
+    if loaded.files[0].layers:
+        return dict(zip(loaded.titles, graphs, strict=True))
+    return graphs[0]

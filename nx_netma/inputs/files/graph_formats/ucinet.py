@@ -1,133 +1,211 @@
-"""UCINET's DL: a matrix, a list of links or lists of partners, for one kind of node or two."""
+"""UCINET's DL: a header (see `ucinet_header`), and data in the layout that the header names::
+
+    dl n=3 format=fullmatrix     dl n=3 format=edgelist1     dl n=3 format=nodelist1
+    labels: Ana, Ben, Cleo       labels embedded             data:
+    data:                        data:                       1 2 3
+    0 1 1                        Ana Ben 0.5                 2 3
+    1 0 0                        Ana Cleo
+    1 0 0
+
+A matrix may be full, or only its upper or lower half. A line of an edge list has two nodes and
+perhaps a weight, and a line of a node list has a node and its partners. Lists give nodes by their
+numbers from 1, unless the labels are embedded.
+
+Several matrices are layers. They simply follow one another, and several lists are divided by a line
+with ! or |.
+"""
 
 import re
-from collections.abc import Hashable, Iterator
-from typing import Any
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from nx_netma.inputs.files.contents import (
-    MAX_CELLS,
-    Contents,
-    FileError,
-    Hints,
-    Link,
-    check_declared,
-    too_large,
-)
+from nx_netma.inputs.files.contents import MAX_CELLS, Contents, FileError, Hints, Link, too_large
 from nx_netma.inputs.files.tables.adjacency_tables import matrix_contents, two_sided_contents
 from nx_netma.inputs.files.tables.sides import told_apart
+from nx_netma.runtime.arrays import Flags, Floats
 
-_WORD = re.compile(r'"([^"]*)"|([^\s,]+)')
-_LABELS = re.compile(r"(?i)\b(row |col(?:umn)? |matrix |level )?labels\s*:")
-_EMBEDDED = re.compile(r"(?i)\b(?:row |col(?:umn)? )?labels\s*(?:=\s*)?embedded:?")
-_FORMS = {"fm": "fullmatrix", "el1": "edgelist1", "el2": "edgelist2", "nl1": "nodelist1"}
-_FORMS |= {"nl2": "nodelist2", "uh": "upperhalf", "lh": "lowerhalf"}
+from .ucinet_header import DlHeader, parse_header, split_words
 
+_DATA_HEADING = re.compile(r"(?i)\bdata\s*:")
+_LIST_DIVIDER = re.compile(r"(?m)^\s*[!|]\s*$")
 
-class _Header:
-    def __init__(self, text: str, size: int) -> None:
-        self.embedded = bool(_EMBEDDED.search(text))
-        settings, *sections = _LABELS.split(_EMBEDDED.sub(" ", text))
-        self.labels = {
-            (kind or "").casefold()[:3]: _words(re.split(r"(?i)\bformat\s*=", own)[0])
-            for kind, own in zip(sections[::2], sections[1::2], strict=True)
-        }
-        numbers = re.findall(r"(?i)\b(n[rcm]?)\s*[=\s]\s*(\d+)", settings)
-        sizes = {name.casefold(): int(value) for name, value in numbers}
-        self.two_sided, self.matrices = "n" not in sizes, sizes.get("nm", 1)
-        self.shape = (sizes["nr"], sizes["nc"]) if self.two_sided else (sizes["n"],) * 2
-        for count in (*self.shape, self.matrices):
-            check_declared(count, size)
-        form = re.search(r"(?i)\bformat\s*[=\s]\s*(\w+)", text)
-        self.form = form[1].casefold() if form else "fullmatrix"
-        self.form = _FORMS.get(self.form, self.form)
-        if self.form not in _FORMS.values():
-            raise FileError(f"DL's format {self.form!r} is not read; save it as edgelist1")
-        self.diagonal = not re.search(r"(?i)diagonal\s*[=\s]\s*absent", text)
-
-    def names(self, side: int) -> list[str]:
-        given = self.labels.get(("row", "col")[side]) or self.labels.get("")
-        if given and len(set(given)) != self.shape[side]:
-            raise FileError(f"it has {len(set(given)):,} labels for {self.shape[side]:,} nodes")
-        return given or [str(node) for node in range(1, self.shape[side] + 1)]
+_NO_MORE_DATA = "an end"
+"""Stands for an entry past the end of the data. `float` refuses it, and its error quotes it."""
 
 
-def _words(text: str) -> list[str]:
-    return [quoted or bare for quoted, bare in _WORD.findall(text)]
+class _DlMatrix(NamedTuple):
+    row_labels: list[str]
+    column_labels: list[str]
+    values: Floats
+
+
+class _DlLinks(NamedTuple):
+    """The links of one list, with an item for each link in each field."""
+
+    sources: list[str]
+    targets: list[str]
+    weights: list[float]
+
+
+@dataclass(frozen=True)
+class _DlNodes:
+    """The nodes that the words at one end of a list's links refer to."""
+
+    declared: list[str]
+    """The labels of the nodes that exist whether or not they have a link."""
+    words_are_labels: bool
+
+    def label(self, word: str) -> str:
+        if self.words_are_labels:
+            return word
+        if not word.isdecimal() or not 0 < int(word) <= len(self.declared):
+            raise FileError(f"the node {word!r} is not a number from 1 to {len(self.declared)}")
+        return self.declared[int(word) - 1]
 
 
 def read_dl(text: str, hints: Hints, notes: list[str]) -> Contents:
-    top, data = re.split(r"(?i)\bdata\s*:", text, maxsplit=1)
-    header = _Header(top, len(text))
-    read = _from_lists if "list" in header.form else _from_matrices
-    parts = list(read(header, data, hints, notes))
-    if len(parts) != header.matrices:
-        raise FileError(f"it declares {header.matrices} matrices, but holds {len(parts)}")
-    if len(parts) == 1:
-        return parts[0]
-    names = header.labels.get("mat") or header.labels.get("lev") or range(1, len(parts) + 1)
-    directed, links = any(part.directed for part in parts), []
-    for name, part in zip(names, parts, strict=True):
-        own = [(u, v, data | {"relation": str(name)}) for u, v, data in part.links]
-        links += own + [(v, u, dict(data)) for u, v, data in own if directed and not part.directed]
-    nodes = {node: data for part in parts for node, data in part.nodes.items()}
-    return Contents(nodes, links, directed, notes, parts[0].side, layers="relation")
+    header_text, data = _DATA_HEADING.split(text, maxsplit=1)
+    header = parse_header(header_text, file_size=len(text))
+    if header.layout.startswith(("edgelist", "nodelist")):
+        layers = _read_lists(data, header, hints, notes)
+    else:
+        layers = _read_matrices(data, header, hints, notes)
+    if len(layers) != header.n_matrices:
+        raise FileError(f"it declares {header.n_matrices} matrices, but holds {len(layers)}")
+    if len(layers) == 1:
+        return layers[0]
+    return _joined(layers, header.matrix_labels(), notes)
 
 
-def _from_matrices(
-    header: _Header, data: str, hints: Hints, notes: list[str]
-) -> Iterator[Contents]:
-    if header.shape[0] * header.shape[1] * header.matrices > MAX_CELLS:
+def _joined(layers: list[Contents], names: list[str], notes: list[str]) -> Contents:
+    """Return the layers as one network, in which each link's `relation` names its layer.
+
+    If any layer is directed, the links of the others run both ways.
+    """
+    directed = any(layer.directed for layer in layers)
+    links: list[Link] = []
+    for name, layer in zip(names, layers, strict=True):
+        named_links = [(u, v, data | {"relation": name}) for u, v, data in layer.links]
+        links += named_links
+        if directed and not layer.directed:
+            links += [(v, u, dict(data)) for u, v, data in named_links]
+    nodes = {node: data for layer in layers for node, data in layer.nodes.items()}
+    return Contents(nodes, links, directed, notes, side=layers[0].side, layers="relation")
+
+
+def _read_matrices(data: str, header: DlHeader, hints: Hints, notes: list[str]) -> list[Contents]:
+    if header.n_rows * header.n_columns * header.n_matrices > MAX_CELLS:
         raise too_large()
-    words, (rows, cols) = iter(_words(data)), header.shape
-    held = np.ones(header.shape, bool)
-    held = {"upperhalf": np.triu(held), "lowerhalf": np.tril(held)}.get(header.form, held)
-    held &= header.diagonal | ~np.eye(rows, cols, dtype=bool)
-    for _ in range(header.matrices):
-        first, values = header.names(0), np.zeros(header.shape)
-        second = [next(words, "") for _ in range(cols)] if header.embedded else header.names(1)
-        for row in range(rows):
-            first[row] = next(words, "") if header.embedded else first[row]
-            values[row, held[row]] = [float(next(words, "an end")) for _ in range(held[row].sum())]
-        values = values if header.form == "fullmatrix" else values + values.T
-        if not header.two_sided:
-            values = values[:, [second.index(name) for name in first]]
-        pairs = np.nonzero(values)[0], np.nonzero(values)[1]
-        if header.two_sided:
-            yield two_sided_contents(first, second, pairs, values[pairs], hints, notes)
+    words = iter(split_words(data))
+    is_listed = _listed_entries(header)
+    layers = []
+    for _ in range(header.n_matrices):
+        row_labels, column_labels, values = _next_matrix(words, header, is_listed)
+        rows, columns = np.nonzero(values)
+        pairs = (rows, columns)
+        weights = values[pairs]
+        if header.is_two_sided:
+            layer = two_sided_contents(row_labels, column_labels, pairs, weights, hints, notes)
         else:
-            yield matrix_contents(first, pairs, values[pairs], hints, notes)
+            layer = matrix_contents(row_labels, pairs, weights, hints, notes)
+        layers.append(layer)
     if next(words, None) is not None:
         raise FileError("it holds more numbers than its header declares")
+    return layers
 
 
-def _from_lists(header: _Header, data: str, hints: Hints, notes: list[str]) -> Iterator[Contents]:
-    names = [header.names(side) for side in (0, 1)]
+def _listed_entries(header: DlHeader) -> Flags:
+    """Return a mask of the entries of a matrix that stand in the file."""
+    is_listed = np.ones((header.n_rows, header.n_columns), bool)
+    if header.layout == "upperhalf":
+        is_listed = np.triu(is_listed)
+    elif header.layout == "lowerhalf":
+        is_listed = np.tril(is_listed)
+    if not header.has_diagonal:
+        np.fill_diagonal(is_listed, False)
+    return is_listed
 
-    def node(word: str, side: int) -> str:
-        if header.embedded:
-            return word
-        if not word.isdecimal() or not 0 < int(word) <= len(names[side]):
-            raise FileError(f"the node {word!r} is not a number from 1 to {len(names[side])}")
-        return names[side][int(word) - 1]
 
-    for block in re.split(r"(?m)^\s*[!|]\s*$", data)[: header.matrices]:
-        rows, found = [own for own in map(_words, block.splitlines()) if own], []
-        for owner, *rest in rows:
-            weight = float(rest[1]) if header.form.startswith("edge") and rest[1:] else 1.0
-            partners = rest[: 1 if header.form.startswith("edge") else None] * (weight != 0)
-            found += [(node(owner, 0), node(other, 1), weight) for other in partners]
-        known = [own if header.labels or not header.embedded else [] for own in names]
-        first: Any = [u for u, _, _ in found] + [node(row[0], 0) for row in rows] + known[0]
-        second: Any = [v for _, v, _ in found] + known[1]
-        if header.two_sided:
+def _next_matrix(words: Iterator[str], header: DlHeader, is_listed: Flags) -> _DlMatrix:
+    """Read one matrix from `words`, and return it in full.
+
+    Embedded labels stand above the columns and before each row. With one side, the columns are
+    returned in the order of the rows.
+    """
+    row_labels = header.row_labels()
+    if header.has_embedded_labels:
+        column_labels = [next(words, "") for _ in range(header.n_columns)]
+    else:
+        column_labels = header.column_labels()
+
+    values = np.zeros((header.n_rows, header.n_columns))
+    for row in range(header.n_rows):
+        if header.has_embedded_labels:
+            row_labels[row] = next(words, "")
+        n_entries = is_listed[row].sum()
+        values[row, is_listed[row]] = [float(next(words, _NO_MORE_DATA)) for _ in range(n_entries)]
+
+    if header.layout != "fullmatrix":
+        values = values + values.T
+    if header.is_two_sided:
+        return _DlMatrix(row_labels, column_labels, values)
+    column_order = [column_labels.index(label) for label in row_labels]
+    return _DlMatrix(row_labels, row_labels, values[:, column_order])
+
+
+def _read_lists(data: str, header: DlHeader, hints: Hints, notes: list[str]) -> list[Contents]:
+    row_nodes = _nodes_of_lists(header.row_labels(), header)
+    column_nodes = _nodes_of_lists(header.column_labels(), header)
+    directed = not header.is_two_sided if hints.directed is None else hints.directed
+
+    layers = []
+    for block in _LIST_DIVIDER.split(data)[: header.n_matrices]:
+        lines = [words for words in map(split_words, block.splitlines()) if words]
+        listed = _links_in(lines, row_nodes, column_nodes, layout=header.layout)
+        line_owners = [row_nodes.label(words[0]) for words in lines]
+        # Each side lists the ends of the links first, and then the nodes that may have no link.
+        first: Sequence[Hashable] = listed.sources + line_owners + row_nodes.declared
+        second: Sequence[Hashable] = listed.targets + column_nodes.declared
+        first_side = None
+        if header.is_two_sided:
             first, second = told_apart(first, second, (0, 1), notes)
-        weighted = any(weight != 1 for *_, weight in found)
+            first_side = set(first)
+
+        is_weighted = any(weight != 1 for weight in listed.weights)
         links: list[Link] = [
-            (u, v, {"weight": weight} if weighted else {})
-            for u, v, (*_, weight) in zip(first, second, found, strict=False)
+            (u, v, {"weight": weight} if is_weighted else {})
+            for u, v, weight in zip(first, second, listed.weights, strict=False)
         ]
         nodes: dict[Hashable, dict[str, Any]] = {label: {} for label in (*first, *second)}
-        directed = not header.two_sided if hints.directed is None else hints.directed
-        yield Contents(nodes, links, directed, notes, set(first) if header.two_sided else None)
+        layers.append(Contents(nodes, links, directed, notes, side=first_side))
+    return layers
+
+
+def _nodes_of_lists(labels: list[str], header: DlHeader) -> _DlNodes:
+    if header.has_embedded_labels and not header.labels:
+        labels = []  # These are only the numbers that stand in for labels, and name no node here.
+    return _DlNodes(declared=labels, words_are_labels=header.has_embedded_labels)
+
+
+def _links_in(
+    lines: list[list[str]], row_nodes: _DlNodes, column_nodes: _DlNodes, *, layout: str
+) -> _DlLinks:
+    """Return the links in the lines of an edge list or a node list. A weight of 0 is no link."""
+    is_edge_list = layout.startswith("edgelist")
+    links = _DlLinks(sources=[], targets=[], weights=[])
+    for owner, *partners in lines:
+        weight = 1.0
+        if is_edge_list and len(partners) > 1:
+            partner, weight_text, *_ = partners
+            partners = [partner]
+            weight = float(weight_text)
+        if weight == 0:
+            continue
+        for partner in partners:
+            links.sources.append(row_nodes.label(owner))
+            links.targets.append(column_nodes.label(partner))
+            links.weights.append(weight)
+    return links
