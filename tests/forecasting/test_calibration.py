@@ -10,7 +10,7 @@ from nx_netma.forecasting.calibration import (
     probability_derivatives,
 )
 from nx_netma.forecasting.calibration_fit import BacktestOutcomes, fit_calibration
-from nx_netma.forecasting.leveling import PredictedPairs, leveled, shift_to_total
+from nx_netma.forecasting.leveling import PredictedPairs, hazard_shift, leveled
 from nx_netma.forecasting.rarefaction import PairTotals
 
 # With a dispersion of 1 the hazard is the odds, so p = h / (1 + h).
@@ -93,5 +93,5 @@ def test_leveling_gives_new_and_old_pairs_their_own_totals():
 
 def test_a_total_that_no_shift_reaches_leaves_the_shift_finite():
     one_pair = {"log_hazards": np.zeros(1), "dispersions": np.ones(1), "weights": np.ones(1)}
-    assert shift_to_total(0, **one_pair) == 0
-    assert shift_to_total(5, **one_pair) == pytest.approx(np.log(0.9999 / 0.0001), rel=1e-3)
+    assert hazard_shift(0, **one_pair) == 0
+    assert hazard_shift(5, **one_pair) == pytest.approx(np.log(0.9999 / 0.0001), rel=1e-3)

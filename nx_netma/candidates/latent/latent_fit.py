@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 from nx_netma.budget import Budget
 from nx_netma.candidates.extension import Extension
 from nx_netma.candidates.predictors import Attribution, Fit
+from nx_netma.candidates.shift import shift_to_total
 from nx_netma.compiled import kernel
 from nx_netma.network import Covariates, Network, PairSpace, csr
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
@@ -23,9 +24,9 @@ from .projection import LENGTH_SOFTENING, shares_of
 _MAX_MATCHING_BUDGETS = 10
 """New slots keep their α where the pairs of even one slot are this many times `Budget.pairs`."""
 
-_MATCHING_ITERATIONS = 8
-"""The steps toward the α at which a new slot expects its degree. No step overshoots, and where
-probabilities are small and links are many, the first is nearly exact."""
+_MAX_MATCHING_SHIFT = 4.0
+"""The most that the α of a new slot is raised, which is a factor of 55 in the odds. A slot that is
+linked to all its observed partners would otherwise get an infinite one."""
 
 _TYPICAL_PAIRS = 500
 """The random pairs whose median closeness is called typical. Its error only moves a constant
@@ -208,12 +209,10 @@ class LatentFit(Fit):
 
 
 def _shift_to_degree(logits: Floats, degree: int) -> float:
-    """Return the shift of all `logits` at which their probabilities add up to about `degree`."""
-    shift = 0.0
-    for _ in range(_MATCHING_ITERATIONS):
-        expected_degree = expit(logits + shift).sum()
-        shift += float(np.log((degree + 1) / (expected_degree + 1)))
-    return shift
+    """Return the shift of all `logits` at which their probabilities add up to `degree`."""
+    return shift_to_total(
+        lambda shift: expit(logits + shift).sum(), degree, highest=_MAX_MATCHING_SHIFT
+    )
 
 
 def _with_scale(attribution: Attribution, scale: float) -> Attribution:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import expit
 
 from nx_netma.budget import Budget
+from nx_netma.candidates.shift import shift_to_total
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
 
@@ -31,9 +32,6 @@ back."""
 _MAX_PROBES = 16
 _BUSIEST_PARTNERS = 2000
 
-_TOLERATED_EXCESS = 1.01
-"""The cap counts as met within one percent."""
-
 _MAX_MISSING_SHIFT = 0.6
 """Degrees say only roughly how many links are missing, so they may change the odds by a factor of
 no more than e^0.6, about 1.8."""
@@ -41,11 +39,8 @@ no more than e^0.6, about 1.8."""
 _SHARE_OF_PAIR_BUDGET = 0.25
 """The mean probability of the missing pairs is taken over at most this share of `Budget.pairs`."""
 
-# The rounds of three fixed-point iterations. A shift is found in one round while all probabilities
-# are small, and needs more as they come near 1.
-_ISOLATED_SHIFT_ROUNDS = 30
-_MISSING_SHIFT_ROUNDS = 20
 _SCALING_ROUNDS = 30
+"""The rounds of iterative scaling. The shift that it leads to is bounded and rough in any case."""
 
 _PRIOR_LINKS = 0.01
 """A hundredth of a link keeps a slot that was never observed at the usual rate."""
@@ -101,14 +96,7 @@ def _pair_all(network: Network, probes: Indices, partners: Indices) -> Pairs:
 
 def _shift_down_to(cap: float, logits: Floats, weights: Indices, n_probes: int) -> float:
     """Return the shift, at most 0, with which the probes expect at most `cap` links each."""
-    shift = 0.0
-    for _ in range(_ISOLATED_SHIFT_ROUNDS):
-        links_per_probe = weights @ expit(logits + shift) / n_probes
-        excess = links_per_probe / cap
-        if excess < _TOLERATED_EXCESS:
-            break
-        shift -= float(np.log(excess))
-    return shift
+    return shift_to_total(lambda shift: weights @ expit(logits + shift), cap * n_probes, highest=0)
 
 
 def missing_shift(network: Network, layer: int, logits_of: LogitFunction, budget: Budget) -> float:
@@ -120,12 +108,13 @@ def missing_shift(network: Network, layer: int, logits_of: LogitFunction, budget
     shuffled = np.random.default_rng(0).permutation(len(rows))
     sampled = shuffled[: int(_SHARE_OF_PAIR_BUDGET * budget.pairs)]
     logits = logits_of(rows[sampled], cols[sampled], layer)
-    wanted_density = links_among_missing(network, layer) / len(rows) + 1e-12
-    shift = 0.0
-    for _ in range(_MISSING_SHIFT_ROUNDS):
-        expected_density = expit(logits + shift).mean() + 1e-12
-        shift += float(np.log(wanted_density / expected_density))
-    return float(np.clip(shift, -_MAX_MISSING_SHIFT, _MAX_MISSING_SHIFT))
+    wanted_density = links_among_missing(network, layer) / len(rows)
+    return shift_to_total(
+        lambda shift: expit(logits + shift).mean(),
+        wanted_density,
+        lowest=-_MAX_MISSING_SHIFT,
+        highest=_MAX_MISSING_SHIFT,
+    )
 
 
 def links_among_missing(network: Network, layer: int) -> float:

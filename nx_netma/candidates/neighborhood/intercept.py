@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit
 
+from nx_netma.candidates.shift import shift_to_total
 from nx_netma.runtime.arrays import Floats
 
 from .examples import Examples
@@ -19,12 +20,6 @@ from .perceptron import Perceptron
 _SHIFT_RIDGE = 2.0
 """The penalty on the shift, in sampled links: a shift of 1 must be paid for by a surplus of two.
 It keeps a layer with few links near what the shared regression says."""
-
-# Newton's method stops once a step is below the tolerance. Its steps are bounded, since they would
-# overshoot where all probabilities are near 0 or 1. The limit on their number is a safeguard.
-_TOLERANCE = 1e-4
-_MAX_STEP = 1
-_MAX_NEWTON_STEPS = 50
 
 
 def fit_intercept(regression: Perceptron, typical: Sequence[Examples]) -> float:
@@ -52,13 +47,8 @@ def calibrating_shift(logits: Floats, states: Floats, weights: Floats) -> float:
     # If links were sampled, each stands for several but is still one piece of evidence.
     weight_of_a_link = (weights * states).max(initial=1)
     penalty = _SHIFT_RIDGE * weight_of_a_link
-    shift = 0.0
-    for _ in range(_MAX_NEWTON_STEPS):
-        probabilities = expit(logits + shift)
-        gradient = weights @ (states - probabilities) - penalty * shift
-        curvature = weights @ (probabilities * (1 - probabilities)) + penalty
-        step = float(np.clip(gradient / curvature, -_MAX_STEP, _MAX_STEP))
-        shift += step
-        if abs(step) < _TOLERANCE:
-            break
-    return shift
+
+    def penalized_total(shift: float) -> float:
+        return weights @ expit(logits + shift) + penalty * shift
+
+    return shift_to_total(penalized_total, float(weights @ states))
