@@ -7,6 +7,7 @@ Paths use the links of any layer in either direction, but never the pair's own l
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from nx_netma.network import csr
 from nx_netma.runtime.arrays import Floats, Indices
@@ -21,8 +22,9 @@ _WEIGHT_OF_QUIET_THREE_STEPS = 0.2
 """How much quiet inner nodes count beside likeness in a path of three steps, where in one of two
 steps they count 1. Without a self-regression, quietness alone decides."""
 
-_LEAST_CHANCE = 1e-300
-"""A chance of 0 marks a node as not reached, so the chance of a long walk must not underflow."""
+_COST_OF_A_STEP = 1000
+"""A step costs this much plus the log of the degree of the node that it leaves. Those logs add up
+to less on any path that is shown, so they only decide between paths of the same length."""
 
 
 def best_paths(pair: Pair) -> list[list[int]]:
@@ -50,7 +52,7 @@ def best_paths(pair: Pair) -> list[list[int]]:
 
     if paths:
         return paths[:_MAX_PATHS]
-    return _shortest_paths(graph, u, v)
+    return [path for path in shortest_paths(graph, u, v) if len(path) - 1 <= MAX_DISTANCE]
 
 
 def _best_few(items: Indices, merits: Floats) -> Indices:
@@ -58,43 +60,29 @@ def _best_few(items: Indices, merits: Floats) -> Indices:
     return items[np.argsort(-merits, kind="stable")[:_MAX_PATHS]]
 
 
-def _shortest_paths(graph: csr_array, u: int, v: int) -> list[list[int]]:
+def shortest_paths(graph: csr_array, u: int, v: int) -> list[list[int]]:
     """Return a few shortest paths, each with a different last inner node, or [] if there is none.
 
-    The search is breadth first. Of the shortest paths to a node it keeps the one that a random
-    walk from u is likeliest to take, which is the one through the quietest nodes.
+    Of the shortest paths to a node it keeps the one that a random walk from u is likeliest to take,
+    which is the one through the quietest nodes. The link between u and v is not used.
     """
     degrees = csr.degrees(graph)
-    parents = np.full(graph.shape[0], -1)
-    chances = np.zeros(graph.shape[0])
-    chances[u] = 1
-    frontier = np.array([u])
-    for step in range(MAX_DISTANCE):
-        rows, ends = csr.entries(graph[frontier])
-        leads_on = chances[ends] == 0
-        if step == 0:
-            leads_on &= ends != v  # That is the pair's own link.
-        starts = frontier[rows[leads_on]]
-        ends = ends[leads_on]
-        step_chances = np.maximum(chances[starts] / degrees[starts], _LEAST_CHANCE)
+    costs_of_leaving = _COST_OF_A_STEP + np.log(degrees.clip(min=1))
+    step_costs = np.repeat(costs_of_leaving, degrees)
+    step_costs[graph.indices == v] = np.inf  # The last step is added below, for several paths.
+    costs, parents = dijkstra(csr.valued(graph, step_costs), indices=u, return_predecessors=True)
 
-        arrives = ends == v
-        if arrives.any():
-            last_nodes = _best_few(starts[arrives], step_chances[arrives]).tolist()
-            return [[*_path_from_root(parents, last), v] for last in last_nodes]
-
-        likeliest_first = np.argsort(-step_chances, kind="stable")
-        frontier, first_arrivals = np.unique(ends[likeliest_first], return_index=True)
-        if len(frontier) == 0:
-            break
-        best_steps = likeliest_first[first_arrivals]
-        parents[frontier] = starts[best_steps]
-        chances[frontier] = step_chances[best_steps]
-    return []
+    last_nodes = np.setdiff1d(csr.row(graph, v), [u])
+    last_nodes = last_nodes[np.isfinite(costs[last_nodes])]
+    path_costs = costs[last_nodes] + costs_of_leaving[last_nodes]
+    paths = [
+        [*_path_from_root(parents, last), v] for last in _best_few(last_nodes, -path_costs).tolist()
+    ]
+    return [path for path in paths if len(path) == len(paths[0])]
 
 
 def _path_from_root(parents: Indices, node: int) -> list[int]:
-    """Return the path to `node` in a tree whose root has the parent −1."""
+    """Return the path to `node` in a tree whose root has a negative parent."""
     path = [node]
     while parents[path[-1]] >= 0:
         path.append(int(parents[path[-1]]))

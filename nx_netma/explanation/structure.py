@@ -9,6 +9,7 @@ from nx_netma.signals.structure.directions import incoming
 from nx_netma.signals.structure.missing import missing_shares
 
 from .pair import Pair, Scope
+from .paths import shortest_paths
 
 PRIOR_MISSES = 3
 """Where a sentence cites the best of several shares, each is hits / (cases + 3). So "8 of 10" is
@@ -51,22 +52,20 @@ def three_steps(pair: Pair, scope: Scope) -> str:
 
 
 def distance(pair: Pair, scope: Scope) -> str:
-    """Give the length of the shortest path, by a breadth-first search from u."""
+    """Give the length of the shortest path."""
     near = pair.surroundings(scope)
-    visited = np.zeros(near.graph.shape[0], bool)
-    visited[pair.u] = True
-    frontier = near.around_u  # The nodes that are `steps` − 1 steps from u.
-    for steps in range(2, MAX_DISTANCE):
-        if np.isin(near.around_v, frontier).any():
-            if steps == 2:  # The common neighbors say the same, and more.
-                return pair.once(common_neighbors, scope)
-            return f"are {steps} steps apart{scope.suffix}"
-        visited[frontier] = True
-        neighbors = np.unique(near.graph[frontier].indices)
-        frontier = neighbors[~visited[neighbors]]
-        if len(frontier) == 0:
-            return f"are joined by no path{scope.suffix}"
-    return f"are far apart{scope.suffix}"
+    # Most pairs that are explained are two or three steps apart, which shows without a search.
+    if np.isin(near.around_v, near.around_u).any():
+        return pair.once(common_neighbors, scope)  # These say the same, and more.
+    if np.isin(near.around_v, near.graph[near.around_u].indices).any():
+        return f"are 3 steps apart{scope.suffix}"
+    paths = shortest_paths(near.graph, pair.u, pair.v)
+    if not paths:
+        return f"are joined by no path{scope.suffix}"
+    steps = len(paths[0]) - 1
+    if steps >= MAX_DISTANCE:
+        return f"are far apart{scope.suffix}"
+    return f"are {steps} steps apart{scope.suffix}"
 
 
 def most_telling_partner(pair: Pair, scope: Scope) -> str:
