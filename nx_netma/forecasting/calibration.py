@@ -43,21 +43,20 @@ class Calibration(NamedTuple):
         return self.slope * implied_log_hazards(predictions, self.dispersion) + rest
 
 
+def hazards_of(log_hazards: Floats) -> Floats:
+    """Return hazards that are positive and finite."""
+    return np.exp(log_hazards.clip(-_MAX_LOG_HAZARD, _MAX_LOG_HAZARD))
+
+
 def event_probabilities(log_hazards: Floats, dispersion: Floats | float) -> Floats:
     """Return p = 1 − (1 + d·h)^(−1/d), the probability of at least one event."""
-    hazards = np.exp(log_hazards.clip(-_MAX_LOG_HAZARD, _MAX_LOG_HAZARD))
-    return -np.expm1(-np.log1p(dispersion * hazards) / dispersion)
+    return -np.expm1(-np.log1p(dispersion * hazards_of(log_hazards)) / dispersion)
 
 
 def implied_log_hazards(probabilities: Floats, dispersion: float) -> Floats:
     """Return the log of h = ((1 − p)^(−d) − 1) / d, which inverts `event_probabilities`."""
     log_no_event = np.log1p(-probabilities.clip(_MARGIN, 1 - _MARGIN))
     return np.log(np.expm1(-dispersion * log_no_event) / dispersion)
-
-
-def probability_derivatives(probabilities: Floats, dispersion: Floats | float) -> Floats:
-    """Return the derivative of p with respect to log h, which is (1 − p)·(1 − (1 − p)^d) / d."""
-    return (1 - probabilities) * -np.expm1(dispersion * np.log1p(-probabilities)) / dispersion
 
 
 def log_shares_of(shares: Floats) -> Floats:

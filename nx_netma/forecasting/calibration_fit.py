@@ -1,8 +1,8 @@
 """Learning a `Calibration` from the outcomes of backtests.
 
-The fit is the mode of a posterior, found by Fisher scoring. The likelihood is Bernoulli, with
-fractional outcomes. A Gaussian prior settles what the backtests cannot tell, such as the effect of
-the length where all backtests had the same one. The letters are those of `calibration`.
+The fit is the mode of a posterior. The likelihood is Bernoulli, with fractional outcomes. A
+Gaussian prior settles what the backtests cannot tell, such as the effect of the length where all
+backtests had the same one. The letters are those of `calibration`.
 """
 
 from typing import NamedTuple
@@ -13,9 +13,8 @@ from nx_netma.runtime.arrays import Floats
 
 from .calibration import (
     Calibration,
-    event_probabilities,
+    hazards_of,
     implied_log_hazards,
-    probability_derivatives,
 )
 
 
@@ -73,27 +72,9 @@ _UPPER_BOUNDS = np.array(
     _Coordinates(slope=9, share_slope=9, length_slope=1.5, level=99, log_dispersion=np.log(4))
 )
 
-_LONGEST_STEP = np.array(
-    _Coordinates(slope=0.5, share_slope=0.5, length_slope=0.5, level=2, log_dispersion=1)
-)
-"""Far from the mode a full step overshoots, so it is shortened until no entry moves more."""
-
-_STEP_FRACTIONS = (1, 0.3, 0.1)
-"""The parts of a step that are tried in turn, until one lowers the loss."""
-
-# The search ends when a step gains less than the absolute tolerance, in units of log-likelihood,
-# plus the relative one times the loss. Moving by one standard error is worth 0.5 such units.
-_ABSOLUTE_TOLERANCE = 0.01
-_RELATIVE_TOLERANCE = 1e-4
-_MAX_STEPS = 20
-
-_DIFFERENCE = 1e-3
-"""The change in log d by which its derivative is taken numerically."""
-
-# Predictions stay within these, since the loss takes log p and log(1 − p), and the Fisher
-# information divides by p·(1 − p).
-_MIN_PROBABILITY = 1e-12
-_MAX_PROBABILITY = 1 - 1e-7
+_TOLERANCE = 0.03
+"""The search ends where the loss has a smaller slope, per standard error. At 0.1 it can stop early
+in a long, flat valley."""
 
 _CENTERING_FLOOR = 1e-3
 """The regressors are centered on the pairs with an event, which carry most of the information.
@@ -136,63 +117,69 @@ class _CalibrationPosterior:
             dispersion=float(np.exp(coordinates.log_dispersion)),
         )
 
-    def probabilities(self, point: Floats) -> Floats:
-        """Return the probability of an event for each example."""
-        examples = self._examples
-        calibration = self.calibration(point)
-        log_hazards = calibration.log_hazards(
-            examples.predictions, examples.log_shares, examples.log_lengths
-        )
-        probabilities = event_probabilities(log_hazards, calibration.dispersion)
-        return probabilities.clip(_MIN_PROBABILITY, _MAX_PROBABILITY)
-
-    def loss(self, point: Floats, probabilities: Floats) -> float:
-        """Return the negative log posterior, given the `probabilities` at `point`."""
+    def loss_and_gradient(self, point: Floats) -> tuple[float, Floats]:
+        """Return the negative log posterior, and its gradient."""
         outcomes = self._examples.outcomes
-        terms = outcomes * np.log(probabilities) + (1 - outcomes) * np.log1p(-probabilities)
-        penalty = _PRIOR_PRECISIONS @ (point - self.prior_mean) ** 2 / 2
-        return float(penalty - self._examples.weights @ terms)
+        weights = self._examples.weights
+        cumulative_hazards, jacobian = self._cumulative_hazards(point)
+        probabilities = -np.expm1(-cumulative_hazards)
+        log_likelihood = weights @ (
+            outcomes * np.log(probabilities) - (1 - outcomes) * cumulative_hazards
+        )
+        likelihood_gradient = jacobian @ (weights * (outcomes / probabilities - 1))
+        deviations = point - self.prior_mean
+        penalty = _PRIOR_PRECISIONS @ deviations**2 / 2
+        return penalty - log_likelihood, _PRIOR_PRECISIONS * deviations - likelihood_gradient
 
-    def scoring_step(self, point: Floats, probabilities: Floats) -> Floats:
-        """Return Newton's step, with the expected information in the place of the Hessian."""
-        examples = self._examples
-        jacobian = self._jacobian(point, probabilities)
-        weighted = jacobian * (examples.weights / (probabilities * (1 - probabilities)))
-        likelihood_gradient = weighted @ (examples.outcomes - probabilities)
-        gradient = likelihood_gradient - _PRIOR_PRECISIONS * (point - self.prior_mean)
-        information = weighted @ jacobian.T + np.diag(_PRIOR_PRECISIONS)
-        step = np.linalg.solve(information, gradient)
-        return step / max(np.abs(step / _LONGEST_STEP).max(), 1)
+    def standard_errors(self, point: Floats) -> Floats:
+        """Return each coordinate's standard error if the others were known."""
+        cumulative_hazards, jacobian = self._cumulative_hazards(point)
+        odds_against = np.exp(-cumulative_hazards) / -np.expm1(-cumulative_hazards)
+        fisher_information = jacobian**2 @ (self._examples.weights * odds_against)
+        return 1 / np.sqrt(fisher_information + _PRIOR_PRECISIONS)
 
-    def _jacobian(self, point: Floats, probabilities: Floats) -> Floats:
-        """Return the derivatives of the probabilities, a row for each coordinate."""
+    def _cumulative_hazards(self, point: Floats) -> tuple[Floats, Floats]:
+        """Return S = −log(1 − p), and a row of derivatives for each coordinate."""
         coordinates = _Coordinates(*point)
         dispersion = np.exp(coordinates.log_dispersion)
-        by_level = probability_derivatives(probabilities, dispersion)
-        by_slopes = (self._regressors(dispersion) - self._centers[:, None]) * by_level
-        nudged = coordinates._replace(log_dispersion=coordinates.log_dispersion + _DIFFERENCE)
-        by_dispersion = (self.probabilities(np.array(nudged)) - probabilities) / _DIFFERENCE
-        return np.vstack([by_slopes, by_level, by_dispersion])
+        regressors = self._regressors(dispersion)
+        centered = regressors - self._centers[:, None]
+        hazards = hazards_of(point[_SLOPES] @ centered + coordinates.level)
+        cumulative_hazards = np.log1p(dispersion * hazards) / dispersion
+
+        by_level = hazards / (1 + dispersion * hazards)
+        # d moves S directly, and through x. With y = d·e^x, ∂x/∂log d = (1 + 1/y)·log(1 + y) − 1.
+        implied, _, _ = regressors
+        y = dispersion * np.exp(implied)
+        implied_by_dispersion = (1 + 1 / y) * np.log1p(y) - 1
+        by_dispersion = (
+            by_level - cumulative_hazards + by_level * coordinates.slope * implied_by_dispersion
+        )
+        return cumulative_hazards, np.vstack([centered * by_level, by_level, by_dispersion])
 
 
 def fit_calibration(examples: BacktestOutcomes) -> Calibration:
     """Return the calibration that is most probable given the examples."""
+    from scipy.optimize import Bounds, minimize  # Slow to import, and no loaded model needs it.
+
     if not len(examples.predictions):
         return _WITHOUT_EXAMPLES
     posterior = _CalibrationPosterior(examples)
-    point = posterior.prior_mean
-    probabilities = posterior.probabilities(point)
-    for _ in range(_MAX_STEPS):
-        loss = posterior.loss(point, probabilities)
-        step = posterior.scoring_step(point, probabilities)
-        for fraction in _STEP_FRACTIONS:
-            trial = np.clip(point + fraction * step, _LOWER_BOUNDS, _UPPER_BOUNDS)
-            trial_probabilities = posterior.probabilities(trial)
-            gain = loss - posterior.loss(trial, trial_probabilities)
-            if gain > 0:
-                point = trial
-                probabilities = trial_probabilities
-                break
-        if gain < _ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * loss:
-            break
-    return posterior.calibration(point)
+    start = posterior.prior_mean
+    # In units of standard errors the loss is about equally curved in each coordinate.
+    units = posterior.standard_errors(start)
+
+    def scaled_loss(scaled_point: Floats) -> tuple[float, Floats]:
+        loss, gradient = posterior.loss_and_gradient(scaled_point * units)
+        return loss, gradient * units
+
+    bounds = Bounds(_LOWER_BOUNDS / units, _UPPER_BOUNDS / units)
+    mode = minimize(
+        scaled_loss,
+        start / units,
+        method="L-BFGS-B",
+        jac=True,
+        bounds=bounds,
+        options={"gtol": _TOLERANCE},
+    )
+    return posterior.calibration(mode.x * units)

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import approx_fprime
 
+from nx_netma.forecasting import calibration_fit
 from nx_netma.forecasting.calibration import (
     Calibration,
     calibrated_probabilities,
     event_probabilities,
     implied_log_hazards,
-    probability_derivatives,
 )
 from nx_netma.forecasting.calibration_fit import BacktestOutcomes, fit_calibration
 from nx_netma.forecasting.leveling import PredictedPairs, hazard_shift, leveled
@@ -31,9 +32,13 @@ def test_two_expected_events_give_the_probability_of_the_formula(dispersion, pro
     assert_allclose(implied_log_hazards(np.array([probability]), dispersion), np.log(2))
 
 
-def test_the_derivative_is_that_of_the_formula():
-    # With d = 1/2, p = 1 − (1 + h/2)⁻² and h·dp/dh = h·(1 + h/2)⁻³. At h = 2 these are 3/4 and 1/4.
-    assert_allclose(probability_derivatives(np.array([0.75]), 0.5), 0.25)
+def test_the_gradient_of_the_posterior_is_the_slope_of_its_loss():
+    rng = np.random.default_rng(0)
+    posterior = calibration_fit._CalibrationPosterior(BacktestOutcomes(*rng.random((5, 40))))
+    point = np.array([0.7, 0.3, 0.9, -0.5, 0.4])
+    _, gradient = posterior.loss_and_gradient(point)
+    slopes = approx_fprime(point, lambda nearby: posterior.loss_and_gradient(nearby)[0])
+    assert_allclose(gradient, slopes, rtol=1e-4)
 
 
 def test_new_and_old_pairs_each_follow_their_own_calibration():
