@@ -10,16 +10,9 @@ from .averaging.weights import Weighting
 from .candidates import Candidate
 from .candidates.latent import EstimatorName
 from .inference.findings import Findings
-from .inputs.libraries.recognition import is_list_of_graphs, layer_of
+from .inputs.libraries.recognition import extract_layer, is_list_of_graphs
 from .model import Model
-from .options import (
-    Bunch,
-    CommonOptions,
-    Job,
-    Options,
-    prepare,
-    refusing_unknown_options,
-)
+from .options import Bunch, CommonOptions, Job, Options, prepare, refusing_unknown_options
 from .prediction import FittedModel, Triple, annotated
 from .runtime import checks
 from .runtime.parallel import one_blas_thread
@@ -284,7 +277,7 @@ def _graph_of_layer(job: Job, layer: int) -> Any:
     name = job.schema.layers[layer]
     if job.schema.layer_attribute is not None:
         G = graphs[0] if is_list_of_graphs(graphs) else graphs
-        return layer_of(G, job.schema.layer_attribute, name)
+        return extract_layer(G, job.schema.layer_attribute, name)
     if isinstance(graphs, Mapping):
         return graphs.get(name, nx.Graph())  # The last snapshot may lack a layer.
     if is_list_of_graphs(graphs):

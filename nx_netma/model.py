@@ -16,7 +16,7 @@ from .display.frames import Lists, Ranking
 from .display.text import listed
 from .explanation import Explanation, doubtful_links, explain
 from .inputs.schema import layer_index
-from .inputs.tabular import later_graph_of
+from .inputs.tabular import graph_for_update
 from .options import Bunch
 from .prediction import FittedModel, Scorer, Triple, annotated, questions
 from .prediction.filters import read_filters
@@ -250,11 +250,11 @@ class Model:
         k = checks.integer("k", k, 0)
         layer = self._layer(layer)
         if node is not None:
-            filters = read_filters(self._nodes, among, exclude, incoming, known)
+            filters = read_filters(self._nodes, among, exclude, incoming=incoming, known=known)
             return questions.one_list(self._fitted, k, layer, node, filters)
         if incoming:
             raise ValueError("incoming=True needs node=, the node that the arcs run into")
-        return questions.top_pairs(self._fitted, k, layer, among, exclude, known)
+        return questions.top_pairs(self._fitted, k, layer, among, exclude, known=known)
 
     def recommend(
         self,
@@ -303,7 +303,7 @@ class Model:
         """
         k = checks.integer("k", k, 0)
         layer = self._layer(layer)
-        filters = read_filters(self._nodes, among, exclude, incoming, known)
+        filters = read_filters(self._nodes, among, exclude, incoming=incoming, known=known)
         return questions.many_lists(self._fitted, k, layer, nodes, filters)
 
     def recommend_for(
@@ -476,7 +476,7 @@ class Model:
             raise TypeError(f"append must be True or False, got {append!r}")
         fitted = self._fitted
         space = fitted.network.space
-        G = later_graph_of(
+        G = graph_for_update(
             G, fitted.nodes, fitted.schema, directed=space.directed, sided=space.side is not None
         )
         changed = fitted.updated(

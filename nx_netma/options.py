@@ -12,8 +12,8 @@ import numpy as np
 from .averaging.weights import WEIGHTINGS, Weighting
 from .candidates import Candidate, LatentSpace
 from .candidates.latent import ESTIMATORS, EstimatorName
-from .inputs import Nodes, Schema, read
-from .inputs.tabular import graph_of
+from .inputs import Nodes, Schema, read_for_fit
+from .inputs.tabular import graph_for_fit
 from .network import Network
 from .plan import Plan, plan_for
 from .runtime import checks
@@ -106,8 +106,8 @@ def prepare(G: Any, options: Options) -> Job:
     rng = checks.generator(options["seed"])
 
     graph_options: dict[str, Any] = {name: options.get(name) for name in _GRAPH_OPTIONS}
-    G, hints = graph_of(G, graph_options)
-    nodes, network, schema = read(G, **graph_options)
+    G, hints = graph_for_fit(G, graph_options)
+    nodes, network, schema = read_for_fit(G, **graph_options)
 
     chosen = _chosen_candidates(
         options.get("candidates"), options.get("dimensions"), estimator, network

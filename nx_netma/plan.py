@@ -16,7 +16,7 @@ from .averaging.criterion import OutOfFold
 from .averaging.folds import Validation, folds_needed, split
 from .candidates import USVT, BlockModel, Candidate, LatentSpace
 from .candidates.defaults import default_candidates
-from .candidates.protocol import check
+from .candidates.protocol import check_can_fit
 from .forecasting.backtests import Backtests
 from .network import Network
 from .runtime.parallel import Workers
@@ -83,7 +83,7 @@ def plan_for(
         return _default_plan(network, spec, folds)
     _check_distinct_names(chosen)
     for candidate in chosen:
-        check(candidate, network)
+        check_can_fit(candidate, network)
     _check_evidence_is_used(chosen, network)
     return Plan(
         spec,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .candidates.latent import LatentFit
-from .candidates.predictors import base
+from .candidates.predictors import unwrapped
 from .display.frames import Backend, frame_of
 from .display.tables import LINE_WIDTH, NO_FORMULAS, TextTable, describe
 from .display.text import counted, printable
@@ -184,7 +184,7 @@ def coefficients_of(fitted: FittedModel) -> dict[Hashable, float]:
 
 def _paper_coefficients(fitted: FittedModel) -> Floats | None:
     """Return the weighted mean of the β that the fits report, or None if none with weight does."""
-    fits = map(base, fitted.average.predictors)
+    fits = map(unwrapped, fitted.average.predictors)
     if not any(isinstance(fit, LatentFit) and fit.effects is not None for fit in fits):
         return None
     reported = [

@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import nx_netma as nm
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.signals import SIGNALS, Extractor
 from nx_netma.signals.signal import Prepared
 from nx_netma.specification import Specification
@@ -39,7 +39,7 @@ class Case:
 
     @property
     def network(self):
-        return read(self.layers, **self.options)[1]
+        return read_for_fit(self.layers, **self.options)[1]
 
     def possible(self):
         """Every possible pair once, by the definition."""

@@ -9,7 +9,7 @@ import nx_netma as nm
 from benchmarks.datasets import STREAMS, read_events, timed
 from benchmarks.markdown import table
 from benchmarks.rules import RULES
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.runtime.arrays import Floats, Indices
 
 from .run import Run
@@ -51,7 +51,7 @@ def _forecast(events: Indices, validate: bool) -> list[float]:
     model, met = nm.fit(G, time="time", horizon=horizon), totals(coming, 1) > 0
     ours, span = model.probability_matrix(), float(horizon)
     for _ in range(4):  # Find the horizon in which the model expects the true number of events.
-        span *= count / read(G, time="time", horizon=span).network.history.expected
+        span *= count / read_for_fit(G, time="time", horizon=span).network.history.expected
     informed = nm.fit(G, time="time", horizon=span).probability_matrix()
     every, row = np.triu(np.ones_like(met), 1), []
     for pairs in (every & (A == 0), every):

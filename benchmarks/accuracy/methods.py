@@ -10,7 +10,7 @@ import numpy as np
 import nx_netma as nm
 from benchmarks.datasets import Split
 from nx_netma.candidates.defaults import default_candidates
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.runtime.arrays import Floats
 from nx_netma.specification import Specification
 
@@ -35,7 +35,7 @@ def paper(split: Split) -> Floats | None:
 
 
 def latent_alone(split: Split) -> Floats:
-    network = read(split.layers, **split.options).network
+    network = read_for_fit(split.layers, **split.options).network
     default = default_candidates(network, Specification.of(network))
     return netma(split, candidates=[each for each in default if isinstance(each, nm.LatentSpace)])
 

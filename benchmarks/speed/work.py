@@ -14,8 +14,8 @@ import nx_netma as nm
 from benchmarks.accuracy.methods import netma
 from benchmarks.datasets import published_split, read_layers
 from nx_netma.candidates.latent.exact import ExactLikelihood
-from nx_netma.candidates.latent.parameters import Parameters
-from nx_netma.inputs import read
+from nx_netma.candidates.latent.parameters import INNER, Parameters
+from nx_netma.inputs import read_for_fit
 
 from . import peers
 from .measure import Work
@@ -89,7 +89,7 @@ def dense_fit(estimator: str) -> Work:
 def kernel(n: int, dimension: int) -> Work:
     """The result is nanoseconds a pair, for a loss with its gradient and at the speed of sgemm."""
     threadpool_limits(1)
-    network = read(nx.fast_gnp_random_graph(n, 0.1, seed=0))[1]
+    network = read_for_fit(nx.fast_gnp_random_graph(n, 0.1, seed=0))[1]
     at, slope = Parameters.zeros(network, [dimension]), Parameters.zeros(network, [dimension])
     at.flat[:] = np.random.default_rng(0).normal(scale=0.3, size=len(at.flat))
     likelihood, square = ExactLikelihood(network), np.ones((1000, 1000), np.float32)
@@ -99,7 +99,7 @@ def kernel(n: int, dimension: int) -> Work:
 
     # A pair takes three multiply-adds a dimension, and 20 operations for α and the sigmoid.
     return lambda: (
-        quickest(lambda: likelihood.gradient(at, False, slope)) / network.space.count,
+        quickest(lambda: likelihood.gradient(at, INNER, slope)) / network.space.count,
         quickest(lambda: square @ square) / 2e9 * (6 * dimension + 20),
     )
 

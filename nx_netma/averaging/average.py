@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nx_netma.candidates.extension import Extension
-from nx_netma.candidates.predictors import base, updated
+from nx_netma.candidates.predictors import unwrapped, updated
 from nx_netma.candidates.protocol import Candidate, Predictor, checked_predictions
 from nx_netma.network import Network
 from nx_netma.runtime.arrays import Floats, Indices
@@ -75,10 +75,12 @@ class Average:
         averages = np.zeros((*weights.shape[:-1], len(rows)))
         for candidate, weight in enumerate(weights.T):
             if weight.any():
-                averages += np.multiply.outer(weight, self.alone(candidate, rows, cols, layer))
+                averages += np.multiply.outer(
+                    weight, self.predict_alone(candidate, rows, cols, layer)
+                )
         return np.minimum(averages, 1)  # Rounding can push the sum past 1.
 
-    def alone(self, candidate: int, rows: Indices, cols: Indices, layer: int) -> Floats:
+    def predict_alone(self, candidate: int, rows: Indices, cols: Indices, layer: int) -> Floats:
         """Return the probabilities of the one candidate with this index."""
         predictor = self.predictors[candidate]
         return checked_predictions(self.names[candidate], predictor, rows, cols, layer)
@@ -93,8 +95,8 @@ class Average:
             updated(name, predictor, extension)
             for name, predictor in zip(self.names, self.predictors, strict=True)
         )
-        inductive = np.array([getattr(base(fit), "inductive", False) for fit in fits])
-        all_nodes_are_new = (extension.origins < 0).all()
+        inductive = np.array([getattr(unwrapped(fit), "inductive", False) for fit in fits])
+        all_nodes_are_new = (extension.old_nodes < 0).all()
         if all_nodes_are_new and inductive.any():
             return replace(self, predictors=fits, netma_weights=inductive / inductive.sum())
         return replace(self, predictors=fits)

@@ -138,7 +138,7 @@ def _edge_fold(
     """Return the fold that hides each layer's mask, and predicts the sampled pairs within it."""
     held_out = []
     for layer, pairs in enumerate(samples):
-        in_fold = network.within([masks[layer]], pairs.rows, pairs.cols, layer)
+        in_fold = network.in_masks([masks[layer]], pairs.rows, pairs.cols, layer)
         held_out.append(pairs.where(in_fold))
     return EdgeFold(masks, tuple(held_out))
 

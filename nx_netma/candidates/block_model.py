@@ -20,8 +20,8 @@ from nx_netma.runtime.arrays import Flags, Floats, Indices
 from .extension import Extension
 from .naming import call_name
 from .predictors import Fit
-from .protocol import check
-from .spectrum import leading_eigenpairs, normalized
+from .protocol import check_can_fit
+from .spectrum import leading_eigenpairs, normalized_adjacency
 
 _MAX_BLOCKS = 1000
 """A fit holds a rate for every two blocks, and needs an eigenvector for each block."""
@@ -171,7 +171,7 @@ class BlockModel:
     ) -> Floats:
         """Return a row for each slot, such that the slots of one block lie close together."""
         if self.degree_corrected:
-            matrix, _ = normalized(cover)
+            matrix, _ = normalized_adjacency(cover)
         else:
             matrix = cover.astype(np.float32)
         # Across two groups, eigenvalues come in pairs ±λ that carry the same information.
@@ -185,7 +185,7 @@ class BlockModel:
         return points.astype(np.float64).round(_DECIMALS)
 
 
-@check.register
+@check_can_fit.register
 def _check_number_of_blocks(candidate: BlockModel, network: Network) -> None:
     most = min(max(network.space.n_nodes, 1), _MAX_BLOCKS)
     if candidate.blocks > most:
@@ -245,8 +245,8 @@ def _updated_layer(old: _LayerBlocks, cover: csr_array, extension: Extension) ->
     """
     space = extension.after.space
     n_blocks = len(old.rates)
-    new_slots = np.flatnonzero(extension.sources < 0)
-    kept_slots = np.flatnonzero(extension.sources >= 0)
+    new_slots = np.flatnonzero(extension.old_slots < 0)
+    kept_slots = np.flatnonzero(extension.old_slots >= 0)
     blocks = extension.carried(old.blocks)
     # A fit does not record whether it is degree-corrected, but without correction every θ is 1.
     activity = _activity(cover, degree_corrected=not (old.activity == 1).all())

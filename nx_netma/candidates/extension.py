@@ -40,30 +40,30 @@ class Extension(Sharing):
     before: Network
     after: Network
     spec: Specification
-    origins: Indices
+    old_nodes: Indices
     """For each node of `after`, its index in `before`, or −1 if it is new."""
 
     @cached_property
-    def sources(self) -> Indices:
+    def old_slots(self) -> Indices:
         """For each slot of `after`, its index in `before`, or −1 if it is new."""
         old_space = self.before.space
         new_space = self.after.space
-        kept = self.origins >= 0
-        sources = np.full(new_space.n_slots, -1, np.int64)
-        sources[new_space.senders[kept]] = old_space.senders[self.origins[kept]]
-        sources[new_space.receivers[kept]] = old_space.receivers[self.origins[kept]]
-        return sources
+        kept = self.old_nodes >= 0
+        old_slots = np.full(new_space.n_slots, -1, np.int64)
+        old_slots[new_space.senders[kept]] = old_space.senders[self.old_nodes[kept]]
+        old_slots[new_space.receivers[kept]] = old_space.receivers[self.old_nodes[kept]]
+        return old_slots
 
     def carried(self, values: _Values) -> _Values:
         """Return a row for each slot of `after`: its row in `values`, or zeros if it is new."""
         zeros = np.zeros((1, *values.shape[1:]), values.dtype)
-        return np.concatenate([values, zeros])[self.sources]  # A source of −1 picks the zeros.
+        return np.concatenate([values, zeros])[self.old_slots]  # A source of −1 picks the zeros.
 
     def unplaced(self, layer: int) -> Flags:
         """Mark the slots that are new, or that have their first links in this layer."""
         had_links = self.carried(self._old_degrees[layer]) > 0
         has_links = csr.degrees(self.after.double_covers[layer]) > 0
-        return (self.sources < 0) | (has_links & ~had_links)
+        return (self.old_slots < 0) | (has_links & ~had_links)
 
     def positions(self, old: Floats, layer: int) -> Floats:
         """Return a latent position for each slot of `after`, given the `old` ones of a layer.
@@ -92,7 +92,7 @@ class Extension(Sharing):
         new_degrees = np.sum([csr.degrees(cover) for cover in self.after.double_covers], axis=0)
         popularity = self.carried(old)
         for group in self.after.space.groups():
-            kept = self.sources[group] >= 0
+            kept = self.old_slots[group] >= 0
             if kept.any():
                 popularity[group] = _following_degrees(
                     popularity[group], kept, old_degrees[group], new_degrees[group]

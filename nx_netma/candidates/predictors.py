@@ -7,9 +7,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
 from typing import ClassVar, NamedTuple
 
-import numpy as np
-from scipy.special import logit
-
 from nx_netma.network import Network
 from nx_netma.network.sampling import ordinary_pairs
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
@@ -17,10 +14,8 @@ from nx_netma.search.proposals import Request
 from nx_netma.search.walks import through_any_layer
 
 from .extension import Extension
+from .log_odds import finite_logit
 from .protocol import Predictor, checked_predictions
-
-_MARGIN = 1e-12
-"""Probabilities are kept this far from 0 and 1, so that their log-odds are finite."""
 
 
 class Attribution(NamedTuple):
@@ -47,7 +42,7 @@ class Fit(ABC):
         """Return the fit for the changed network, with what was learned kept."""
 
     @property
-    def base(self) -> Predictor:
+    def unwrapped(self) -> Predictor:
         """The candidate's own fit, where this one wraps it."""
         return self
 
@@ -74,9 +69,9 @@ def proposals(predictor: Predictor, request: Request) -> Iterator[Pairs]:
     return iter([request.once(through_any_layer)])
 
 
-def base(predictor: Predictor) -> Predictor:
+def unwrapped(predictor: Predictor) -> Predictor:
     """Return the candidate's own fit, without a wrapper such as a forecast."""
-    return predictor.base if isinstance(predictor, Fit) else predictor
+    return predictor.unwrapped if isinstance(predictor, Fit) else predictor
 
 
 def attribution(
@@ -94,10 +89,6 @@ def attribution(
             return by_topic
         topic = "positions"
     ordinary = checked_predictions(name, predictor, *ordinary_pairs(network, layer), layer)
-    baseline = _log_odds(ordinary.mean())
+    baseline = finite_logit(ordinary.mean())
     probabilities = checked_predictions(name, predictor, rows, cols, layer)
-    return Attribution(float(baseline), {topic: _log_odds(probabilities) - baseline})
-
-
-def _log_odds(probabilities: Floats) -> Floats:
-    return logit(np.clip(probabilities, _MARGIN, 1 - _MARGIN))
+    return Attribution(float(baseline), {topic: finite_logit(probabilities) - baseline})

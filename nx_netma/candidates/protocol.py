@@ -1,8 +1,8 @@
 """What the averaging needs to know of a candidate.
 
-Any candidate has a `name` and a `fit`. The built-in ones also register with four hooks: `check`,
-`family_of`, `starts_warm` and `fit_together`. Their defaults suit a user's candidate. A *family* is
-a group of candidates that are fitted together, because they can share work.
+Any candidate has a `name` and a `fit`. The built-in ones also register with four hooks:
+`check_can_fit`, `family_of`, `starts_warm` and `fit_together`. Their defaults suit a user's
+candidate. A *family* is a group of candidates that are fitted together, as they can share work.
 """
 
 from collections.abc import Callable, Hashable, Sequence
@@ -69,7 +69,7 @@ class Candidate(Protocol):
 
 
 @singledispatch
-def check(candidate: Candidate, network: Network) -> None:
+def check_can_fit(candidate: Candidate, network: Network) -> None:
     """Refuse, before any work, a network that the candidate cannot fit."""
 
 

@@ -60,7 +60,7 @@ def _orthonormal(vectors: Floats) -> Floats:
     return vectors @ whitening.astype(np.float32)
 
 
-def normalized(adjacency: csr_array) -> tuple[csr_array, Floats]:
+def normalized_adjacency(adjacency: csr_array) -> tuple[csr_array, Floats]:
     """Return S·A·S and the diagonal of S = (degree + mean degree)^(−½).
 
     The mean degree, taken as at least 1, keeps eigenvectors from settling on small, loosely
@@ -70,4 +70,4 @@ def normalized(adjacency: csr_array) -> tuple[csr_array, Floats]:
     mean_degree = adjacency.nnz / max(len(degrees), 1)
     scale = (degrees + max(mean_degree, 1.0)) ** -0.5
     values = (np.repeat(scale, degrees) * scale[adjacency.indices]).astype(np.float32)
-    return csr.valued(adjacency, values), scale
+    return csr.with_values(adjacency, values), scale

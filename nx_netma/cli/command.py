@@ -11,8 +11,8 @@ from functools import cache
 
 from nx_netma import storage
 from nx_netma.display.labels import Labels
-from nx_netma.inputs.files.graphs import Loaded
-from nx_netma.inputs.files.side_files import read_pairs
+from nx_netma.inputs.files.graphs import LoadedLayers
+from nx_netma.inputs.files.node_files import read_pairs
 from nx_netma.model import Model
 from nx_netma.options import prepare
 from nx_netma.prediction import FittedModel, Triple
@@ -95,7 +95,11 @@ def _predict(arguments: Namespace, notify: Notify) -> None:
 
 
 def _write_answers(
-    arguments: Namespace, fitted: FittedModel, loaded: Loaded, question: Question, notify: Notify
+    arguments: Namespace,
+    fitted: FittedModel,
+    loaded: LoadedLayers,
+    question: Question,
+    notify: Notify,
 ) -> None:
     """Write the picture, if one is asked for, and then a report, a graph or a table."""
     ending = ending_of(arguments.output)
@@ -123,7 +127,7 @@ def _write_answers(
 
 
 def _plot_answers(
-    fitted: FittedModel, answers: dict[int, list[Triple]], loaded: Loaded, path: str
+    fitted: FittedModel, answers: dict[int, list[Triple]], loaded: LoadedLayers, path: str
 ) -> None:
     from nx_netma.plot.figures import model_figure
 

@@ -17,7 +17,7 @@ import networkx as nx
 
 from nx_netma.display.labels import Labels
 from nx_netma.display.text import printable
-from nx_netma.inputs.files.graphs import Loaded
+from nx_netma.inputs.files.graphs import LoadedLayers
 from nx_netma.storage.atomic import replacing
 
 from .arguments import ending_of
@@ -49,7 +49,7 @@ _ANNOTATIONS = ("netma_probability", "netma_predicted")
 
 
 def write_graph(
-    layers: dict[int, nx.Graph], loaded: Loaded, path: str, notify: Callable[[str], None]
+    layers: dict[int, nx.Graph], loaded: LoadedLayers, path: str, notify: Callable[[str], None]
 ) -> None:
     """Write annotated layers as one graph. If there are several, each edge names its `layer`."""
     ending = ending_of(path)
@@ -74,7 +74,7 @@ def write_graph(
 
 
 def _merged(
-    layers: dict[int, nx.Graph], loaded: Loaded, node_names: dict[Hashable, str]
+    layers: dict[int, nx.Graph], loaded: LoadedLayers, node_names: dict[Hashable, str]
 ) -> nx.Graph:
     """Return one graph with the edges of all layers, and the nodes and direction of the first."""
     first_layer = next(iter(layers.values()))
@@ -197,7 +197,7 @@ def _restore_gexf_drawing(G: nx.Graph, original: nx.Graph, node_names: dict[Hash
             G.nodes[node_names[node]]["viz"] = data["viz"]
 
 
-def _with_gexf_ids(G: nx.Graph, loaded: Loaded, node_names: dict[Hashable, str]) -> nx.Graph:
+def _with_gexf_ids(G: nx.Graph, loaded: LoadedLayers, node_names: dict[Hashable, str]) -> nx.Graph:
     """Return `G` with the ids of the GEXF file that it came from, if no two are the same."""
     if not loaded.files or "gexf" not in loaded.files[0].notes:
         return G

@@ -11,16 +11,17 @@ from typing import Any
 import networkx as nx
 
 from nx_netma.display.labels import Labels
+from nx_netma.inputs.encoders.features import MAX_QUANTITY_COLUMNS
 from nx_netma.inputs.files.contents import Contents, Hints
-from nx_netma.inputs.files.dispatch import naming
+from nx_netma.inputs.files.dispatch import errors_naming
 from nx_netma.inputs.files.graphs import (
-    Loaded,
+    LoadedLayers,
     assemble,
     attribute_named,
     attribute_names,
     load_network,
 )
-from nx_netma.inputs.files.side_files import read_node_table
+from nx_netma.inputs.files.node_files import read_node_table
 from nx_netma.inputs.files.tables.numbers import is_number
 from nx_netma.network.covariates import WORDS
 from nx_netma.options import Options
@@ -31,14 +32,10 @@ _MAX_CATEGORIES = 6
 """A column of numbers with more distinct values than this is compared by difference. With fewer,
 the numbers are taken for the codes of categories."""
 
-_MAX_SEPARATE_NUMBERS = 8
-"""In a table of features, more columns of numbers than this are one vector. The encoders of
-features draw the line at the same width."""
-
 
 @dataclass(frozen=True)
 class Inputs:
-    loaded: Loaded
+    loaded: LoadedLayers
     options: Options
     notes: list[str]
     """How the files were understood, for the user to check."""
@@ -108,13 +105,13 @@ def _example_file() -> tuple[str, Contents]:
     return "Les Miserables, from NetworkX", contents
 
 
-def _edge_attribute(loaded: Loaded, wanted: str | None, flag: str) -> str | None:
+def _edge_attribute(loaded: LoadedLayers, wanted: str | None, flag: str) -> str | None:
     """Return the attribute of the links that a flag means, by its name or its column's number."""
     if wanted is None:
         return None
     if wanted == "weight" and not any(attribute_names(file) for file in loaded.files):
         return wanted  # Repeated rows add up without a column.
-    with naming(loaded.titles[0]):
+    with errors_naming(loaded.titles[0]):
         return attribute_named(loaded.files[0], wanted, flag)
 
 
@@ -144,7 +141,7 @@ def _add_feature_table(path: str, G: nx.Graph, hints: Hints) -> list[str]:
         for name in columns
         if all(isinstance(row[name], Number) for row in rows if name in row)
     ]
-    vector_columns = numeric_columns if len(numeric_columns) > _MAX_SEPARATE_NUMBERS else []
+    vector_columns = numeric_columns if len(numeric_columns) > MAX_QUANTITY_COLUMNS else []
     for node, row in row_by_node.items():
         if node not in G:
             continue

@@ -12,8 +12,8 @@ from nx_netma.api import fit_job
 from nx_netma.display.tables import describe
 from nx_netma.inputs import Schema
 from nx_netma.inputs.files.contents import Hints
-from nx_netma.inputs.files.graphs import Loaded
-from nx_netma.inputs.files.rereading import as_in_model, kept_hints, later_hints
+from nx_netma.inputs.files.graphs import LoadedLayers
+from nx_netma.inputs.files.rereading import kept_hints, later_hints, relabel_as_in_model
 from nx_netma.options import prepare, workers_for
 from nx_netma.prediction import FittedModel
 
@@ -27,7 +27,7 @@ class ModelSource(NamedTuple):
 
     get_model: Callable[[], FittedModel]
     """It may take as long as a fit."""
-    loaded: Loaded
+    loaded: LoadedLayers
     """The graphs in which nodes are looked up, and which an annotated graph is a copy of."""
     layer_names: tuple[str, ...]
     kind_names: tuple[Hashable, ...]
@@ -72,7 +72,7 @@ def _saved_model(arguments: Namespace) -> ModelSource:
 def _updated_model(arguments: Namespace) -> ModelSource:
     saved = _load(arguments)
     inputs = read_inputs(arguments, _hints_for_update(arguments, saved))
-    graphs = as_in_model(inputs.loaded.layers, saved.nodes, saved.schema)
+    graphs = relabel_as_in_model(inputs.loaded.layers, saved.nodes, saved.schema)
     loaded = replace(inputs.loaded, layers=graphs)
     fitted = saved.updated(
         _graphs_for_update(loaded, saved.schema),
@@ -92,7 +92,7 @@ def _load(arguments: Namespace) -> FittedModel:
     return replace(storage.load(arguments.load), workers=workers)
 
 
-def _source_of(fitted: FittedModel, loaded: Loaded, notes: list[str]) -> ModelSource:
+def _source_of(fitted: FittedModel, loaded: LoadedLayers, notes: list[str]) -> ModelSource:
     return ModelSource(
         get_model=lambda: fitted,
         loaded=loaded,
@@ -117,7 +117,7 @@ def _hints_for_update(arguments: Namespace, saved: FittedModel) -> Hints:
     return later_hints(hints, schema, directed, two_sided)
 
 
-def _graphs_for_update(loaded: Loaded, schema: Schema) -> Any:
+def _graphs_for_update(loaded: LoadedLayers, schema: Schema) -> Any:
     """Return the graphs in the form that `updated` takes: by name, as a single one, or in order."""
     if _titles_name_layers(loaded, schema):
         return dict(zip(loaded.titles, loaded.layers, strict=True))
@@ -126,19 +126,19 @@ def _graphs_for_update(loaded: Loaded, schema: Schema) -> Any:
     return loaded.layers
 
 
-def _titles_name_layers(loaded: Loaded, schema: Schema) -> bool:
+def _titles_name_layers(loaded: LoadedLayers, schema: Schema) -> bool:
     """Whether each graph has the title of one of the model's layers."""
     are_snapshots = schema.time is True
     return not are_snapshots and set(loaded.titles) <= set(schema.layers)
 
 
-def _has_every_layer_in_order(loaded: Loaded, schema: Schema) -> bool:
+def _has_every_layer_in_order(loaded: LoadedLayers, schema: Schema) -> bool:
     if _titles_name_layers(loaded, schema):
         return tuple(loaded.titles) == schema.layers
     return len(loaded.layers) == len(schema.layers)
 
 
-def _graphs_from_model(fitted: FittedModel, output: str | None) -> Loaded:
+def _graphs_from_model(fitted: FittedModel, output: str | None) -> LoadedLayers:
     """Return a model's network as graphs, as if they had been read.
 
     Only an `output` that is a graph file needs all layers and their links. For any other, one graph
@@ -149,7 +149,7 @@ def _graphs_from_model(fitted: FittedModel, output: str | None) -> Loaded:
         graphs = [_graph_with_links(fitted, layer) for layer in range(len(layer_names))]
     else:
         graphs = [_graph_without_links(fitted, layer=0)]
-    return Loaded(layers=graphs, files=[], titles=list(layer_names), notes=[], described=[])
+    return LoadedLayers(layers=graphs, files=[], titles=list(layer_names), notes=[], described=[])
 
 
 def _graph_without_links(fitted: FittedModel, layer: int) -> nx.Graph:

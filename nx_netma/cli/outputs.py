@@ -115,14 +115,14 @@ def write_evaluation(
     report: "Evaluation", *, table_path: str | None, picture_path: str | None
 ) -> None:
     """Write the scores, and a picture if asked. A terminal gets a wide table, others a long one."""
-    from nx_netma.evaluation.holdout import table_of
+    from nx_netma.evaluation.holdout import scores_table
 
     if picture_path is not None:
         from nx_netma.plot.figures import evaluation_figure
 
         write_picture(evaluation_figure(report), picture_path)
     to_terminal = table_path is None and sys.stdout.isatty()
-    table = table_of(report) if to_terminal else _long_table(report)
+    table = scores_table(report) if to_terminal else _long_table(report)
     write_table([table], table_path, surely_ascii=True)
 
 

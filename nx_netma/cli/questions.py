@@ -8,7 +8,7 @@ import networkx as nx
 
 from nx_netma.display.labels import Labels
 from nx_netma.display.text import listed
-from nx_netma.inputs.files.side_files import read_node_list, read_pairs
+from nx_netma.inputs.files.node_files import read_node_list, read_pairs
 from nx_netma.model import Model
 from nx_netma.prediction import FittedModel, Triple
 from nx_netma.prediction.filters import read_filters

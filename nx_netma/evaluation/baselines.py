@@ -34,7 +34,7 @@ def _neighbor_rules(network: Network, layer: int) -> dict[str, Baseline]:
     degrees = csr.degrees(graph).astype(np.float64)
 
     def resource_allocation(rows: Indices, cols: Indices) -> Floats:
-        return csr.shared(graph, graph, (rows, cols), weights=1 / degrees.clip(min=1))
+        return csr.shared_sums(graph, graph, (rows, cols), weights=1 / degrees.clip(min=1))
 
     def preferential_attachment(rows: Indices, cols: Indices) -> Floats:
         return degrees[rows] * degrees[cols]
@@ -83,14 +83,14 @@ def _recency_rules(network: Network, layer: int) -> dict[str, Baseline]:
     history = network.history
     assert history is not None
     in_layer = history.events.layers == layer
-    events = history.events.at(in_layer)
+    events = history.events.select(in_layer)
     ages_in_events = history.ages[in_layer] * history.time_scale
     faded = np.exp(-ages_in_events / (_LIFETIME * len(history)))
 
     links = network.layers[layer]
     symmetric = not network.is_directed(layer)
     link_totals = csr.totals(links, (events.rows, events.cols), faded, symmetric=symmetric)
-    counts = csr.valued(links, link_totals)
+    counts = csr.with_values(links, link_totals)
     ends = np.append(events.rows, events.cols)
     activity = np.bincount(ends, weights=np.tile(faded, 2), minlength=network.space.n_nodes)
 

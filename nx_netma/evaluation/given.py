@@ -128,7 +128,7 @@ def _warn_of_leaks(network: Network, truth: Network) -> None:
         return bool(csr.each_contains(truth.layers, events.rows, events.cols, events.layers).all())
 
     events = network.history.events
-    latest = events.at(slice(-n_links, None))
+    latest = events.select(slice(-n_links, None))
     has_no_new_pair = all(
         network.linked(*csr.entries(links), layer).all() for layer, links in enumerate(truth.layers)
     )

@@ -77,16 +77,16 @@ class Evaluation:
 
     scores: dict[str, dict[str, Floats]]
     _title: str = field(repr=False)
-    _calibration: metrics.Calibration = field(repr=False)
+    _calibration: metrics.ReliabilityBins = field(repr=False)
 
     def __repr__(self) -> str:
-        return table_of(self).text()
+        return scores_table(self).text()
 
     def _repr_html_(self) -> str:
-        return table_of(self).html()
+        return scores_table(self).html()
 
 
-def table_of(report: Evaluation) -> TextTable:
+def scores_table(report: Evaluation) -> TextTable:
     """Return the mean scores, with a row for each method and a column for each metric."""
     all_metrics = list(report.scores["netma"])
     rows = []
@@ -99,7 +99,7 @@ def table_of(report: Evaluation) -> TextTable:
     return TextTable(report._title, ["method", *all_metrics], rows)
 
 
-def calibration_of(report: Evaluation) -> metrics.Calibration:
+def calibration_of(report: Evaluation) -> metrics.ReliabilityBins:
     """Return the links that the model predicted and those found, over all repeats."""
     return report._calibration
 
@@ -206,7 +206,7 @@ def _snapshots_to_test(history: History, repeats: int) -> int:
 def _evaluate_splits(job: Job, makers: Sequence[_SplitMaker]) -> Evaluation:
     repeats = len(makers)
     results = []
-    calibration = metrics.Calibration.empty()
+    calibration = metrics.ReliabilityBins.empty()
     with job.workers.bar("Evaluating", repeats) as advance:
         for repeat, make_split in enumerate(makers):
             split = make_split()

@@ -70,7 +70,7 @@ def hidden_pairs(
     masks = _hiding_masks(network, layers, share, rng)
 
     def is_tested(rows: Indices, cols: Indices, layer: int) -> Flags:
-        return network.within([masks[layer]], rows, cols, layer)
+        return network.in_masks([masks[layer]], rows, cols, layer)
 
     max_pairs = spec.budget.tested_pairs
     kept_share = max(share, _MIN_SHARE)
@@ -163,10 +163,10 @@ def _forecast_split(
     history = network.history
     assert history is not None
     stop = max(history.count_until(now + horizon), start)
-    earlier = history.events.at(slice(start))
+    earlier = history.events.select(slice(start))
     past = network.of_events(earlier, weighted=bool(network.weights))
     past = replace(past, history=history_of(earlier, now, horizon))
-    future = network.of_events(history.events.at(slice(start, stop)), weighted=False)
+    future = network.of_events(history.events.select(slice(start, stop)), weighted=False)
     seen = past.active()
 
     def is_tested(rows: Indices, cols: Indices, layer: int) -> Flags:

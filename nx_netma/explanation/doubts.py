@@ -7,19 +7,11 @@ pair's own link were absent. Any other candidate has been fitted to the link, an
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import logit
 
+from nx_netma.candidates.log_odds import finite_logit
 from nx_netma.candidates.neighborhood import NeighborhoodFit
 from nx_netma.network import csr
 from nx_netma.prediction import FittedModel, Triple
-from nx_netma.runtime.arrays import Floats
-
-_MARGIN = 1e-12
-"""Probabilities are kept this far from 0 and 1, so that their log-odds are finite."""
-
-
-def finite_logit(probabilities: Floats) -> Floats:
-    return logit(np.clip(probabilities, _MARGIN, 1 - _MARGIN))
 
 
 def obstacle_to_judging(fitted: FittedModel) -> str | None:

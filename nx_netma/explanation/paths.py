@@ -70,7 +70,9 @@ def shortest_paths(graph: csr_array, u: int, v: int) -> list[list[int]]:
     costs_of_leaving = _COST_OF_A_STEP + np.log(degrees.clip(min=1))
     step_costs = np.repeat(costs_of_leaving, degrees)
     step_costs[graph.indices == v] = np.inf  # The last step is added below, for several paths.
-    costs, parents = dijkstra(csr.valued(graph, step_costs), indices=u, return_predecessors=True)
+    costs, parents = dijkstra(
+        csr.with_values(graph, step_costs), indices=u, return_predecessors=True
+    )
 
     last_nodes = np.setdiff1d(csr.row(graph, v), [u])
     last_nodes = last_nodes[np.isfinite(costs[last_nodes])]

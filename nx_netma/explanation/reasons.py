@@ -12,13 +12,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit
 
+from nx_netma.candidates.log_odds import finite_logit
 from nx_netma.candidates.predictors import Attribution, attribution
 from nx_netma.prediction import FittedModel
 from nx_netma.runtime.arrays import Floats, Pairs
 from nx_netma.runtime.parallel import checkpoint
 
 from .context import LayerContext
-from .doubts import finite_logit, judging_candidate, obstacle_to_judging
+from .doubts import judging_candidate, obstacle_to_judging
 from .explanation import Explanation
 from .pair import Pair
 from .paths import best_paths
@@ -62,7 +63,7 @@ def explain(
     candidates = np.flatnonzero(fitted.weights).tolist()
     weights = fitted.weights[candidates]
     predictions = np.array(
-        [fitted.average.alone(candidate, *canonical, layer) for candidate in candidates]
+        [fitted.average.predict_alone(candidate, *canonical, layer) for candidate in candidates]
     )
     attributions = [_attribute(fitted, candidate, canonical, layer) for candidate in candidates]
     baselines = np.array([attributed.baseline for attributed in attributions])
@@ -94,7 +95,7 @@ def explain_doubts(
     judge = judging_candidate(fitted)
     canonical = fitted.network.canonical(*asked, layer)
     attributed = _attribute_against_typical_link(fitted, judge, canonical, layer)
-    probabilities = fitted.average.alone(judge, *canonical, layer)
+    probabilities = fitted.average.predict_alone(judge, *canonical, layer)
 
     explanations = []
     for index, pair in enumerate(pairs):

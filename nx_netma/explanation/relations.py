@@ -10,8 +10,8 @@ import numpy as np
 
 from nx_netma.display.text import counted
 from nx_netma.network import csr
-from nx_netma.signals.graphs.typed_paths import TypedGraph, types_of
 from nx_netma.signals.relations import rules
+from nx_netma.signals.relations.typed_paths import TypedGraph, types_of
 from nx_netma.signals.signal import Batch
 
 from .pair import Pair
@@ -99,8 +99,8 @@ def degrees_in_layer(pair: Pair) -> str:
 def most_telling_link(pair: Pair) -> str:
     """Name the link of either end whose other holders most often have the link in question."""
     graph = pair.context.prepared.once(TypedGraph)
-    forward = 2 * pair.layer
-    backward = int(graph.reverses[forward])
+    forward = graph.forward_type(pair.layer)
+    backward = graph.backward_type(pair.layer)
     best = max(
         _best_precedent(pair, graph, _TypedArc(pair.u, forward, pair.v)),
         _best_precedent(pair, graph, _TypedArc(pair.v, backward, pair.u)),

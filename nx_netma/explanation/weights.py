@@ -56,7 +56,7 @@ def nonpositive_ties(pair: Pair) -> str:
 def _ties(pair: Pair, end: int, neighbors: Indices) -> Floats:
     """Return the tie between `end` and each of `neighbors`, in the pair's layer."""
     network = pair.network
-    weights = csr.valued(network.layers[pair.layer], network.weights[pair.layer])
+    weights = csr.with_values(network.layers[pair.layer], network.weights[pair.layer])
     ends = np.full(len(neighbors), end)
     outgoing = csr.values_at(weights, ends, neighbors)
     if not network.is_directed(pair.layer):

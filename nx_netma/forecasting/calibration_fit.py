@@ -11,11 +11,7 @@ import numpy as np
 
 from nx_netma.runtime.arrays import Floats
 
-from .calibration import (
-    Calibration,
-    hazards_of,
-    implied_log_hazards,
-)
+from .calibration import Calibration, hazards_of, implied_log_hazards
 
 
 class BacktestOutcomes(NamedTuple):

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.special import logit
 
 from nx_netma.candidates.extension import Extension
+from nx_netma.candidates.log_odds import finite_logit
 from nx_netma.candidates.predictors import Attribution, Fit, attribution, proposals, updated
 from nx_netma.candidates.protocol import Predictor, checked_predictions
 from nx_netma.network import Network, csr
@@ -32,9 +32,6 @@ _SAMPLED_NON_LINKS = 24_000
 
 _MAX_LISTED_PAIRS = 2 * _SAMPLED_NON_LINKS
 """Up to this many pairs a sample would save little, so all are added up."""
-
-_MARGIN = 1e-12
-"""Probabilities stay this far from 0 and 1, so that their log-odds are finite."""
 
 _NEGLIGIBLE_LOG_ODDS = 1e-6
 """A sum of reasons that is smaller than this is mostly rounding, and nothing is divided by it."""
@@ -142,7 +139,7 @@ class Forecast(Fit):
         )
 
     @property
-    def base(self) -> Predictor:
+    def unwrapped(self) -> Predictor:
         return self.candidate
 
     def updated(self, extension: Extension) -> "Forecast":
@@ -174,7 +171,7 @@ class Forecast(Fit):
         return Attribution(float(ordinary[0]), parts)
 
     def _log_odds(self, predictions: Floats, shares: Floats) -> Floats:
-        return logit(self._calibrated(predictions, shares).clip(_MARGIN, 1 - _MARGIN))
+        return finite_logit(self._calibrated(predictions, shares))
 
     def _scale_of_reasons(self, candidate_change: Floats, forecast_change: Floats) -> Floats:
         """Return the ratio of the two changes in log-odds, or the slope a where it is 0/0."""

@@ -12,11 +12,7 @@ import numpy as np
 from nx_netma.candidates.shift import shift_to_total
 from nx_netma.runtime.arrays import Flags, Floats
 
-from .calibration import (
-    Calibration,
-    calibrated_hazards,
-    event_probabilities,
-)
+from .calibration import Calibration, calibrated_hazards, event_probabilities
 from .rarefaction import PairTotals
 
 _MAX_SHARE_OF_PAIRS = 0.9999

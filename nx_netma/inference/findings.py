@@ -32,7 +32,7 @@ class Findings:
     spec: Specification
     held_out: HeldOut | None = None
     """The held-out pairs, with a row of predictions for each of WEIGHTINGS."""
-    saved_scores: dict[str, dict[str, float]] = field(default_factory=dict)
+    known_scores: dict[str, dict[str, float]] = field(default_factory=dict)
     """The result of `scores`, once known. A saved model has this in the place of `held_out`."""
     known_effects: Effects | None = None
     """The result of `effects`, once known."""
@@ -46,14 +46,14 @@ class Findings:
         averaged = held_out._replace(predictions=weights @ held_out.predictions)
         network_if_needed = network if network.covariates else None
         if len(held_out.linked) > _MAX_KEPT_PAIRS:
-            return cls(network_if_needed, spec, saved_scores=_scores_by_weighting(averaged))
+            return cls(network_if_needed, spec, known_scores=_scores_by_weighting(averaged))
         return cls(network_if_needed, spec, held_out=averaged)
 
     def scores(self) -> dict[str, dict[str, float]]:
         """Return for each weighting its SCORES by name."""
-        if self.held_out is not None and not self.saved_scores:
-            self.saved_scores = _scores_by_weighting(self.held_out)
-        return self.saved_scores
+        if self.held_out is not None and not self.known_scores:
+            self.known_scores = _scores_by_weighting(self.held_out)
+        return self.known_scores
 
     def effects(self, workers: Workers) -> Effects:
         """Return the covariates' effects. The first call samples their posterior."""

@@ -120,7 +120,7 @@ def mean_and_error(values: Floats) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class Calibration:
+class ReliabilityBins:
     """The data of a reliability diagram: sums over the pairs in each bin of probability."""
 
     pairs: Floats
@@ -130,15 +130,15 @@ class Calibration:
     """The links that are among them."""
 
     @classmethod
-    def empty(cls) -> "Calibration":
+    def empty(cls) -> "ReliabilityBins":
         n_bins = len(_BIN_EDGES) + 1
         return cls(pairs=np.zeros(n_bins), predicted=np.zeros(n_bins), found=np.zeros(n_bins))
 
-    def adding(self, linked: Flags, probabilities: Floats, weights: Floats) -> "Calibration":
+    def adding(self, linked: Flags, probabilities: Floats, weights: Floats) -> "ReliabilityBins":
         """Return new sums that include these pairs too."""
         bins = np.digitize(probabilities, _BIN_EDGES)
         n_bins = len(self.pairs)
-        return Calibration(
+        return ReliabilityBins(
             pairs=self.pairs + np.bincount(bins, weights, minlength=n_bins),
             predicted=self.predicted + np.bincount(bins, weights * probabilities, minlength=n_bins),
             found=self.found + np.bincount(bins, weights * linked, minlength=n_bins),

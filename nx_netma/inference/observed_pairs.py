@@ -75,7 +75,7 @@ def _pairs_of_layer(
         layers=np.full(len(rows), layer, np.int32),
         linked=network.linked(rows, cols, layer).astype(np.float32),
         offsets=np.full(len(rows), offset, np.float32),
-        covariates=network.covariates.at(rows, cols).T,
+        covariates=network.covariates.values_at(rows, cols).T,
     )
 
 

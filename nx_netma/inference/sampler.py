@@ -301,7 +301,7 @@ def _starting_point(
     rng: np.random.Generator,
 ) -> PosteriorPoint:
     """Return a start from the degrees, and from the spectrum of the layer with the most links."""
-    busiest = network.only(int(np.argmax(network.link_counts)))
+    busiest = network.single_layer(int(np.argmax(network.link_counts)))
     shape = Shape(dimensions=(dimension,), form=INNER, ridge=1)
     [spectral] = spectral_starts(busiest, DegreeEstimates.of(busiest), [shape], spec, rng)
     [axes] = spectral.positions

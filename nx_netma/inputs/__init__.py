@@ -5,18 +5,18 @@
 """
 
 from .libraries.graph_data import Annotation
-from .libraries.recognition import annotated, read_layer
+from .libraries.recognition import annotated, read_graph_data
 from .nodes import Nodes
-from .reading import read, reread
-from .schema import Reading, Schema
+from .reading import read_for_fit, read_for_update
+from .schema import LabeledNetwork, Schema
 
 __all__ = [
     "Annotation",
+    "LabeledNetwork",
     "Nodes",
-    "Reading",
     "Schema",
     "annotated",
-    "read",
-    "read_layer",
-    "reread",
+    "read_for_fit",
+    "read_for_update",
+    "read_graph_data",
 ]

@@ -23,12 +23,12 @@ from .given_data import GivenData
 from .layers import warn_of_snapshots
 from .libraries.graph_data import is_blank
 from .nodes import Nodes
-from .schema import Reading, Schema
+from .schema import LabeledNetwork, Schema
 from .times import SNAPSHOT_CLOCK, read_horizon, read_times, warn_if_horizon_is_long
 from .weights import read_weights
 
 
-def with_events(reading: Reading, given: GivenData) -> Reading:
+def with_events(reading: LabeledNetwork, given: GivenData) -> LabeledNetwork:
     """Return the reading with the links' weights and the history, as far as its schema has them.
 
     A fit learns the schema's clock and its usual weight here.
@@ -50,7 +50,7 @@ def with_events(reading: Reading, given: GivenData) -> Reading:
         network = network.of_events(events, weighted=True)
     if schema.time is not None:
         network = replace(network, history=_history(events, given, schema))
-    return Reading(nodes, network, schema)
+    return LabeledNetwork(nodes, network, schema)
 
 
 def _network_appended_to(given: GivenData) -> Network | None:
@@ -144,7 +144,7 @@ def _surviving_events(old: Network, new: Network) -> Events:
     The old nodes must have kept their places, as they do when data is appended.
     """
     events = _links_as_events(old) if old.history is None else old.history.events
-    return events.at(csr.each_contains(new.layers, events.rows, events.cols, events.layers))
+    return events.select(csr.each_contains(new.layers, events.rows, events.cols, events.layers))
 
 
 def _links_as_events(network: Network) -> Events:
@@ -172,7 +172,7 @@ def _merged_within_snapshots(events: Events) -> Events:
     keys = np.column_stack([events.rows, events.cols, events.layers, events.times.astype(np.int64)])
     _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     total_weights = np.bincount(groups.ravel(), events.weights).astype(float)
-    return events.at(firsts)._replace(weights=total_weights)
+    return events.select(firsts)._replace(weights=total_weights)
 
 
 def _with_stray_times_replaced(events: Events, given_times: list[Any], given: GivenData) -> Events:

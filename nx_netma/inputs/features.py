@@ -19,10 +19,10 @@ from .feature_tables import fields_of_table, only_known_nodes
 from .fields import DEFAULT_FIELD_NAME, field_of_matrix, field_of_values, scattered_rows
 from .given_data import GivenData
 from .nodes import Nodes
-from .schema import Reading
+from .schema import LabeledNetwork
 
 
-def with_fields(reading: Reading, given: GivenData) -> Reading:
+def with_fields(reading: LabeledNetwork, given: GivenData) -> LabeledNetwork:
     """Return the reading with the nodes' fields in its schema.
 
     An update without the option reads the model's attributes again, if the graphs have them. It
@@ -41,7 +41,7 @@ def with_fields(reading: Reading, given: GivenData) -> Reading:
     return reading.with_schema(attributes=attributes, fields=fields)
 
 
-def with_vectors(reading: Reading, given: GivenData) -> Reading:
+def with_vectors(reading: LabeledNetwork, given: GivenData) -> LabeledNetwork:
     """Return the reading with its fields encoded as vectors, by an encoder that a fit learns."""
     fields = reading.schema.fields
     if given.update is None and fields:

@@ -10,14 +10,14 @@ from nx_netma.runtime.arrays import Indices
 
 from .layers import Graphs
 from .nodes import Nodes
-from .schema import Reading
+from .schema import LabeledNetwork
 
 
 @dataclass(frozen=True, eq=False)
 class Update:
     """The data of the model that is being updated, and how its nodes match the new ones."""
 
-    old: Reading
+    old: LabeledNetwork
     origins: Indices
     """For each node, its place in the old network, or −1 if it is new."""
     append: bool

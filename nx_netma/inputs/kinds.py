@@ -65,7 +65,7 @@ def _stated_sides(given: GivenData) -> list[Any] | None:
         return by_attribute
     if isinstance(option, str) or not isinstance(option, Iterable):
         raise ValueError(f"bipartite must be the nodes of one side, False or None; got {option!r}")
-    by_option = np.where(given.nodes.marking(option, "bipartite"), 0, 1).tolist()
+    by_option = np.where(given.nodes.mask_of(option, "bipartite"), 0, 1).tolist()
     if len(set(by_option)) < 2:
         raise ValueError("bipartite must name the nodes of one side: some of them, but not all")
     if by_attribute is None:
@@ -155,7 +155,7 @@ def _updated_kinds(given: GivenData, update: Update, links: Triples) -> Kinds:
     codes = _codes_completed_by_links(_known_codes(given, old, old_codes), old, given.nodes, links)
     if had_sides:
         # The model's slots are laid out by its sides, so a link within one must stay an error.
-        links = links.at(codes[links.rows] != codes[links.cols])
+        links = links.select(codes[links.rows] != codes[links.cols])
     return _with_joins_of(links, Kinds(old.names, codes, old.joins))
 
 
@@ -222,7 +222,7 @@ def _codes_completed_by_links(codes: Indices, old: Kinds, nodes: Nodes, links: T
     codes = codes.copy()
     while (codes < 0).any():
         is_unknown = codes < 0
-        relevant_links = links.at(is_unknown[links.rows] | is_unknown[links.cols])
+        relevant_links = links.select(is_unknown[links.rows] | is_unknown[links.cols])
         conflicts = _count_conflicts(relevant_links, codes, old.joins)
         is_best = conflicts == conflicts.min(axis=1, keepdims=True)
         is_settled = is_unknown & (is_best.sum(axis=1) == 1)

@@ -18,7 +18,7 @@ from nx_netma.runtime.flags import MAX_LAYERS, in_natural_order
 from nx_netma.runtime.notices import warn
 
 from .libraries.graph_data import EdgeData, GraphData, is_blank
-from .libraries.recognition import is_list_of_graphs, read_layer
+from .libraries.recognition import is_list_of_graphs, read_graph_data
 from .nodes import Nodes
 
 _NAME_OF_A_PERIOD = re.compile(
@@ -167,9 +167,9 @@ def _layers_by_name(G: Any, attribute: Hashable) -> dict[str, GraphData]:
         if is_collection and (isinstance(G, Mapping) or len(G) != 1):
             raise ValueError("layers= splits one graph into layers, but G has layers already")
         graph = G[0] if is_collection else G
-        return _split_by_attribute(read_layer(graph), attribute)
+        return _split_by_attribute(read_graph_data(graph), attribute)
     if not is_collection:
-        return {"0": read_layer(G)}
+        return {"0": read_graph_data(G)}
     _check_layer_count(len(G), "G has")
     return _layers_of_mapping(G) if isinstance(G, Mapping) else _layers_of_list(G)
 
@@ -181,12 +181,12 @@ def _layers_of_mapping(G: Mapping[Any, Any]) -> dict[str, GraphData]:
                 f"as a mapping, G must go from the layers' names to their graphs, but it has the "
                 f"key {name!r}; make each name a string, or a graph of a dict with nx.Graph(G)"
             )
-    return {name: read_layer(graph) for name, graph in G.items()}
+    return {name: read_graph_data(graph) for name, graph in G.items()}
 
 
 def _layers_of_list(G: Sequence[Any]) -> dict[str, GraphData]:
     """Name the layers as their graphs are named, if all names are distinct, or else by number."""
-    graphs = [read_layer(graph) for graph in G]
+    graphs = [read_graph_data(graph) for graph in G]
     names = tuple(graph.name for graph in graphs)
     if not all(names) or len(set(names)) < len(names):
         names = numbered_names(len(graphs))
@@ -240,4 +240,4 @@ def _edges_by_layer(values: Sequence[Any], attribute: Hashable) -> dict[str, Ind
     layer_of_name = {name: layer for layer, name in enumerate(names)}
     layers = np.fromiter(map(layer_of_name.get, texts), np.int64)
     stops = np.cumsum(np.bincount(layers))
-    return dict(zip(names, np.split(csr.grouping(layers), stops[:-1]), strict=True))
+    return dict(zip(names, np.split(csr.stable_order(layers), stops[:-1]), strict=True))

@@ -127,7 +127,7 @@ def _with_old_missing_pairs(new: _StatedPairs, given: GivenData, update: Update)
     restated_layers = {part.layer for part in given.graphs.parts if part.graph.missing is not None}
     old_missing = _carried_over(update.old.network.missing, given, update)
     marked = [
-        pairs if layer in restated_layers else csr.either(pairs, old_missing[layer])
+        pairs if layer in restated_layers else csr.union(pairs, old_missing[layer])
         for layer, pairs in enumerate(new.marked)
     ]
     listed = _carried_over(update.old.schema.missing, given, update)
@@ -155,7 +155,7 @@ def _adjacencies(pairs_by_layer: Sequence[Pairs | Indices], given: GivenData) ->
 
 def _unions(first: list[csr_array], second: list[csr_array]) -> list[csr_array]:
     """Return for each layer the pairs that are in either array."""
-    return list(map(csr.either, first, second))
+    return list(map(csr.union, first, second))
 
 
 def _differences(first: list[csr_array], second: list[csr_array]) -> list[csr_array]:
@@ -228,7 +228,7 @@ def departed_links(update: Update) -> csr.Triples:
     earlier = update.old.network.departed
     links = update.old.network.triples
     has_left = update.destinations < 0
-    leaving = links.at(has_left[links.rows] & has_left[links.cols])
+    leaving = links.select(has_left[links.rows] & has_left[links.cols])
 
     first_free_number = max(earlier.rows.max(initial=-1), earlier.cols.max(initial=-1)) + 1
     _, ranks = np.unique(np.append(leaving.rows, leaving.cols), return_inverse=True)

@@ -10,7 +10,7 @@ from nx_netma.runtime.notices import warn
 from .given_data import Update
 from .layers import Graphs, numbered_names
 from .nodes import Nodes
-from .schema import Reading
+from .schema import LabeledNetwork
 
 _MIN_KEPT_SHARE = 0.2
 """An update that keeps less of the model's links or events gets a warning. A changed graph keeps
@@ -25,7 +25,7 @@ class MatchedNodes(NamedTuple):
     """The names by which a later update can match the nodes, if all have one."""
 
 
-def match_layers(graphs: Graphs, old: Reading) -> Graphs:
+def match_layers(graphs: Graphs, old: LabeledNetwork) -> Graphs:
     """Return the graphs with the layers numbered and named as in the model."""
     names = old.schema.layers
     model_layers = _model_layers(graphs, names)
@@ -62,7 +62,7 @@ def _model_layers(graphs: Graphs, model_names: tuple[str, ...]) -> list[int]:
     return list(range(len(model_names)))
 
 
-def match_nodes(graphs: Graphs, old: Reading, *, append: bool) -> MatchedNodes:
+def match_nodes(graphs: Graphs, old: LabeledNetwork, *, append: bool) -> MatchedNodes:
     """Return the nodes of the updated network, and where each of them was in the old one.
 
     Nodes are matched by label. But where labels are vertex indices, deleting a vertex renumbers
@@ -99,7 +99,7 @@ def _warn_if_vertices_were_deleted(graphs: Graphs, nodes: Nodes, old_nodes: Node
         )
 
 
-def _check_that_all_nodes_may_be_new(nodes: Nodes, old: Reading) -> None:
+def _check_that_all_nodes_may_be_new(nodes: Nodes, old: LabeledNetwork) -> None:
     """Refuse a graph that has none of the model's nodes, unless the model can serve it.
 
     Rules between layers carry over to other nodes, and nothing else does. Labels that match as
@@ -110,7 +110,7 @@ def _check_that_all_nodes_may_be_new(nodes: Nodes, old: Reading) -> None:
         raise ValueError("G has no node of the model; check the labels' types, or fit again")
 
 
-def warn_if_most_is_forgotten(new: Reading, update: Update) -> None:
+def warn_if_most_is_forgotten(new: LabeledNetwork, update: Update) -> None:
     """Warn if the caller seems to have passed only what is new, without ``append=True``."""
     had_links = any(update.old.network.link_counts)
     shares_nodes = (update.origins >= 0).any()
@@ -125,7 +125,7 @@ def warn_if_most_is_forgotten(new: Reading, update: Update) -> None:
         )
 
 
-def _kept_share(new: Reading, update: Update) -> float:
+def _kept_share(new: LabeledNetwork, update: Update) -> float:
     """Return the share of the model's snapshots, events or links that the new data still has."""
     history = new.network.history
     old_history = update.old.network.history

@@ -73,11 +73,11 @@ class Nodes:
             return np.arange(len(self), dtype=np.int64)
         if not _is_collection(labels):
             raise TypeError(f"{what} must be a collection of nodes, as in [{labels!r}]")
-        places = self.places(self.unless_mask(labels, what), what)
+        places = self.places(self.checked_labels(labels, what), what)
         _, first_mentions = np.unique(places, return_index=True)
         return places[np.sort(first_mentions)]
 
-    def unless_mask(self, labels: Iterable[Any], what: str) -> list[Any]:
+    def checked_labels(self, labels: Iterable[Any], what: str) -> list[Any]:
         """Return the labels as a list, but refuse a Boolean mask.
 
         True and False equal the nodes 1 and 0, so a mask would be misread without an error.
@@ -91,7 +91,7 @@ class Nodes:
             )
         return items
 
-    def marking(self, labels: Iterable[Any] | None, what: str) -> Flags:
+    def mask_of(self, labels: Iterable[Any] | None, what: str) -> Flags:
         """Return a flag for each node, which is true if `labels` has it or is None."""
         is_selected = np.zeros(len(self), bool)
         is_selected[self.selection(labels, what)] = True

@@ -22,10 +22,10 @@ from .layers import read_layers
 from .links import departed_links, network_of, read_links
 from .matching import match_layers, match_nodes, warn_if_most_is_forgotten
 from .nodes import Nodes
-from .schema import Reading, Schema
+from .schema import LabeledNetwork, Schema
 
 
-def read(
+def read_for_fit(
     G: Any,
     missing: Any = None,
     covariates: Any = None,
@@ -36,7 +36,7 @@ def read(
     features: Any = None,
     layers: Any = None,
     kinds: Any = None,
-) -> Reading:
+) -> LabeledNetwork:
     """Read the data of a fit: return its nodes, its network, and the schema that was learned.
 
     The options are those of `nx_netma.fit`.
@@ -72,8 +72,8 @@ def read(
     return _read_data(given, schema)
 
 
-def reread(
-    old: Reading,
+def read_for_update(
+    old: LabeledNetwork,
     G: Any,
     *,
     append: bool = False,
@@ -82,7 +82,7 @@ def reread(
     missing: Any = None,
     bipartite: Any = None,
     kinds: Any = None,
-) -> tuple[Reading, Indices]:
+) -> tuple[LabeledNetwork, Indices]:
     """Read the data of an update as that of the fit was read.
 
     Return the new reading, and each node's place in the old one, or −1 for a new node. With
@@ -107,13 +107,15 @@ def reread(
     return _read_data(given, replace(old.schema, vertex_names=vertex_names)), origins
 
 
-def _read_data(given: GivenData, schema: Schema) -> Reading:
+def _read_data(given: GivenData, schema: Schema) -> LabeledNetwork:
     """Take the steps that follow the layers and the nodes."""
     pairs = read_links(given)
     kinds = read_kinds(given, csr.triples(pairs.links))
     network = network_of(given, pairs, kinds)
     network = replace(network, covariates=read_covariates(given, network.space))
-    reading = Reading(given.nodes, network, replace(schema, missing=tuple(pairs.listed_missing)))
+    reading = LabeledNetwork(
+        given.nodes, network, replace(schema, missing=tuple(pairs.listed_missing))
+    )
 
     # Events and fields do not depend on one another. Their order decides only which of two
     # errors or warnings the caller sees first.

@@ -56,18 +56,18 @@ class Schema:
     """The hints with which another table is read as that one was."""
 
 
-class Reading(NamedTuple):
+class LabeledNetwork(NamedTuple):
     """The caller's data once it has been read."""
 
     nodes: Nodes
     network: Network
     schema: Schema
 
-    def with_network(self, **changes: Any) -> "Reading":
+    def with_network(self, **changes: Any) -> "LabeledNetwork":
         """Return a copy in which these fields of the network are replaced."""
         return self._replace(network=replace(self.network, **changes))
 
-    def with_schema(self, **changes: Any) -> "Reading":
+    def with_schema(self, **changes: Any) -> "LabeledNetwork":
         """Return a copy in which these fields of the schema are replaced."""
         return self._replace(schema=replace(self.schema, **changes))
 

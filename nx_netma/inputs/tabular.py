@@ -11,7 +11,7 @@ from .nodes import Nodes
 from .schema import Schema
 
 
-def graph_of(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+def graph_for_fit(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """Return the graph of a fit, and the hints with which later tables are to be read.
 
     If `G` is a table, the `options` that name its columns are changed in place to the names of
@@ -19,21 +19,21 @@ def graph_of(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """
     if not _holds_a_table(G):
         return G, {}
-    from .files.rereading import first_table
+    from .files.rereading import read_first_table
 
-    return first_table(G, options)
+    return read_first_table(G, options)
 
 
-def later_graph_of(G: Any, nodes: Nodes, schema: Schema, directed: bool, sided: bool) -> Any:
+def graph_for_update(G: Any, nodes: Nodes, schema: Schema, directed: bool, sided: bool) -> Any:
     """Return the graph of an update. A table is read as that of the fit was.
 
     `directed` and `sided` say whether the model's network has directions and two sides.
     """
     if not _holds_a_table(G):
         return G
-    from .files.rereading import later_table
+    from .files.rereading import read_later_table
 
-    return later_table(G, nodes, schema, directed=directed, sided=sided)
+    return read_later_table(G, nodes, schema, directed=directed, sided=sided)
 
 
 def _holds_a_table(G: Any) -> bool:

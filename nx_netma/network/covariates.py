@@ -93,7 +93,7 @@ class Covariates:
             return self.table.matrices[source]
         return self.table.attributes[source]
 
-    def at(self, rows: Indices, cols: Indices) -> Floats:
+    def values_at(self, rows: Indices, cols: Indices) -> Floats:
         """Return the pairs' standardized values, a row for each covariate."""
         if not self.scales:  # Then the kernel need not be compiled.
             return np.empty((0, len(rows)), np.float32)

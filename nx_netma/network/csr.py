@@ -36,7 +36,7 @@ class Triples(NamedTuple):
         nothing = np.empty(0, np.int64)
         return cls(rows=nothing, cols=nothing, layers=nothing)
 
-    def at(self, places: Indices | Flags) -> "Triples":
+    def select(self, places: Indices | Flags) -> "Triples":
         """Return the triples that `places` selects."""
         return Triples(self.rows[places], self.cols[places], self.layers[places])
 
@@ -91,12 +91,12 @@ def keeping(matrix: csr_array, keep: Flags) -> csr_array:
     return csr_array((np.ones(indptr[-1]), matrix.indices[keep], indptr), shape=matrix.shape)
 
 
-def either(first: csr_array, second: csr_array) -> csr_array:
+def union(first: csr_array, second: csr_array) -> csr_array:
     """Return the union of two sets of pairs."""
     return pattern(first + second) if second.nnz else first
 
 
-def valued(matrix: csr_array, values: Floats) -> csr_array:
+def with_values(matrix: csr_array, values: Floats) -> csr_array:
     """Return the pattern of `matrix` with these values, zeros included."""
     return csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
@@ -129,7 +129,7 @@ def triples(layers: Sequence[csr_array]) -> Triples:
     return Triples(rows, cols, np.repeat(np.arange(len(layers)), sizes))
 
 
-def grouping(keys: Indices) -> Indices:
+def stable_order(keys: Indices) -> Indices:
     """Return a stable order that sorts `keys`, which are from 0 to 2³² − 1.
 
     This is a radix sort: by the low 16 bits, and then by the high ones if any key has them.
@@ -144,7 +144,7 @@ def grouping(keys: Indices) -> Indices:
 def group_members(keys: Indices, count: int) -> list[Indices]:
     """Return for each key from 0 to `count` − 1 the positions in `keys` that hold it."""
     stops = np.cumsum(np.bincount(keys, minlength=count))
-    return np.split(grouping(keys), stops[:-1])
+    return np.split(stable_order(keys), stops[:-1])
 
 
 def sums_by(groups: Indices, values: Any, count: int) -> Floats:
@@ -199,7 +199,7 @@ def totals(matrix: csr_array, pairs: Pairs, values: Floats, symmetric: bool) -> 
     return np.bincount(pair_places, weights=values, minlength=matrix.nnz).astype(np.float64)
 
 
-def shared(left: csr_array, right: csr_array, pairs: Pairs, weights: Floats) -> Floats:
+def shared_sums(left: csr_array, right: csr_array, pairs: Pairs, weights: Floats) -> Floats:
     """For each pair (i, j), sum `weights` over what row i of `left` and row j of `right` share."""
     rows, cols = as_pairs(*pairs)
     weights = np.asarray(weights, np.float64)
@@ -208,7 +208,7 @@ def shared(left: csr_array, right: csr_array, pairs: Pairs, weights: Floats) -> 
     def fill(
         chosen: Flags, long: csr_array, long_rows: Indices, short: csr_array, short_rows: Indices
     ) -> None:
-        order = np.flatnonzero(chosen)[grouping(long_rows[chosen])]
+        order = np.flatnonzero(chosen)[stable_order(long_rows[chosen])]
         dense = np.zeros(len(weights))
         _fill_shared(
             pattern_of(long), pattern_of(short), long_rows, short_rows, order, weights, dense, sums
@@ -226,7 +226,7 @@ def row_products(matrix: csr_array, rows: Indices, cols: Indices) -> Floats:
     rows, cols = as_pairs(rows, cols)
     products = np.empty(len(rows))
     dense = np.zeros(matrix.shape[1], matrix.dtype)
-    _fill_products(pattern_of(matrix), matrix.data, rows, cols, grouping(rows), dense, products)
+    _fill_products(pattern_of(matrix), matrix.data, rows, cols, stable_order(rows), dense, products)
     return products
 
 

@@ -33,7 +33,7 @@ class Events(NamedTuple):
     times: Floats
     weights: Floats
 
-    def at(self, places: Indices | Flags | slice) -> "Events":
+    def select(self, places: Indices | Flags | slice) -> "Events":
         """Return the events that `places` selects."""
         return Events(
             rows=self.rows[places],
@@ -78,7 +78,7 @@ class History:
 
     def before(self, window: Window) -> "History":
         """Return the history as it was at the last event before the window."""
-        events = self.events.at(slice(window.start))
+        events = self.events.select(slice(window.start))
         return replace(self, events=events, now=float(events.times[-1]))
 
     @cached_property

@@ -91,4 +91,4 @@ def _in_order(events: Events) -> Events:
     if (np.diff(events.times) > 0).all():
         return events
     pairs = (events.layers << (2 * _NODE_BITS)) + (events.rows << _NODE_BITS) + events.cols
-    return events.at(np.lexsort((events.weights, pairs, events.times)))
+    return events.select(np.lexsort((events.weights, pairs, events.times)))

@@ -192,6 +192,11 @@ class Network:
         is_open[self.space.receivers] |= can_receive
         return is_open
 
+    def open_nodes(self, layer: int) -> Flags:
+        """Mark the nodes that can have a link in the layer, in either direction."""
+        open_slots = self.open_slots(layer)
+        return open_slots[self.space.senders] | open_slots[self.space.receivers]
+
     # What is known of a pair
 
     def linked(self, rows: Indices, cols: Indices, layer: int) -> Flags:
@@ -205,10 +210,12 @@ class Network:
         unobserved = csr.contains(self.missing[layer], rows, cols)
         if self.kinds.restrictive:
             unobserved |= ~self.kinds.join(rows, cols, layer)
-        unobserved |= self.within(self.masks[layer], rows, cols, layer)
+        unobserved |= self.in_masks(self.masks[layer], rows, cols, layer)
         return ~unobserved
 
-    def within(self, masks: Sequence[FoldMask], rows: Indices, cols: Indices, layer: int) -> Flags:
+    def in_masks(
+        self, masks: Sequence[FoldMask], rows: Indices, cols: Indices, layer: int
+    ) -> Flags:
         """Mark the pairs that lie in any of `masks`."""
         masks = [self._mask_for_layer(mask, layer) for mask in masks]
         first, second = self.space.slots(rows, cols)
@@ -250,7 +257,7 @@ class Network:
         """Return the network with one more mask unobserved in each layer, and its links gone."""
 
         def hidden(rows: Indices, cols: Indices, layer: int) -> Flags:
-            return self.within([masks[layer]], rows, cols, layer)
+            return self.in_masks([masks[layer]], rows, cols, layer)
 
         all_masks = tuple(
             (*earlier, self._mask_for_layer(masks[layer], layer))
@@ -270,10 +277,10 @@ class Network:
         if history is not None:
             events = history.events
             still_linked = csr.each_contains(layers, events.rows, events.cols, events.layers)
-            history = replace(history, events=events.at(still_linked))
+            history = replace(history, events=events.select(still_linked))
         return replace(self, layers=layers, weights=weights, history=history)
 
-    def only(self, layer: int) -> "Network":
+    def single_layer(self, layer: int) -> "Network":
         """Return the links of one layer as a network, without weights, history or vectors."""
         selected = slice(layer, layer + 1)
         return Network(
@@ -307,14 +314,14 @@ class Network:
     def sum_by_pair(self, events: Events, values: Floats) -> list[csr_array]:
         """Return for each layer the N×N array that adds up the `values` of each pair's events."""
         summed = self.of_events(events._replace(weights=values), weighted=True)
-        return list(map(csr.valued, summed.layers, summed.weights))
+        return list(map(csr.with_values, summed.layers, summed.weights))
 
     def backtest(self, window: Window) -> tuple["Network", "Network"]:
         """Return the network as it was before the window, and that of the window's events."""
         assert self.history is not None
         history = self.history.before(window)
         past = self.of_events(history.events, weighted=bool(self.weights))
-        coming = self.history.events.at(slice(window.start, window.stop))
+        coming = self.history.events.select(slice(window.start, window.stop))
         return replace(past, history=history), self.of_events(coming, weighted=False)
 
 

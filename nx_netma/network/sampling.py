@@ -75,7 +75,7 @@ def ordinary_pairs(network: Network, layer: int) -> Pairs:
     # First choose each pair's two kinds, in proportion to the pairs that they have.
     ranks = _evenly_spread(_KINDS_STRIDE) * pair_counts.sum()
     chosen = np.searchsorted(np.cumsum(pair_counts), ranks, side="right")
-    nodes_by_kind = csr.grouping(kinds.codes)
+    nodes_by_kind = csr.stable_order(kinds.codes)
     kind_starts = np.cumsum(kinds.sizes) - kinds.sizes
 
     def nodes_of(chosen_kinds: Indices, stride: float) -> Indices:
@@ -186,7 +186,9 @@ class Sampler:
         orders = 1 if self.network.directed else 2
         if self._n_walks:
             onward = 1 / np.maximum(csr.degrees(self._undirected), 1)
-            walks = csr.shared(self._undirected, self._undirected, (rows, cols), weights=onward)
+            walks = csr.shared_sums(
+                self._undirected, self._undirected, (rows, cols), weights=onward
+            )
             rates += self._n_walks * orders * walks / self._undirected.nnz
         if self._n_elsewhere:
             rates += self._n_elsewhere * orders * elsewhere / self._union.nnz

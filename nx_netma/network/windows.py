@@ -97,12 +97,12 @@ def block_bounds(history: History, window: Window, length: float) -> Indices:
 def occurrences(network: Network, bounds: Indices) -> Occurrences:
     """Return which pairs have events in each of the blocks with these bounds."""
     assert network.history is not None
-    events = network.history.events.at(slice(bounds[0], bounds[-1]))
+    events = network.history.events.select(slice(bounds[0], bounds[-1]))
     _, pair_ids = np.unique(pair_keys(events, network.space.n_nodes), return_inverse=True)
     blocks = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
     keys = pair_ids * len(bounds) + blocks
     _, first_events, counts = np.unique(keys, return_index=True, return_counts=True)
-    return Occurrences(events.at(first_events), blocks[first_events], counts)
+    return Occurrences(events.select(first_events), blocks[first_events], counts)
 
 
 def occupancy(network: Network, window: Window, length: float) -> Occupancy:

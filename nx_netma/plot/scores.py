@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from nx_netma.evaluation.holdout import Evaluation, calibration_of
-from nx_netma.inference.metrics import Calibration, mean_and_error
+from nx_netma.inference.metrics import ReliabilityBins, mean_and_error
 from nx_netma.model import Model
 
 from .canvas import BLUE, GRAY, GREEN, VERMILION, axes_or_new, frame_rows, literal
@@ -116,7 +116,7 @@ def evaluation(report: Evaluation, ax: "Axes | None" = None) -> "Axes":
     >>> report = nm.evaluate(nx.karate_club_graph(), dimensions=2, repeats=2)
     >>> ax = nm.plot.evaluation(report)
     >>> [half.get_title() for half in ax.figure.axes]
-    ['Ranking of the hidden pairs', 'Calibration']
+    ['Ranking of the hidden pairs', 'ReliabilityBins']
     """
     ax = axes_or_new(ax, EVALUATION_SIZE)
     right_ax = _split_off_right_half(ax)
@@ -168,7 +168,7 @@ def _draw_rankings(report: Evaluation, ax: "Axes") -> None:
     )
 
 
-def _draw_calibration(bins: Calibration, ax: "Axes") -> None:
+def _draw_calibration(bins: ReliabilityBins, ax: "Axes") -> None:
     """Draw each bin's share of links against its mean probability, on logarithmic axes."""
     # A bin that expects no link and finds none has no place on logarithmic axes.
     shown = (bins.predicted >= 1) | ((bins.found > 0) & (bins.predicted > 0))
@@ -187,6 +187,6 @@ def _draw_calibration(bins: Calibration, ax: "Axes") -> None:
         bottom_edge = np.full_like(without_links, lower_limit)
         ax.plot(without_links, bottom_edge, "v", color=BLUE, clip_on=False, label="no link found")
     limits = (lower_limit, _CALIBRATION_UPPER_LIMIT)
-    ax.set(xscale="log", yscale="log", xlim=limits, ylim=limits, title="Calibration")
+    ax.set(xscale="log", yscale="log", xlim=limits, ylim=limits, title="ReliabilityBins")
     ax.set(xlabel="predicted probability", ylabel="share of those pairs that are links")
     ax.legend(loc="upper left", frameon=False)

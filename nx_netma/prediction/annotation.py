@@ -40,7 +40,7 @@ def annotated(fitted: FittedModel, G: Any, pairs: Pairs, k: int, layer: int) -> 
 
 def _edges_of(G: Any, nodes: inputs.Nodes, *, directed: bool) -> csr_array:
     """Return the adjacency matrix of `G`, with its nodes in the model's order."""
-    graph = inputs.read_layer(G)
+    graph = inputs.read_graph_data(G)
     if graph.directed not in (directed, None):
         wanted = "directed" if directed else "undirected"
         raise ValueError(f"G must be {wanted}, as the model's graph was")

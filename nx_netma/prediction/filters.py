@@ -49,7 +49,7 @@ class Filters:
         return admitted
 
 
-def read_filters(nodes: Nodes, among: Any, exclude: Any, incoming: Any, known: Any) -> Filters:
+def read_filters(nodes: Nodes, among: Any, exclude: Any, *, incoming: Any, known: Any) -> Filters:
     """Check the caller's arguments, and return them as filters.
 
     `among` and `exclude` are each None, a collection of nodes, or a mapping from nodes to such.
@@ -121,7 +121,7 @@ def _known_indices(nodes: Nodes, collections: Iterable[Any], argument: str) -> l
     for collection in collections:
         if isinstance(collection, str | bytes) or not isinstance(collection, Iterable):
             raise TypeError(f"{argument} must be a collection of nodes, as in [{collection!r}]")
-        labels = nodes.unless_mask(collection, argument)
+        labels = nodes.checked_labels(collection, argument)
         unknown += [label for label in labels if not nodes.has(label)]
         indices.append(nodes.places(filter(nodes.has, labels), argument))
     if unknown:

@@ -13,11 +13,11 @@ from nx_netma.candidates.extension import Extension
 from nx_netma.candidates.latent import LatentFit, LatentSpace
 from nx_netma.candidates.latent.candidate import fit_latent
 from nx_netma.candidates.neighborhood import NeighborhoodFit
-from nx_netma.candidates.predictors import base
+from nx_netma.candidates.predictors import unwrapped
 from nx_netma.display.frames import Layout, Triple
 from nx_netma.display.labels import Labels
 from nx_netma.inference.findings import Findings
-from nx_netma.inputs import Nodes, Reading, Schema, reread
+from nx_netma.inputs import LabeledNetwork, Nodes, Schema, read_for_update
 from nx_netma.network import Network
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
 from nx_netma.runtime.parallel import Workers
@@ -56,8 +56,8 @@ class FittedModel(Sharing):
 
     def updated(self, G: Any, **options: Any) -> "FittedModel":
         """Return the model of a changed graph, with what the candidates learned kept."""
-        old = Reading(self.nodes, self.network, self.schema)
-        new, origins = reread(old, G, **options)
+        old = LabeledNetwork(self.nodes, self.network, self.schema)
+        new, origins = read_for_update(old, G, **options)
         extension = Extension(self.network, new.network, self.spec, origins)
         [average] = self.workers.run(self.average.updated, [(extension,)], "Updating", local=True)
         return replace(
@@ -83,7 +83,7 @@ class FittedModel(Sharing):
     @cached_property
     def neighborhood(self) -> NeighborhoodFit | None:
         """The fit of the first `Neighborhood` candidate, if there is one."""
-        for fit in map(base, self.average.predictors):
+        for fit in map(unwrapped, self.average.predictors):
             if isinstance(fit, NeighborhoodFit):
                 return fit
         return None
@@ -130,7 +130,7 @@ class FittedModel(Sharing):
         """
         fits = {
             candidate: fit
-            for candidate, fit in enumerate(map(base, self.average.predictors))
+            for candidate, fit in enumerate(map(unwrapped, self.average.predictors))
             if isinstance(fit, LatentFit)
         }
         if not fits:
@@ -147,5 +147,7 @@ class FittedModel(Sharing):
 
     def _fit_latent_space_to(self, layer: int) -> LatentFit:
         rng = np.random.default_rng(0)  # A fixed seed, so that every call gives the same positions.
-        [fit] = fit_latent([_STAND_IN_LATENT_SPACE], self.network.only(layer), self.spec, rng)
+        [fit] = fit_latent(
+            [_STAND_IN_LATENT_SPACE], self.network.single_layer(layer), self.spec, rng
+        )
         return fit

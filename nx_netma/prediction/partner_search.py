@@ -152,7 +152,7 @@ class PartnerSearch(Sharing):
             answers.append(csr.entries(self._query.linked[nodes]))
         if n_favorites:
             favorites = self.once(PartnerSearch._rank_favorites, request.kind)
-            answers.append(request.for_all(favorites[:n_favorites]))
+            answers.append(request.propose_to_all(favorites[:n_favorites]))
         weights = self._scorer.weights
         # The heaviest candidate proposes, however many share the weight.
         least_weight = min(_LEAST_WEIGHT_TO_PROPOSE, weights.max())

@@ -14,7 +14,7 @@ import numpy as np
 from nx_netma.candidates.baskets import BasketModel
 from nx_netma.candidates.latent import LatentFit
 from nx_netma.candidates.latent.embedding import leading_axes
-from nx_netma.candidates.predictors import base
+from nx_netma.candidates.predictors import unwrapped
 from nx_netma.display.frames import Lists, Ranking
 from nx_netma.inputs.schema import first_side
 from nx_netma.runtime.arrays import Flags, Floats, Indices
@@ -31,7 +31,7 @@ _SIMILARITY_AXES = 16
 
 
 def top_pairs(
-    fitted: FittedModel, k: int, layer: int, among: Any, exclude: Any, known: bool
+    fitted: FittedModel, k: int, layer: int, among: Any, exclude: Any, *, known: bool
 ) -> Ranking:
     """Return the `k` likeliest pairs of a layer. `among` and `exclude` apply to both ends."""
     if is_by_node(among) or is_by_node(exclude):
@@ -164,7 +164,7 @@ def most_similar(
 
 
 def _prepare_similarity(fitted: FittedModel, layer: int | None) -> Similarity:
-    has_positions = any(isinstance(base(fit), LatentFit) for fit in fitted.average.predictors)
+    has_positions = any(isinstance(unwrapped(fit), LatentFit) for fit in fitted.average.predictors)
     if layer is None or not has_positions:
         return Similarity(fitted.network, layer, positions=None)
     positions = leading_axes(fitted.latent_fits(layer), layer, _SIMILARITY_AXES)

@@ -9,7 +9,7 @@ import numpy as np
 from nx_netma.budget import Budget
 from nx_netma.network import PairSpace, csr
 from nx_netma.runtime.arrays import Indices
-from nx_netma.search.proposals import largest
+from nx_netma.search.proposals import indices_of_largest
 
 from .filters import Filters
 from .partner_search import USUAL_PROPOSALS, PartnerSearch
@@ -59,7 +59,9 @@ _NODES_PER_PART = 2**18
 
 def best_pairs(scorer: Scorer, filters: Filters, k: int) -> Scored:
     """Return the `k` likeliest pairs of allowed nodes; approximately, on a large network."""
-    nodes = _eligible_nodes(scorer, filters) if k > 0 else np.empty(0, np.int64)
+    if k == 0:
+        return Scored.empty()
+    nodes = np.flatnonzero(filters.allowed & scorer.network.open_nodes(scorer.layer))
     space = scorer.network.space
     side = None if space.side is None else space.side[nodes]
     pairs = PairSpace(len(nodes), directed=space.directed, side=side)
@@ -71,14 +73,6 @@ def best_pairs(scorer: Scorer, filters: Filters, k: int) -> Scored:
         if len(best.rows) == k:  # Otherwise too few pairs were proposed.
             return best
     return _rank_all(scorer, filters, nodes, pairs, k)
-
-
-def _eligible_nodes(scorer: Scorer, filters: Filters) -> Indices:
-    """Return the allowed nodes that can have a link in the layer, in either direction."""
-    space = scorer.network.space
-    open_slots = scorer.network.open_slots(scorer.layer)
-    can_be_linked = open_slots[space.senders] | open_slots[space.receivers]
-    return np.flatnonzero(filters.allowed & can_be_linked)
 
 
 def _rank_all(scorer: Scorer, filters: Filters, nodes: Indices, pairs: PairSpace, k: int) -> Scored:
@@ -118,7 +112,7 @@ def _search(scorer: Scorer, filters: Filters, nodes: Indices, k: int) -> Scored:
 
     # Search widely from the ends of the shortlisted pairs, and from the hubs.
     degrees = csr.degrees(network.union()).astype(np.float64)
-    hubs = largest(degrees, filters.allowed, n_shortlisted // _SHORTLISTED_PAIRS_PER_HUB)
+    hubs = indices_of_largest(degrees, filters.allowed, n_shortlisted // _SHORTLISTED_PAIRS_PER_HUB)
     leading = np.union1d(shortlist.ends_of_best(shortlist.size), hubs)
     searched = np.empty(0, np.int64)
     for _ in range(_WIDE_PASSES):
@@ -129,7 +123,7 @@ def _search(scorer: Scorer, filters: Filters, nodes: Indices, k: int) -> Scored:
     # Score all partners of the nodes with the most of the best pairs.
     counts = np.bincount(shortlist.ends_of_best(k), minlength=len(filters.allowed))
     n_exact_lists = max(round(n_pairs / len(nodes)), 1)
-    crowded = largest(counts.astype(np.float64), counts >= _CROWDED, n_exact_lists)
+    crowded = indices_of_largest(counts.astype(np.float64), counts >= _CROWDED, n_exact_lists)
     shortlist.size = k  # No further pass needs the runners-up.
     shortlist.add(search.exact_lists(crowded, k))
     return shortlist.pairs

@@ -58,7 +58,7 @@ class Scorer:
         # A pair's walks start from its busier end, so pairs that share that end share the work.
         degrees = csr.degrees(self.network.double_covers[self.layer])
         first, second = self.network.space.slots(rows, cols)
-        order = csr.grouping(np.where(degrees[first] >= degrees[second], first, second))
+        order = csr.stable_order(np.where(degrees[first] >= degrees[second], first, second))
         parts = np.array_split(order, len(order) // _PAIRS_PER_TASK + 1)
         # The scorer is an argument, and not bound to the function, so that Dask sends it once.
         tasks = [(self, rows[part], cols[part]) for part in parts]

@@ -128,9 +128,7 @@ def _main_layers(network: Network) -> Indices:
 
 def _degrees_of_eligible_nodes(network: Network, layer: int) -> Indices:
     """Return each node's number of neighbors, or −1 if the layer cannot link its kind."""
-    open_slots = network.open_slots(layer)
-    can_be_linked = open_slots[network.space.senders] | open_slots[network.space.receivers]
-    return np.where(can_be_linked, csr.degrees(network.undirected(layer)), -1)
+    return np.where(network.open_nodes(layer), csr.degrees(network.undirected(layer)), -1)
 
 
 def _coefficient_rows(summary: Summary) -> list[list[Any]]:

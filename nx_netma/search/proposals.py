@@ -26,8 +26,8 @@ from nx_netma.runtime.sharing import Sharing
 from .selection import best_of_rows
 
 _SHORTLIST_PER_PROPOSAL = 10
-"""`busiest` chooses from a shortlist that is this many times longer than what it proposes. A node
-then gets its full number unless it is linked to nine tenths of the shortlist already."""
+"""`propose_largest` chooses from a shortlist that is this many times longer than its result.
+A node then gets its full number unless it is linked to nine tenths of the shortlist already."""
 
 
 @dataclass(eq=False)
@@ -114,7 +114,7 @@ class Request(Sharing):
         usual = self.query.budget.pool / max(self.width, 1)
         return max(self.count(usual), 1)
 
-    def best(self, rank: Callable[[], Floats], partners: Indices, usual: float) -> Pairs:
+    def propose_best(self, rank: Callable[[], Floats], partners: Indices, usual: float) -> Pairs:
         """Propose to each node those of `partners` that have its best scores and are not barred.
 
         `rank` returns the scores, with a row for each node and a column for each of `partners`. It
@@ -122,13 +122,13 @@ class Request(Sharing):
         """
         count = self.count(usual)
         if count == 0 or len(partners) == 0:
-            return self.for_all(partners[:0])
+            return self.propose_to_all(partners[:0])
         scores = np.ascontiguousarray(rank(), np.float32)
         scores[self._barred_cells(partners)] = -np.inf
         rows, columns = best_of_rows(scores, count)
         return rows, partners[columns]
 
-    def for_all(self, partners: Indices) -> Pairs:
+    def propose_to_all(self, partners: Indices) -> Pairs:
         """Propose the same partners to every node."""
         n_nodes = len(self.nodes)
         return np.arange(n_nodes).repeat(len(partners)), np.tile(partners, n_nodes)
@@ -143,7 +143,7 @@ class Request(Sharing):
         return rows[in_table], columns[in_table]
 
 
-def largest(values: Floats, allowed: Flags, count: int) -> Indices:
+def indices_of_largest(values: Floats, allowed: Flags, count: int) -> Indices:
     """Return the indices of the `count` largest `values` that are `allowed`, in no order."""
     if count == 0:
         return np.empty(0, np.intp)
@@ -153,7 +153,7 @@ def largest(values: Floats, allowed: Flags, count: int) -> Indices:
     return indices[np.argpartition(values[indices], -count)[-count:]]
 
 
-def busiest(request: Request, values: Callable[[Query], Floats], usual: float) -> Pairs:
+def propose_largest(request: Request, values: Callable[[Query], Floats], usual: float) -> Pairs:
     """Propose to each node the partners with the largest values that it is not yet linked to.
 
     `values` returns a number for every node of the network, such as its degree.
@@ -162,11 +162,11 @@ def busiest(request: Request, values: Callable[[Query], Floats], usual: float) -
     shortlist_size = _SHORTLIST_PER_PROPOSAL * request.count(usual)
     shortlist = query.once(_shortlist, values, request.kind, shortlist_size)
     scores = query.once(values)[shortlist]
-    return request.best(lambda: np.tile(scores, (len(request.nodes), 1)), shortlist, usual)
+    return request.propose_best(lambda: np.tile(scores, (len(request.nodes), 1)), shortlist, usual)
 
 
 def _shortlist(query: Query, values: Callable[[Query], Floats], kind: int, size: int) -> Indices:
-    return largest(query.once(values), query.once(Query.partners_of, kind), size)
+    return indices_of_largest(query.once(values), query.once(Query.partners_of, kind), size)
 
 
 class Ordering:
@@ -209,7 +209,7 @@ class Ordering:
         count = request.count(usual)
         least = self._sorted_partners[:count]
         greatest = self._sorted_partners[::-1][:count]
-        return request.for_all(np.append(least, greatest))
+        return request.propose_to_all(np.append(least, greatest))
 
     def _partners_between(self, starts: Indices, stops: Indices) -> Pairs:
         """Propose to node i the sorted partners from ``starts[i]`` up to ``stops[i]``."""

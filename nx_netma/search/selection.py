@@ -27,7 +27,7 @@ def best_of_rows(scores: Floats, count: int) -> Pairs:
 
 
 @helper
-def offer(values: Floats, columns: Indices, row: int, value: float, column: int) -> None:
+def offer_to_heap(values: Floats, columns: Indices, row: int, value: float, column: int) -> None:
     """Put `value` and its `column` in the heap of `row`, if it beats the least value there.
 
     The least value is dropped. A heap is always full, so what the caller fills it with at the
@@ -57,5 +57,5 @@ def _fill_heaps(scores: Floats, values: Floats, columns: Indices) -> None:
         least = values[row, 0]
         for column in range(scores.shape[1]):
             if scores[row, column] > least:
-                offer(values, columns, row, scores[row, column], column)
+                offer_to_heap(values, columns, row, scores[row, column], column)
                 least = values[row, 0]

@@ -24,7 +24,7 @@ from nx_netma.network import csr
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
 
 from .proposals import Query, Request
-from .selection import offer
+from .selection import offer_to_heap
 
 
 class _Criterion(NamedTuple):
@@ -71,7 +71,7 @@ class _Steps(NamedTuple):
     values: Floats
 
 
-class Walks:
+class WalkProposer:
     """A source of proposals that walks in an undirected graph whose links have positive values.
 
     The graph's vertices need not be the network's nodes. Then `slots` gives each node's vertex as
@@ -92,14 +92,14 @@ class Walks:
         powers = np.array([criterion.degree_power for criterion in _CRITERIA], np.float32)
         self._degree_factors = np.ascontiguousarray(degrees[:, None] ** powers)
 
-    def propose(self, request: Request, share: float = 1, *, three: bool = True) -> Pairs:
-        """Propose the ends of walks of two steps and, if `three`, of three steps.
+    def propose(self, request: Request, share: float = 1, *, three_steps: bool = True) -> Pairs:
+        """Propose the ends of walks of two steps and, if `three_steps`, of three steps.
 
         `share` scales the usual numbers of proposals.
         """
         asking_vertices, partner_vertices = self._vertices(request.query)
         partner_at = request.query.once(_partner_at_each_vertex, self, request.kind)
-        counts = self._heap_sizes(request, share, three=three)
+        counts = self._heap_sizes(request, share, three_steps=three_steps)
         scores = tuple(_empty_heaps(len(request.nodes), count) for count in counts)
         ends = tuple(np.zeros(heaps.shape, np.int32) for heaps in scores)
         barred = csr.Pattern(
@@ -148,21 +148,19 @@ class Walks:
         # Either all nodes have one vertex for both roles or none has, so the first node tells.
         return np.array_equal(asking_vertices[:1], partner_vertices[:1])
 
-    def _heap_sizes(self, request: Request, share: float, *, three: bool) -> list[int]:
+    def _heap_sizes(self, request: Request, share: float, *, three_steps: bool) -> list[int]:
         """Return how many ends to keep for a node, by each of `_CRITERIA`."""
         two_steps = [request.count(criterion.usual * share) for criterion in _TWO_STEPS]
-        if not three:
+        if not three_steps:
             return [*two_steps, 0, 0, 0]
         factor = 1.0
         if not self._two_steps_reach_partners(request.query):
             two_steps = [0, 0]
             factor = _THREE_STEPS_ALONE_FACTOR
-        three_steps = [
-            request.count(criterion.usual * share * factor) for criterion in _THREE_STEPS
-        ]
+        longer = [request.count(criterion.usual * share * factor) for criterion in _THREE_STEPS]
         # Each peer costs a whole step, so past a width of 1 their number grows only by its root.
         n_peers = request.count(_PEERS.usual / max(request.width, 1) ** 0.5)
-        return [*two_steps, *three_steps, n_peers]
+        return [*two_steps, *longer, n_peers]
 
 
 def through_any_layer(request: Request) -> Pairs:
@@ -178,15 +176,15 @@ def through_own_layer(request: Request) -> Pairs:
     return request.query.once(_walks_in_layer).propose(request)
 
 
-def _walks_in_union(query: Query) -> Walks:
-    return Walks(query.network.union())
+def _walks_in_union(query: Query) -> WalkProposer:
+    return WalkProposer(query.network.union())
 
 
-def _walks_in_layer(query: Query) -> Walks:
-    return Walks(query.network.double_covers[query.layer], query.slots)
+def _walks_in_layer(query: Query) -> WalkProposer:
+    return WalkProposer(query.network.double_covers[query.layer], query.slots)
 
 
-def _partner_at_each_vertex(query: Query, walks: Walks, kind: int) -> Indices:
+def _partner_at_each_vertex(query: Query, walks: WalkProposer, kind: int) -> Indices:
     """Return for each vertex the possible partner that it stands for, or −1."""
     partners = np.flatnonzero(query.once(Query.partners_of, kind))
     _, partner_vertices = walks._vertices(query)
@@ -283,7 +281,7 @@ def _walk(
                     peer = reached[index]
                     if peer != start:
                         likeness = masses[peer] * degree_factors[peer, _PEER_HEAP]
-                        offer(peer_scores, peers, row, likeness, peer)
+                        offer_to_heap(peer_scores, peers, row, likeness, peer)
             else:
                 # Take a third step from each peer.
                 for index in range(peer_scores.shape[1]):
@@ -304,7 +302,7 @@ def _walk(
                     end = np.uint32(reached[index])
                     score = masses[end] * degree_factors[end, heap]
                     if score > best_scores[row, 0] and partner_at[end] >= 0:
-                        offer(best_scores, best_ends, row, score, reached[index])
+                        offer_to_heap(best_scores, best_ends, row, score, reached[index])
 
             for index in range(count):
                 masses[reached[index]] = 0

@@ -64,7 +64,7 @@ class Extractor:
         features = np.empty((len(batch.rows), self.width), np.float32)
         return np.concatenate(blocks, axis=1, out=features)
 
-    def ordinary(self, layer: int) -> Floats:
+    def ordinary_features(self, layer: int) -> Floats:
         """Return the features of an ordinary pair: the medians over a sample of all pairs."""
         if layer not in self._ordinary_by_layer:
             rows, cols = ordinary_pairs(self.network, layer)

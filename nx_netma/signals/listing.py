@@ -19,11 +19,11 @@ from .structure import (
 )
 
 SIGNALS = (
-    common_neighbors.OWN,
-    three_steps.OWN,
-    resemblance.OWN,
-    distance.OWN,
-    ends.OWN,
+    common_neighbors.ON_LAYER,
+    three_steps.ON_LAYER,
+    resemblance.ON_LAYER,
+    distance.ON_LAYER,
+    ends.ON_LAYER,
     common_neighbors.MERGED,
     three_steps.MERGED,
     resemblance.MERGED,

@@ -180,7 +180,7 @@ def _decode_findings(reader: Reader, network: Network, spec: Specification) -> F
     if reader.has("effects/values"):
         effects = _decode_effects(reader, len(network.covariates))
     network_with_covariates = network if network.covariates else None
-    return Findings(network_with_covariates, spec, saved_scores=scores, known_effects=effects)
+    return Findings(network_with_covariates, spec, known_scores=scores, known_effects=effects)
 
 
 def _decode_scores(entry: Document) -> dict[str, float]:

@@ -12,7 +12,7 @@ from nx_netma.candidates.block_model import BlockFit
 from nx_netma.candidates.latent import LatentFit
 from nx_netma.candidates.latent.parameters import FORMS, Parameters
 from nx_netma.candidates.neighborhood import NeighborhoodFit
-from nx_netma.candidates.neighborhood.neighborhood_fit import no_shifts
+from nx_netma.candidates.neighborhood.neighborhood_fit import zero_corrections
 from nx_netma.candidates.neighborhood.perceptron import UNITS, Perceptron
 from nx_netma.candidates.protocol import Predictor
 from nx_netma.candidates.usvt import SpectralFit
@@ -189,7 +189,7 @@ def _decode_neighborhood(
     n_regressions, n_members, n_weight_rows, _ = weights.shape
     require(n_regressions in (1, n_layers), f"{folder}/weights has the wrong shape")
     intercepts = reader.floats(f"{folder}/intercepts", "f8", n_layers)
-    corrections = reader.floats(f"{folder}/corrections", "f8", *no_shifts(network).shape)
+    corrections = reader.floats(f"{folder}/corrections", "f8", *zero_corrections(network).shape)
     extractor = _decode_extractor(reader, folder, entry, network, spec)
     require(
         n_members > 0 and n_weight_rows == extractor.width + _EXTRA_WEIGHT_ROWS,

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import nx_netma as nm
 from nx_netma.averaging.folds import split
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.options import prepare
 from nx_netma.specification import Specification
 from tests.cases import Fixed, Spy, cases
@@ -81,7 +81,7 @@ def test_a_large_network_is_scored_on_a_sample_with_the_same_loss():
     P = np.tanh(A @ A / 5)
     exact = np.mean((P - A)[np.triu_indices(1500, 1)] ** 2)
     assert nm.fit(G, candidates=[Fixed("P", P)]).cv_loss["P"] == pytest.approx(exact, rel=0.02)
-    network = read(G).network
+    network = read_for_fit(G).network
     folds = split(
         network,
         Specification.of(network),

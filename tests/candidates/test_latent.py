@@ -12,7 +12,7 @@ import nx_netma as nm
 from nx_netma.candidates.latent import paper, ridge
 from nx_netma.candidates.latent.lbfgs import minimize
 from nx_netma.candidates.latent.parameters import FORMS
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from tests.cases import cases
 
 
@@ -65,7 +65,7 @@ def test_a_diverging_descent_shortens_its_steps(monkeypatch):
 def test_no_dimension_is_left_at_zero(estimator):
     fit = nm.LatentSpace(
         8, estimator=estimator, **{"ridge": 0.05} if estimator == "ridge" else {}
-    ).fit(read(nx.karate_club_graph())[1], np.random.default_rng(0))
+    ).fit(read_for_fit(nx.karate_club_graph())[1], np.random.default_rng(0))
     assert np.linalg.matrix_rank(fit.parameters.positions[0], tol=0.05) == 8
 
 
@@ -80,7 +80,7 @@ def test_positions_are_centered(data, estimator, form):
 def test_the_ridge_fit_is_a_stationary_point_of_its_objective(monkeypatch):
     monkeypatch.setattr(ridge, "_TOLERANCE", 1e-7)
     G, _ = nm.latent_space_graph(80, 2, average_degree=16, seed=0)
-    at = nm.LatentSpace(2, ridge=0.5).fit(read(G)[1], np.random.default_rng(0)).parameters
+    at = nm.LatentSpace(2, ridge=0.5).fit(read_for_fit(G)[1], np.random.default_rng(0)).parameters
     A, alpha, Z = nx.to_numpy_array(G), at.popularity, at.positions[0]
     R = (A - expit(at.intercepts[0] + alpha[:, None] + alpha + Z @ Z.T)) * (1 - np.eye(80))
     slope = R @ Z - 0.5 * np.sqrt(A.sum() / 80) * Z

@@ -34,7 +34,7 @@ def logits(network, at, form, rows, cols, layer):
         + alpha[j]
         + at.intercepts[layer]
         + closeness
-        + at.coefficients @ network.covariates.at(rows, cols)
+        + at.coefficients @ network.covariates.values_at(rows, cols)
     )
 
 

@@ -7,7 +7,7 @@ from scipy.special import log_expit
 
 from nx_netma.inference.likelihood import PosteriorPoint, log_likelihood
 from nx_netma.inference.observed_pairs import observed_pairs
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 
 
 @pytest.mark.parametrize("most", [10_000, 150], ids=["all pairs", "a sample"])
@@ -15,7 +15,7 @@ from nx_netma.inputs import read
 def test_the_value_and_the_gradient_are_those_of_the_formula(directed, most):
     layers = [nx.gnp_random_graph(20, 0.2, seed, directed) for seed in range(2)]
     nx.set_node_attributes(layers[0], {node: node % 3 for node in range(20)}, "team")
-    network, rng = read(layers, covariates="team").network, np.random.default_rng(0)
+    network, rng = read_for_fit(layers, covariates="team").network, np.random.default_rng(0)
     pairs = observed_pairs(network, most, rng)
     at, slope, moved = (PosteriorPoint.zeros(network, 4) for _ in range(3))
     at.flat[:] = rng.normal(scale=0.6, size=len(at.flat))

@@ -4,7 +4,7 @@ import pytest
 
 import nx_netma as nm
 from nx_netma.inference.coefficients import effects_of
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.specification import Specification
 from tests.planted import with_effect
 
@@ -65,6 +65,6 @@ def test_a_sample_of_the_pairs_does_not_inflate_the_effect(budget):
     estimates = []
     for seed in range(5):
         G, covariates = with_effect("same", 1, 700, seed, degree=20)
-        network = read(G, covariates=covariates).network
+        network = read_for_fit(G, covariates=covariates).network
         estimates.append(effects_of(network, Specification.of(network)).estimates)
     assert np.mean(estimates) == pytest.approx(1, abs=0.05)

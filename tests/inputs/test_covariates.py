@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nx_netma as nm
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from tests.cases import ends
 
 
@@ -52,9 +52,9 @@ def test_words_equal_their_matrices(planted):
     G = planted[0][0]
     team, age = (np.array([value for _, value in G.nodes(data=name)]) for name in ("team", "age"))
     pairs = ends(np.argwhere(np.triu(np.ones((300, 300)), 1)))
-    covariates = read(G, covariates={"team": "same", "age": "difference"})[1].covariates
+    covariates = read_for_fit(G, covariates={"team": "same", "age": "difference"})[1].covariates
     for values, scale, X in zip(
-        covariates.at(*pairs),
+        covariates.values_at(*pairs),
         covariates.units,
         [team[:, None] == team, abs(age[:, None] - age)],
         strict=True,
@@ -80,7 +80,7 @@ def test_a_node_without_the_attribute_is_neutral_with_one_warning():
     with pytest.warns(UserWarning, match="3 of 34 nodes lack the attribute 'club'") as caught:
         model = nm.fit(G, covariates="club")
     assert [warning.filename for warning in caught] == [__file__]
-    assert not model._fitted.network.covariates.at(*ends([(0, 5), (1, 2), (2, 33)])).any()
+    assert not model._fitted.network.covariates.values_at(*ends([(0, 5), (1, 2), (2, 33)])).any()
 
 
 @pytest.mark.parametrize(

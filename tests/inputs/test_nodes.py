@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import nx_netma as nm
-from nx_netma.inputs import Nodes, read
+from nx_netma.inputs import Nodes, read_for_fit
 
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])
@@ -35,12 +35,12 @@ def test_a_covariate_with_a_number_for_each_node_names_difference():
     G = nx.path_graph(20)
     nx.set_node_attributes(G, {v: 20 + 1.5 * v for v in G}, "age")
     with pytest.warns(UserWarning, match="'difference'"):
-        read(G, covariates="age")
+        read_for_fit(G, covariates="age")
 
 
 @pytest.mark.parametrize("index", [-1, 4, 10**9])
 def test_an_index_out_of_range_is_an_error_and_no_crash(index):
-    network = read(nx.path_graph(4)).network
+    network = read_for_fit(nx.path_graph(4)).network
     for ask in (network.linked, network.observed):
         with pytest.raises(IndexError):
             ask(np.array([index]), np.array([0]), 0)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import nx_netma as nm
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 
 pytestmark = pytest.mark.usefixtures("hasty")
 
@@ -54,7 +54,7 @@ def test_igraphs_vertices_go_by_name_and_its_type_makes_two_sides():
     del g.vs["name"]
     with pytest.warns(UserWarning, match="matched by index"):
         unnamed.updated(g)
-    assert read(igraph.Graph.Full_Bipartite(2, 3)).network.space.count == 6
+    assert read_for_fit(igraph.Graph.Full_Bipartite(2, 3)).network.space.count == 6
 
 
 def test_a_text_that_is_empty_everywhere_loads(tmp_path):
@@ -65,31 +65,35 @@ def test_a_text_that_is_empty_everywhere_loads(tmp_path):
 def test_a_labeled_frame_is_read_by_its_labels():
     X = np.add.outer(*[np.arange(34.0) ** 2] * 2)
     frame = pd.DataFrame(X).iloc[::-1, np.random.default_rng(0).permutation(34)]
-    first, second = (read(KARATE, covariates={"x": own}).network.covariates for own in (X, frame))
+    first, second = (
+        read_for_fit(KARATE, covariates={"x": own}).network.covariates for own in (X, frame)
+    )
     assert_array_equal(first.stored(0), second.stored(0))
 
 
 def test_a_column_of_distinct_integers_is_not_taken_for_labels():
     ages = np.random.default_rng(0).permutation(34) + 20
-    [field] = read(KARATE, features=pd.DataFrame({"age": ages, "x": ages / 7})).schema.fields[:1]
+    [field] = read_for_fit(
+        KARATE, features=pd.DataFrame({"age": ages, "x": ages / 7})
+    ).schema.fields[:1]
     assert field.values[:, 0].tolist() == ages.tolist()
     with pytest.warns(UserWarning, match="nobody"):
-        read(KARATE, features={**dict.fromkeys(KARATE, 1.0), "nobody": 2.0})
+        read_for_fit(KARATE, features={**dict.fromkeys(KARATE, 1.0), "nobody": 2.0})
 
 
 def test_blank_weights_and_a_symmetric_matrix_keep_their_unit():
     def weights(unit):
         edges = enumerate(KARATE.edges(data="weight"))
         G = nx.Graph((u, v, {"w": w * unit if at % 5 else np.nan}) for at, (u, v, w) in edges)
-        return read(G, weight="w").network.weights[0] / unit
+        return read_for_fit(G, weight="w").network.weights[0] / unit
 
     assert_allclose(weights(1e-3), weights(1))
     A = nx.to_scipy_sparse_array(KARATE)
-    assert_array_equal(read(A, weight=True).network.weights[0], A.data)
+    assert_array_equal(read_for_fit(A, weight=True).network.weights[0], A.data)
 
 
 def test_missing_pairs_of_relabeled_nodes_are_not_lost_in_silence():
     table = pd.DataFrame({"source": ["a", "b", "c"], "target": ["b", "c", "d"]})
     G = nm.read(table, missing=table[:1].assign(target="d"))
     with pytest.warns(UserWarning, match="missing"):
-        read(nx.relabel_nodes(G, str.upper))
+        read_for_fit(nx.relabel_nodes(G, str.upper))

@@ -21,13 +21,13 @@ PAIRS = ends([(0, 1), (0, 2), (3, 1)])
 )
 def test_each_formula_counts_an_unknown_value_as_the_mean(word, center, expected):
     scale = CovariateScale("x", WORDS[word], center=center)
-    assert Covariates.of((scale,), [ATTRIBUTE], 4).at(*PAIRS).tolist() == [expected]
+    assert Covariates.of((scale,), [ATTRIBUTE], 4).values_at(*PAIRS).tolist() == [expected]
 
 
 def test_matrices_and_attributes_keep_their_order_when_mixed():
     matrix = np.arange(16.0).reshape(4, 4)  # Entry (i, j) is 4·i + j.
     scales = (CovariateScale("a", MATRIX), CovariateScale("b", SAME), CovariateScale("c", MATRIX))
     covariates = Covariates.of(scales, [matrix, ATTRIBUTE, -matrix], 4)
-    assert covariates.at(*PAIRS).tolist() == [[1, 2, 13], [0, 1, 0], [-1, -2, -13]]
+    assert covariates.values_at(*PAIRS).tolist() == [[1, 2, 13], [0, 1, 0], [-1, -2, -13]]
     np.testing.assert_array_equal(covariates.stored(1), ATTRIBUTE)
     np.testing.assert_array_equal(covariates.stored(2), -matrix)

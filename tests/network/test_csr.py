@@ -25,7 +25,7 @@ def test_a_pair_is_found_at_its_place_or_not_at_all():
 
 
 def test_a_pair_that_is_no_entry_has_the_value_zero():
-    matrix = csr.valued(MATRIX, np.array([10.0, 20, 30, 40, 50]))
+    matrix = csr.with_values(MATRIX, np.array([10.0, 20, 30, 40, 50]))
     assert csr.values_at(matrix, *ends([(2, 0), (1, 1), (0, 2)])).tolist() == [40, 0, 20]
     assert csr.values_at(csr_array((4, 4)), *ends([(2, 0)])).tolist() == [0]
 
@@ -44,7 +44,7 @@ def test_each_pair_is_sought_in_its_own_layer():
 
 def test_grouping_is_stable_for_keys_past_sixteen_bits():
     keys = np.array([2**16 + 1, 2, 2**16, 2, 1])
-    assert csr.grouping(keys).tolist() == [4, 1, 3, 2, 0]
+    assert csr.stable_order(keys).tolist() == [4, 1, 3, 2, 0]
 
 
 def test_totals_count_a_pair_for_its_reverse_only_if_symmetric():
@@ -59,7 +59,7 @@ def test_shared_columns_are_summed_whichever_row_is_longer():
     weights = np.array([1.0, 10, 100, 1000])
     # Row 0 has the columns 1, 2 and 3, and row 2 has 0 and 3.
     pairs = ends([(0, 2), (2, 0), (0, 0), (2, 2), (0, 1)])
-    assert csr.shared(MATRIX, MATRIX, pairs, weights).tolist() == [1000, 1000, 1110, 1001, 0]
+    assert csr.shared_sums(MATRIX, MATRIX, pairs, weights).tolist() == [1000, 1000, 1110, 1001, 0]
 
 
 def test_row_products_are_inner_products():

@@ -27,7 +27,7 @@ def test_the_union_has_every_layer_and_no_directions():
     network = network_of(4, [(1, 0)], [(1, 2)], directed=True)
     assert listed(*network.union().nonzero()) == [(0, 1), (1, 0), (1, 2), (2, 1)]
     assert network.active().tolist() == [True, True, True, False]
-    assert listed(*network.only(1).links(0)) == [(1, 2)]
+    assert listed(*network.single_layer(1).links(0)) == [(1, 2)]
 
 
 def test_hidden_pairs_are_unobserved_and_lose_their_links():

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 
 from nx_netma.budget import Budget
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.search.proposals import Query, Request
 
 
@@ -16,7 +16,7 @@ def graph_of(n_nodes, edges, graph_class=nx.Graph):
 
 def request_for(G, nodes, *, width=1.0, forbidden=(), incoming=False, known=False, **options):
     """Return a request in the first layer. `options` are those for reading the graph."""
-    network = read(G, **options).network
+    network = read_for_fit(G, **options).network
     allowed = np.ones(network.space.n_nodes, bool)
     allowed[list(forbidden)] = False
     query = Query(network, Budget(), layer=0, allowed=allowed, incoming=incoming, known=known)

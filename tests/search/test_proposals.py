@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from nx_netma.search.proposals import busiest, largest
+from nx_netma.search.proposals import indices_of_largest, propose_largest
 
 from .small_requests import graph_of, partners_by_node, request_for
 
@@ -44,13 +44,15 @@ def test_the_best_partners_are_unlinked_unless_known_links_count(known, expected
     # Each end of the path 0 – 1 – 2 – 3 – 4 gives its own neighbor the best score.
     partners = np.array([3, 1, 2])
     scores = np.array([[5, 9, 1], [9, 5, 1]])
-    answer = request.best(lambda: scores, partners, usual=1)
+    answer = request.propose_best(lambda: scores, partners, usual=1)
     assert partners_by_node(request, answer) == expected
 
 
 def test_nothing_is_scored_where_nothing_is_to_be_proposed():
     request = request_for(PATH, [0], width=0.1)
-    answer = request.best(lambda: pytest.fail("scored"), np.array([2, 3]), usual=4)  # 0.4 is none.
+    answer = request.propose_best(
+        lambda: pytest.fail("scored"), np.array([2, 3]), usual=4
+    )  # 0.4 is none.
     assert partners_by_node(request, answer) == {0: set()}
 
 
@@ -58,12 +60,12 @@ def test_nothing_is_scored_where_nothing_is_to_be_proposed():
 def test_the_largest_values_are_among_the_allowed(count, expected):
     values = np.array([4.0, 9.0, 1.0, 6.0])
     allowed = np.array([True, False, True, True])
-    assert sorted(largest(values, allowed, count)) == expected
+    assert sorted(indices_of_largest(values, allowed, count)) == expected
 
 
 def test_a_node_that_has_the_busiest_partner_gets_the_next():
     # Node 0 has four links and node 1 has three. No other has more than two.
     G = graph_of(8, [(0, 2), (0, 3), (0, 4), (0, 5), (1, 4), (1, 5), (1, 6)])
     request = request_for(G, [2, 7])
-    answer = busiest(request, lambda query: query.degrees, usual=1)
+    answer = propose_largest(request, lambda query: query.degrees, usual=1)
     assert partners_by_node(request, answer) == {2: {1}, 7: {0}}

@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 from scipy.sparse import csr_array
 
-from nx_netma.search.walks import Walks, through_any_layer, through_own_layer
+from nx_netma.search.walks import WalkProposer, through_any_layer, through_own_layer
 
 from .small_requests import graph_of, partners_by_node, request_for
 
@@ -18,8 +18,8 @@ def proposed(source, request):
 
 def best_of_two_steps(G, node):
     """Return the favorite of the criterion for busy partners, and of the one for quiet partners."""
-    walks = Walks(csr_array(nx.to_scipy_sparse_array(G, dtype=float)))
-    _, partners = walks.propose(request_for(G, [node]), ONE_EACH, three=False)
+    walks = WalkProposer(csr_array(nx.to_scipy_sparse_array(G, dtype=float)))
+    _, partners = walks.propose(request_for(G, [node]), ONE_EACH, three_steps=False)
     return partners.tolist()
 
 
@@ -80,7 +80,7 @@ def test_a_walk_follows_only_the_300_busiest_links_of_a_hub():
     # The hub 0 has the neighbors 1 to 400. Those from 101 up are busier, by a link to node 401.
     G = nx.star_graph(400)
     G.add_edges_from((neighbor, 401) for neighbor in range(101, 401))
-    walks = Walks(csr_array(nx.to_scipy_sparse_array(G, dtype=float)))
+    walks = WalkProposer(csr_array(nx.to_scipy_sparse_array(G, dtype=float)))
     request = request_for(G, [1], width=10)  # There is room for 450 proposals.
-    answer = walks.propose(request, three=False)
+    answer = walks.propose(request, three_steps=False)
     assert partners_by_node(request, answer) == {1: set(range(101, 401))}

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.signals import SIGNALS, Extractor, signals_for
 from nx_netma.specification import Specification
 from tests.cases import cases, ends, features_of
@@ -31,7 +31,7 @@ def test_no_feature_depends_on_the_pairs_own_state(case, data):
 
 def test_signals_have_distinct_names_and_their_columns_follow_their_order(miserables):
     assert len({signal.name for signal in SIGNALS}) == len(SIGNALS)
-    network, pairs = read(miserables).network, [(0, 5), (11, 48)]
+    network, pairs = read_for_fit(miserables).network, [(0, 5), (11, 48)]
     spec = Specification.of(network)
     backward = Extractor(network, spec, signals_for(network, spec)[::-1])
     found = backward.of(backward.batch(*ends(pairs), 0))

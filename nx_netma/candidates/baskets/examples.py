@@ -50,7 +50,7 @@ def basket_examples(
     prepared: Prepared, layer: int, group: int, rng: np.random.Generator
 ) -> Iterator[TrainingData]:
     """Yield the examples of one basket after another, whose items are slots of `group`."""
-    network = prepared.network.only(layer)
+    network = prepared.network.single_layer(layer)
     graph = network.double_covers[0]
     owner_group = network.space.groups()[::-1][group]
     has_links = csr.degrees(graph)[owner_group] > 0

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from nx_netma.candidates.naming import call_name
-from nx_netma.candidates.protocol import check, family_of, fit_together, starts_warm
+from nx_netma.candidates.protocol import check_can_fit, family_of, fit_together, starts_warm
 from nx_netma.network import Network
 from nx_netma.runtime import checks
 from nx_netma.specification import Specification
@@ -178,7 +178,7 @@ def _fit_together(
     return fit_latent(family, network, spec, rng, starts)
 
 
-@check.register
+@check_can_fit.register
 def _check(candidate: LatentSpace, network: Network) -> None:
     n_nodes = network.space.n_nodes
     max_dimension = max(n_nodes - 1, 1)

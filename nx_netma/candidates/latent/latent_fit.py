@@ -8,12 +8,13 @@ from scipy.special import expit, logit
 
 from nx_netma.budget import Budget
 from nx_netma.candidates.extension import Extension
+from nx_netma.candidates.log_odds import finite_logit
 from nx_netma.candidates.predictors import Attribution, Fit
 from nx_netma.candidates.shift import shift_to_total
 from nx_netma.compiled import kernel
 from nx_netma.network import Covariates, Network, PairSpace, csr
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
-from nx_netma.search.proposals import Query, Request, largest
+from nx_netma.search.proposals import Query, Request, indices_of_largest
 from nx_netma.search.walks import through_any_layer
 from nx_netma.signals.attributes import covariates
 
@@ -31,9 +32,6 @@ linked to all its observed partners would otherwise get an infinite one."""
 _TYPICAL_PAIRS = 500
 """The random pairs whose median closeness is called typical. Its error only moves a constant
 between the baseline and the part of the positions, and never changes their sum."""
-
-_PROBABILITY_MARGIN = 1e-12
-"""Keeps the logit of a scaled probability finite."""
 
 _PROPOSALS = 20
 """The partners that the model proposes to each node for a list of ten. It proposes more than the
@@ -60,7 +58,7 @@ class LatentFit(Fit):
         logits += parameters.popularity[first]
         logits += parameters.popularity[second]
         for coefficient, values in zip(
-            parameters.coefficients, self.covariates.at(rows, cols), strict=True
+            parameters.coefficients, self.covariates.values_at(rows, cols), strict=True
         ):
             logits += coefficient * values
         return np.minimum(expit(logits) * self.scales[layer], 1)
@@ -96,7 +94,7 @@ class LatentFit(Fit):
             positions[:] = extension.positions(old.positions[layer], layer)
 
         fit = replace(self, space=network.space, covariates=network.covariates, parameters=new)
-        new_slots = np.flatnonzero(extension.sources < 0)
+        new_slots = np.flatnonzero(extension.old_slots < 0)
         fit._match_degrees(network, new_slots, extension.spec.budget)
         return fit
 
@@ -152,7 +150,7 @@ class LatentFit(Fit):
             "positions": self._closeness(first, second, layer) - typical_closeness,
         }
         # Covariates are centered, so an ordinary pair's are 0.
-        for index, values in enumerate(self.covariates.at(rows, cols)):
+        for index, values in enumerate(self.covariates.values_at(rows, cols)):
             parts["covariate", index] = parameters.coefficients[index] * values.astype(np.float64)
 
         attribution = Attribution(baseline, parts)
@@ -175,7 +173,7 @@ class LatentFit(Fit):
     def propose(self, request: Request) -> Iterator[Pairs]:
         """Yield the best of a pool of promising partners, and those from walks and covariates."""
         pool = request.query.once(_promising_partners, self, request.kind, request.pool_size)
-        yield request.best(lambda: self._ranking_scores(request, pool), pool, _PROPOSALS)
+        yield request.propose_best(lambda: self._ranking_scores(request, pool), pool, _PROPOSALS)
         yield request.once(through_any_layer)
         yield from covariates.proposals(request)
 
@@ -222,7 +220,7 @@ def _with_scale(attribution: Attribution, scale: float) -> Attribution:
     """
 
     def scaled(logits: Floats | float) -> Floats:
-        return logit((expit(logits) * scale).clip(_PROBABILITY_MARGIN, 1 - _PROBABILITY_MARGIN))
+        return finite_logit(expit(logits) * scale)
 
     baseline = attribution.baseline
     logits = baseline + sum(attribution.parts.values())
@@ -243,7 +241,7 @@ def _promising_partners(query: Query, fit: LatentFit, kind: int, count: int) -> 
     if fit.form != DISTANCE:
         bounds = bounds + np.square(fit.parameters.positions[query.layer]).sum(axis=1) / 2
     _, slots_as_partner = query.slots
-    return largest(bounds[slots_as_partner], query.once(Query.partners_of, kind), count)
+    return indices_of_largest(bounds[slots_as_partner], query.once(Query.partners_of, kind), count)
 
 
 @kernel

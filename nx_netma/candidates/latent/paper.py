@@ -129,7 +129,9 @@ def _covariate_squares(network: Network) -> Floats:
     if not network.covariates:
         return squares
     for rows, cols in network.space.blocks():
-        squares += 2 * np.square(network.covariates.at(rows, cols)).sum(axis=1, dtype=np.float64)
+        squares += 2 * np.square(network.covariates.values_at(rows, cols)).sum(
+            axis=1, dtype=np.float64
+        )
     return squares
 
 

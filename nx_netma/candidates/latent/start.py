@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from nx_netma.budget import tapering
-from nx_netma.candidates.spectrum import leading_eigenpairs, normalized
+from nx_netma.candidates.spectrum import leading_eigenpairs, normalized_adjacency
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.specification import Specification
@@ -127,10 +127,11 @@ def _residual_eigenvectors(
 ) -> Floats:
     """Return S·v for up to `count` leading eigenvectors v of S·(A − ddᵀ/Σd)·S.
 
-    d holds the degrees, so ddᵀ/Σd is what they alone expect of A. S is the scaling of `normalized`.
+    d holds the degrees, so ddᵀ/Σd is what they alone expect of A. S is the scaling of
+    `normalized_adjacency`.
     """
     n_slots = adjacency.shape[0]
-    matrix, scale = normalized(adjacency)
+    matrix, scale = normalized_adjacency(adjacency)
     scaled_degrees = (scale * csr.degrees(adjacency) / np.sqrt(adjacency.nnz)).astype(np.float32)
 
     def times_residual(vectors: Floats) -> Floats:

@@ -164,7 +164,7 @@ def _with_features(features: Extractor, batch: Batch, sample: Sample, offsets: F
 
 def _nearness(features: Extractor, batch: Batch) -> Floats:
     """Return `Examples.nearness`, or zeros if the network is too dense for the signals to walk."""
-    if three_steps.OWN not in features.signals:
+    if three_steps.ON_LAYER not in features.signals:
         return np.zeros(len(batch.rows), np.float32)
     walks = walks_in_layer(batch)
     if len(batch.network.space.groups()) > 1:

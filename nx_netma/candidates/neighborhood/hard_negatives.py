@@ -12,12 +12,12 @@ import numpy as np
 from nx_netma.network import csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.signals import Batch, Extractor
-from nx_netma.signals.graphs.shortest_paths import HUB
-from nx_netma.signals.graphs.typed_paths import TypedGraph
+from nx_netma.signals.graphs.shortest_paths import HUB_DEGREE
 from nx_netma.signals.graphs.view import View, view_pairs
 from nx_netma.signals.graphs.walks import WalkSums, walks
 from nx_netma.signals.relations import rules
 from nx_netma.signals.relations.other_layers import states
+from nx_netma.signals.relations.typed_paths import TypedGraph
 from nx_netma.signals.structure import three_steps
 
 _WALKS_PER_LINK = 8
@@ -62,7 +62,7 @@ class _ThreeStepWalks:
         self._space = features.network.space
         self._adjacency = features.prepared.once(View, layer).adjacency
         # Without that signal the network is too dense to sum over the paths, as `rates` must.
-        can_walk = three_steps.OWN in features.signals and self._adjacency.nnz > 0
+        can_walk = three_steps.ON_LAYER in features.signals and self._adjacency.nnz > 0
         self._n_walks = _WALKS_PER_LINK * n_links if can_walk else 0
 
     def draw(self, rng: np.random.Generator) -> Pairs:
@@ -73,7 +73,7 @@ class _ThreeStepWalks:
         entry_rows = np.searchsorted(indptr, entries, side="right") - 1
         # These arrays have a column for each walk, and a row for each end of its middle link.
         inner = np.array([entry_rows, neighbors[entries]])
-        avoids_hubs = (csr.degrees(self._adjacency)[inner] <= HUB).all(axis=0)
+        avoids_hubs = (csr.degrees(self._adjacency)[inner] <= HUB_DEGREE).all(axis=0)
         inner = inner[:, avoids_hubs]
         outer = neighbors[rng.integers(indptr[inner], indptr[inner + 1])]
         first, second = np.sort(outer, axis=0)

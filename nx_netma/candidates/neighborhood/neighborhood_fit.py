@@ -30,7 +30,7 @@ _ISOLATED_COLUMNS = slice(None, -1)
 _MISSING_COLUMN = -1
 
 
-def no_shifts(network: Network) -> Floats:
+def zero_corrections(network: Network) -> Floats:
     """Return corrections of zero, in the shape that this network needs."""
     return np.zeros((len(network.layers), len(network.space.groups()) + 1))
 
@@ -56,7 +56,7 @@ class NeighborhoodFit(Fit):
     ) -> "NeighborhoodFit":
         """Fit the model. A fit on a fold may be rough, and goes without corrections."""
         features, regression, intercepts = learn(network, spec, rng)
-        fit = cls(features, (regression,), intercepts, no_shifts(network))
+        fit = cls(features, (regression,), intercepts, zero_corrections(network))
         return fit if spec.in_fold else fit.corrected()
 
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
@@ -89,7 +89,7 @@ class NeighborhoodFit(Fit):
     def attribution(self, rows: Indices, cols: Indices, layer: int) -> Attribution:
         """Split the pairs' logits among the signals' topics, starting from an ordinary pair."""
         regression = self.regression(layer)
-        ordinary = self.features.ordinary(layer)
+        ordinary = self.features.ordinary_features(layer)
         [ordinary_logit] = regression.logits(ordinary[None])
         shares = regression.shares(self._features_of(rows, cols, layer), ordinary)
         parts: dict[Hashable, Floats] = {
@@ -111,7 +111,7 @@ class NeighborhoodFit(Fit):
         """
         network = self.features.network
         spec = self.features.spec
-        corrections = no_shifts(network)
+        corrections = zero_corrections(network)
         if spec.separable:
             logits_of = self._uncorrected_logits
             # With times the model predicts events, of which the degrees imply no number.

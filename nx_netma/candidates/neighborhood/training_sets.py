@@ -140,7 +140,7 @@ def _copies_thinned_alike(
         hidden_pairs = TrainingSet(
             seen=thinned,
             truth=network,
-            covers=partial(network.within, [mask]),
+            covers=partial(network.in_masks, [mask]),
             weight=_HIDDEN_PAIRS_WEIGHT / copies,
             link_share=mask.share,
             typical=True,

@@ -22,15 +22,15 @@ from .graph_formats.matrix_market import read_matrix_market
 from .graph_formats.pajek import read_pajek
 from .graph_formats.rdf import read_rdf
 from .graph_formats.ucinet import read_dl
-from .sources.archives import OF_LINKS, Source, name_of, unpacked
+from .sources.archives import LINK_FILE_NAMES, Source, name_of, unpacked
 from .sources.decoding import decode
-from .sources.formats import recognize
+from .sources.formats import recognize_format
 from .sources.frames import as_text, frame_table, parquet_table
 from .sources.rows import Rows, split_rows
 from .sources.workbooks import sheet_rows
 from .tables.adjacency_tables import read_adjacency_table
 from .tables.edge_lists import read_edge_rows, read_edge_table
-from .tables.lists import are_nominations, read_baskets, read_lists, shape_of
+from .tables.lists import are_nominations, list_format_of, read_baskets, read_lists
 from .tables.table import Table
 
 _GRAPH_READERS: dict[str, Callable[[Any, Hints, list[str]], Contents]] = {
@@ -64,7 +64,7 @@ _MULTIPLEX_WIDTH = 4
 def read_contents(given: Any, hints: Hints) -> Contents:
     """Return the network in a path, an open file or a DataFrame."""
     notes: list[str] = []
-    with naming(given):
+    with errors_naming(given):
         if is_file(given):
             return _read_file(given, hints, notes)
         return _read_typed_table(frame_table(given), hints, notes)
@@ -79,7 +79,7 @@ def is_file(given: Any) -> bool:
 
 
 @contextmanager
-def naming(given: Any) -> Iterator[None]:
+def errors_naming(given: Any) -> Iterator[None]:
     """Turn a `FileError` in the block into a `ValueError` that names the file and the line."""
     try:
         yield
@@ -111,7 +111,7 @@ def rows_of(
 
 
 def _read_file(given: Any, hints: Hints, notes: list[str]) -> Contents:
-    source = unpacked(given, hints.sheet, OF_LINKS, notes)
+    source = unpacked(given, hints.sheet, LINK_FILE_NAMES, notes)
     if source.decoded:
         hints = replace(hints, encoding="utf-8")
     file_format = _format_of(source, hints)
@@ -123,7 +123,7 @@ def _read_file(given: Any, hints: Hints, notes: list[str]) -> Contents:
         hints = replace(hints, delimiter=_sif_delimiter(source.data))
     if file_format == "baskets" and not hints.delimiter:
         hints = replace(hints, delimiter=_basket_delimiter(source.data))
-    rows = rows_of(source, file_format, hints, OF_LINKS, notes)
+    rows = rows_of(source, file_format, hints, LINK_FILE_NAMES, notes)
     return _read_rows(rows, hints.format or file_format, source.name, hints, notes)
 
 
@@ -134,7 +134,7 @@ def _format_of(source: Source, hints: Hints) -> str | None:
     """
     if hints.format and not source.data.startswith(_BINARY_TABLE_SIGNATURES):
         return hints.format
-    return recognize(source)
+    return recognize_format(source)
 
 
 def _sif_delimiter(data: bytes) -> str:
@@ -190,7 +190,7 @@ def _read_rows(
             matrix = read_adjacency_table(rows, hints, notes)
             if matrix is not None:
                 return matrix
-            layout = shape_of(rows)
+            layout = list_format_of(rows)
     if layout == "baskets":
         return read_baskets(rows, hints, notes)
     if layout in ("adjlist", "sif") and not hints.columns:

@@ -14,10 +14,10 @@ from nx_netma.inputs.libraries.networkx_graphs import HEADERS, MISSING
 from nx_netma.runtime.flags import MAX_LAYERS, in_natural_order
 
 from .contents import Contents, FileError, Hints, Link, NamedContents
-from .dispatch import naming, read_contents
+from .dispatch import errors_naming, read_contents
 from .merged_nodes import MergedNodes, merge_nodes
+from .node_files import read_node_table, read_pairs
 from .remarks import file_doubts, file_summary, node_table_summary
-from .side_files import read_node_table, read_pairs
 from .sources.archives import name_of
 
 _SAMPLED_TABLE_LINKS = 1000
@@ -29,7 +29,7 @@ _MAX_LISTED_ATTRIBUTES = 12
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadedLayers:
     """The layers of some files, with what the command tells and writes about them."""
 
     layers: list[nx.Graph]
@@ -52,13 +52,13 @@ class _NodeTableReport(NamedTuple):
     columns: list[str]
 
 
-def load_network(sources: Sequence[Any], hints: Hints, nodes: Any, missing: Any) -> Loaded:
+def load_network(sources: Sequence[Any], hints: Hints, nodes: Any, missing: Any) -> LoadedLayers:
     """Read each of `sources`, and assemble their layers."""
     files = [(name_of(source), read_contents(source, hints)) for source in sources]
     return assemble(files, hints, nodes, missing)
 
 
-def assemble(files: list[NamedContents], hints: Hints, nodes: Any, missing: Any) -> Loaded:
+def assemble(files: list[NamedContents], hints: Hints, nodes: Any, missing: Any) -> LoadedLayers:
     """Return the layers of files that were read.
 
     `nodes` is a table of node attributes, and `missing` a table of pairs whose state is unknown.
@@ -77,7 +77,7 @@ def assemble(files: list[NamedContents], hints: Hints, nodes: Any, missing: Any)
     summaries = []
     doubts = []
     for file_name, file in files:
-        with naming(file_name):
+        with errors_naming(file_name):
             parts = _split_into_layers(file, hints)
         graphs = []
         for layer_name, part in parts.items():
@@ -90,7 +90,7 @@ def assemble(files: list[NamedContents], hints: Hints, nodes: Any, missing: Any)
 
     if not hints.layers and not origins[0].layers:
         titles = _without_folders(titles)
-    return Loaded(
+    return LoadedLayers(
         layers=layers,
         files=origins,
         titles=titles,

@@ -15,8 +15,8 @@ from nx_netma.display.labels import Labels, is_sided
 from nx_netma.inputs import Nodes, Schema
 
 from .contents import Contents, Hints
-from .dispatch import naming
-from .graphs import Loaded, attribute_named, load_network
+from .dispatch import errors_naming
+from .graphs import LoadedLayers, attribute_named, load_network
 from .keyword_hints import checked_hints, messages_with_keywords
 from .sources.archives import name_of
 from .tables.doubts import TO_KEEP_RELATIONS
@@ -28,7 +28,7 @@ _KEPT_HINTS = ("columns", "dates", "encoding", "linked", "format", "layers")
 """The user's hints that a model keeps for later tables."""
 
 
-def first_table(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+def read_first_table(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """Return the graph in the table or tables `G`, and the hints with which to read later ones.
 
     An option may give its column in any letter case or by number. It is replaced, in `options`, by
@@ -48,21 +48,21 @@ def first_table(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
             is_settled = "layers" in columns and doubt.endswith(TO_KEEP_RELATIONS)
             if not is_settled:
                 doubts.append(doubt)
-        with naming(name_of(sources[0])):
+        with errors_naming(name_of(sources[0])):
             for option, column in columns.items():
                 options[option] = _attribute_for(option, column, first_file)
 
     return _shaped_like(G, loaded.layers, loaded), kept_hints(first_file, hints)
 
 
-def later_table(G: Any, nodes: Nodes, schema: Schema, directed: bool, sided: bool) -> Any:
+def read_later_table(G: Any, nodes: Nodes, schema: Schema, directed: bool, sided: bool) -> Any:
     """Return the graph in the table or tables `G`, read as the model's first table was."""
     attributes = (schema.weight, schema.time, schema.layer_attribute)
     reserved = tuple(str(attribute) for attribute in attributes if _is_name(attribute))
     hints = later_hints(Hints(reserved=reserved), schema, directed=directed, sided=sided)
     with messages_with_keywords():
         loaded = load_network(_sources_in(G), hints, nodes=None, missing=None)
-    return _shaped_like(G, as_in_model(loaded.layers, nodes, schema), loaded)
+    return _shaped_like(G, relabel_as_in_model(loaded.layers, nodes, schema), loaded)
 
 
 def kept_hints(file: Contents, hints: Hints) -> dict[str, Any]:
@@ -86,7 +86,7 @@ def later_hints(given: Hints, schema: Schema, directed: bool, sided: bool) -> Hi
     return replace(given, **left_open)
 
 
-def as_in_model(graphs: list[nx.Graph], nodes: Nodes, schema: Schema) -> list[nx.Graph]:
+def relabel_as_in_model(graphs: list[nx.Graph], nodes: Nodes, schema: Schema) -> list[nx.Graph]:
     """Return layers on the same nodes, with each node named as the model names it.
 
     The node that a model calls ``("user", 7)`` may be ``7`` or ``"7"`` in a later table, and the
@@ -156,7 +156,7 @@ def _sources_in(G: Any) -> list[Any]:
     return list(G) if isinstance(G, list | tuple) else [G]
 
 
-def _shaped_like(G: Any, graphs: list[nx.Graph], loaded: Loaded) -> Any:
+def _shaped_like(G: Any, graphs: list[nx.Graph], loaded: LoadedLayers) -> Any:
     """Return a list for a list of tables, a dict for a file with layers, and else one graph."""
     if isinstance(G, list | tuple):
         return graphs

@@ -18,7 +18,7 @@ def is_list_of_graphs(G: object) -> bool:
     return isinstance(G, list | tuple) and not any(isinstance(item, list | tuple) for item in G)
 
 
-def read_layer(G: object) -> GraphData:
+def read_graph_data(G: object) -> GraphData:
     """Return the nodes, edges and attributes of a single graph or matrix."""
     return _library_of(G).read(G)
 
@@ -42,7 +42,7 @@ def _library_of(G: object) -> ModuleType:
     )
 
 
-def layer_of(G: Any, attribute: Hashable, name: str) -> Any:
+def extract_layer(G: Any, attribute: Hashable, name: str) -> Any:
     """Return a NetworkX graph with the nodes of `G`, and its edges whose `attribute` is `name`.
 
     Only a NetworkX graph keeps its attributes.
@@ -53,7 +53,7 @@ def layer_of(G: Any, attribute: Hashable, name: str) -> Any:
             (u, v, data) for u, v, data in G.edges(data=True) if str(data[attribute]) == name
         )
         return layer
-    graph = read_layer(G)
+    graph = read_graph_data(G)
     rows, cols, [values] = graph.edges([attribute])
     layer = nx.empty_graph(graph.labels, nx.DiGraph if graph.directed else nx.Graph)
     for row, col, value in zip(rows.tolist(), cols.tolist(), values, strict=True):

@@ -20,7 +20,7 @@ _COMBINED_PROPOSALS = 40  # Those that agree with it in many attributes.
 
 
 def _features(batch: Batch) -> Floats:
-    return batch.network.covariates.at(batch.rows, batch.cols).T
+    return batch.network.covariates.values_at(batch.rows, batch.cols).T
 
 
 def proposals(request: Request) -> Iterator[Pairs]:
@@ -42,9 +42,9 @@ def _propose_by_matrix(request: Request, matrix: Floats) -> Iterator[Pairs]:
         matrix = matrix.T
     partners = np.flatnonzero(request.allowed)
     values = matrix[np.ix_(request.nodes, partners)]
-    # `best` overwrites the scores that it is given.
-    yield request.best(values.copy, partners, _MATRIX_PROPOSALS)
-    yield request.best(lambda: -values, partners, _MATRIX_PROPOSALS)
+    # `propose_best` overwrites the scores that it is given.
+    yield request.propose_best(values.copy, partners, _MATRIX_PROPOSALS)
+    yield request.propose_best(lambda: -values, partners, _MATRIX_PROPOSALS)
 
 
 def _propose_by_attribute(request: Request, place: int, formula: int) -> Iterator[Pairs]:

@@ -23,7 +23,7 @@ from scipy.sparse import csr_array
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Floats, Pairs
 from nx_netma.search.proposals import Ordering, Query, Request
-from nx_netma.search.walks import Walks
+from nx_netma.search.walks import WalkProposer
 from nx_netma.signals.signal import Batch, Prepared, Signal
 from nx_netma.specification import Specification
 
@@ -124,7 +124,7 @@ def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
     vectors = vectors_of(prepared.network)
     for place in range(len(vectors.counts)):
         walks = request.query.once(_walks_through_terms, place)
-        yield walks.propose(request, _TERM_WALKS_SHARE, three=False)
+        yield walks.propose(request, _TERM_WALKS_SHARE, three_steps=False)
     n_quantities = len(vectors.quantities)
     for place in range(n_quantities):
         ordering = request.query.once(Ordering, request.kind, _quantity, place)
@@ -132,12 +132,12 @@ def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
         yield ordering.extreme(request, _EXTREME_PROPOSALS)
 
 
-def _walks_through_terms(query: Query, place: int) -> Walks:
+def _walks_through_terms(query: Query, place: int) -> WalkProposer:
     """Return walks whose two steps lead from a node through its terms to others that have them."""
     terms = abs(vectors_of(query.network).counts[place].values)
     nodes_and_terms = csr_array(sparse.bmat([[None, terms], [terms.T, None]], format="csr"))
     nodes = np.arange(len(query.allowed))
-    return Walks(nodes_and_terms, slots=(nodes, nodes))
+    return WalkProposer(nodes_and_terms, slots=(nodes, nodes))
 
 
 def _quantity(network: Network, place: int) -> Floats:

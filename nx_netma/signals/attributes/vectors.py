@@ -24,7 +24,7 @@ from nx_netma.compiled.lanes import WIDTH, add_totals, load, repeat
 from nx_netma.network import Network, csr
 from nx_netma.network.vectors import AXES, Vectors, unit_rows
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
-from nx_netma.search.proposals import Query, Request, largest
+from nx_netma.search.proposals import Query, Request, indices_of_largest
 from nx_netma.signals.graphs.view import pairs_in_layer
 from nx_netma.signals.signal import Batch, Prepared, Signal
 
@@ -118,7 +118,7 @@ class Means:
         old_of_others = of_other_ends(old)
         # The m₂ of an end's remaining neighbors hold its m₁ and the other end's with these weights.
         own_weights = self._weight_in_neighbors[ends] - 1 / self.sizes[other_ends]
-        in_common_neighbors = csr.shared(self.graph, self.graph, (u, v), 1 / self.sizes)
+        in_common_neighbors = csr.shared_sums(self.graph, self.graph, (u, v), 1 / self.sizes)
         other_weights = np.tile(in_common_neighbors, 2).astype(np.float32)
 
         new = old.copy()
@@ -225,12 +225,12 @@ def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
     def by_vector() -> Floats:
         return asking.of_vectors @ pool.of_vectors.T
 
-    yield request.best(by_surroundings, pool.nodes, _PROPOSALS_BY_SURROUNDINGS)
-    yield request.best(by_vector, pool.nodes, _PROPOSALS_BY_VECTOR)
+    yield request.propose_best(by_surroundings, pool.nodes, _PROPOSALS_BY_SURROUNDINGS)
+    yield request.propose_best(by_vector, pool.nodes, _PROPOSALS_BY_VECTOR)
 
 
 def _busiest_partners(query: Query, means: Means, kind: int, count: int) -> _Directions:
-    partners = largest(means.sizes, query.once(Query.partners_of, kind), count)
+    partners = indices_of_largest(means.sizes, query.once(Query.partners_of, kind), count)
     return _Directions.of(means, partners)
 
 

@@ -36,7 +36,7 @@ from scipy.sparse import csr_array
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.search.proposals import Query, Request
-from nx_netma.search.walks import Walks
+from nx_netma.search.walks import WalkProposer
 from nx_netma.signals.graphs.valued_paths import PathSums, ValuedGraph
 from nx_netma.signals.graphs.view import ViewPairs, pairs_in_layer
 from nx_netma.signals.signal import (
@@ -46,7 +46,7 @@ from nx_netma.signals.signal import (
     pays_if_separable,
     pays_unless_separable,
 )
-from nx_netma.signals.structure.self_regression import Regression
+from nx_netma.signals.structure.self_regression import SelfRegression
 from nx_netma.specification import Specification
 
 _TIE_TOLERANCE = 1e-9
@@ -93,10 +93,12 @@ class _ValuedLayer:
     def __init__(self, network: Network, layer: int, values: Floats) -> None:
         rows, cols = csr.entries(network.layers[layer])
         cover = network.double_covers[layer]
-        self.cover = csr.valued(cover, _entry_means(cover, network.space.slots(rows, cols), values))
+        self.cover = csr.with_values(
+            cover, _entry_means(cover, network.space.slots(rows, cols), values)
+        )
         self._degrees = csr.degrees(cover)
         self._sums_of_powers = {
-            power: csr.valued(cover, self.cover.data**power).sum(axis=1) for power in _POWERS
+            power: csr.with_values(cover, self.cover.data**power).sum(axis=1) for power in _POWERS
         }
         undirected = network.undirected(layer)
         undirected_values = _entry_means(undirected, (rows, cols), values)
@@ -149,9 +151,9 @@ def _signed_layer(prepared: Prepared, layer: int) -> _ValuedLayer:
     return _ValuedLayer(prepared.network, layer, signs)
 
 
-def _regression_on_ranks(prepared: Prepared, layer: int) -> Regression:
+def _regression_on_ranks(prepared: Prepared, layer: int) -> SelfRegression:
     link_ranks = prepared.once(_ranked_layer, layer).cover.data
-    return Regression(prepared, layer, _REGRESSION_BASE + _REGRESSION_SLOPE * link_ranks**2)
+    return SelfRegression(prepared, layer, _REGRESSION_BASE + _REGRESSION_SLOPE * link_ranks**2)
 
 
 def _path_sums(batch: Batch, valued: _ValuedLayer) -> PathSums:
@@ -233,9 +235,11 @@ def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
     yield regression.propose(request, _REGRESSION_PROPOSALS)
 
 
-def _walks_over_strong_links(query: Query, prepared: Prepared) -> Walks:
+def _walks_over_strong_links(query: Query, prepared: Prepared) -> WalkProposer:
     cover = prepared.once(_ranked_layer, query.layer).cover
-    return Walks(csr.valued(cover, cover.data**_WALK_POWER + _MIN_WALK_VALUE), query.slots)
+    return WalkProposer(
+        csr.with_values(cover, cover.data**_WALK_POWER + _MIN_WALK_VALUE), query.slots
+    )
 
 
 def _has_weights(network: Network) -> bool:

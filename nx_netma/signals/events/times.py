@@ -37,8 +37,8 @@ from scipy.sparse import csr_array
 
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
-from nx_netma.search.proposals import Query, Request, busiest
-from nx_netma.search.walks import Walks
+from nx_netma.search.proposals import Query, Request, propose_largest
+from nx_netma.search.walks import WalkProposer
 from nx_netma.signals.graphs.valued_paths import ValuedGraph
 from nx_netma.signals.graphs.view import (
     MERGED_LAYERS,
@@ -49,7 +49,7 @@ from nx_netma.signals.graphs.view import (
     viewed_layer,
 )
 from nx_netma.signals.signal import Batch, Prepared, Signal, pays_if_separable
-from nx_netma.signals.structure.self_regression import Regression
+from nx_netma.signals.structure.self_regression import SelfRegression
 
 # Lifetimes, in the history's time scales. Each is five or six times the last, so that mixtures of
 # the three can follow a wide range of memories.
@@ -231,17 +231,17 @@ def _graphs_valued_by_events(prepared: Prepared) -> tuple[ValuedGraph, ValuedGra
     return by_recent_events, by_all_events
 
 
-def _regression_on_recent_events(prepared: Prepared, layer: int) -> Regression:
+def _regression_on_recent_events(prepared: Prepared, layer: int) -> SelfRegression:
     counts = prepared.once(_Timeline, layer).counts
     values = np.log1p(counts.long + _MEDIUM_WEIGHT * counts.medium)
     # The regression's ridge suits links of value 1, so the values get a mean square of 1.
     root_mean_square = np.sqrt(values @ values / max(len(values), 1))
     values /= root_mean_square + _MIN_SCALE
-    return Regression(prepared, layer, values)
+    return SelfRegression(prepared, layer, values)
 
 
 def _propose_active_partners(prepared: Prepared, request: Request, merged: bool) -> Iterator[Pairs]:
-    yield request.once(busiest, _recent_activity, _ACTIVE_PROPOSALS)
+    yield request.once(propose_largest, _recent_activity, _ACTIVE_PROPOSALS)
 
 
 def _recent_activity(query: Query) -> Floats:
@@ -259,9 +259,9 @@ def _propose_by_recent_paths(prepared: Prepared, request: Request) -> Iterator[P
     yield regression.propose(request, _REGRESSION_PROPOSALS)
 
 
-def _walks_over_recent_links(query: Query, prepared: Prepared) -> Walks:
+def _walks_over_recent_links(query: Query, prepared: Prepared) -> WalkProposer:
     timeline = prepared.once(_Timeline, MERGED_LAYERS)
-    return Walks(csr.valued(timeline.adjacency, _link_values(timeline.counts.medium)))
+    return WalkProposer(csr.with_values(timeline.adjacency, _link_values(timeline.counts.medium)))
 
 
 def _has_backtests(network: Network) -> bool:

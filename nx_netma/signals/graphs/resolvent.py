@@ -241,7 +241,7 @@ def _core_block(within_core: csr_array, to_core: csr_array) -> tuple[Floats | No
         # Then D⁻¹ is free, and C·D⁻¹·C is the Gram matrix of the sparse D^(−1/2)·C.
         reciprocals = 1 / damping.diagonal()
         row_scales = np.sqrt(reciprocals).repeat(csr.degrees(within_core))
-        damping += gram_matrix(csr.valued(within_core, within_core.data * row_scales))
+        damping += gram_matrix(csr.with_values(within_core, within_core.data * row_scales))
         imaginary = inverted(damping)
         return reciprocals[:, None] * product(within_core, imaginary), imaginary
 

@@ -4,8 +4,8 @@ The ball around the source is kept from one target to the next. So a few targets
 balls each, and many targets cost one search in all. The answer is the same either way.
 
 Besides their length the search finds the paths' *flow*: the sum over all shortest paths of
-Π 1/degree over their inner nodes. `HUB` and `MAX_DISTANCE` are part of saved signals' formulas, and
-can never change.
+Π 1/degree over their inner nodes. `HUB_DEGREE` and `MAX_DISTANCE` are part of saved signals'
+formulas, and can never change.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from nx_netma.compiled import helper, kernel
 from nx_netma.network.csr import Pattern
 from nx_netma.runtime.arrays import Floats, Indices
 
-HUB = 1000
+HUB_DEGREE = 1000
 """Paths longer than two steps do not pass through a node of higher degree.
 
 Such a path says little, and following it would make the cost grow with the degree's square.
@@ -95,7 +95,7 @@ def _grow(graph: Pattern, ball: Ball, skipped: int) -> None:
     cost = 0
     for place in range(ball.state[_FRONTIER], old_size):
         node = ball.members[place]
-        if past_root and degree(graph, node) > HUB:
+        if past_root and degree(graph, node) > HUB_DEGREE:
             continue
         flow = ball.flows[node] / degree(graph, node) if past_root else 1.0
         for entry in range(graph.indptr[node], graph.indptr[node + 1]):
@@ -105,7 +105,7 @@ def _grow(graph: Pattern, ball: Ball, skipped: int) -> None:
                 ball.depths[neighbor] = new_depth
                 ball.flows[neighbor] = flow
                 size += 1
-                cost += min(degree(graph, neighbor), HUB)
+                cost += min(degree(graph, neighbor), HUB_DEGREE)
             elif ball.depths[neighbor] == new_depth:
                 ball.flows[neighbor] += flow
     ball.state[_RADIUS] = radius + 1
@@ -148,7 +148,7 @@ def shortest_paths(
                 flow_of_halves = source_ball.flows[node] * target_ball.flows[node]
                 if (node == source) | (node == target):
                     flow += flow_of_halves
-                elif degree(graph, node) <= HUB:
+                elif degree(graph, node) <= HUB_DEGREE:
                     flow += flow_of_halves / degree(graph, node)
         if flow:
             return source_ball.state[_RADIUS] + target_ball.state[_RADIUS], flow

@@ -50,9 +50,10 @@ class ValuedGraph:
     """An undirected graph with a value for each entry of `adjacency`. No value may be zero."""
 
     def __init__(self, adjacency: csr_array, values: Floats) -> None:
-        self.matrix = csr.valued(adjacency, values.astype(np.float64))
+        self.matrix = csr.with_values(adjacency, values.astype(np.float64))
         strengths = [
-            csr.valued(adjacency, np.abs(values) ** power).sum(axis=1) for power in _STRENGTH_POWERS
+            csr.with_values(adjacency, np.abs(values) ** power).sum(axis=1)
+            for power in _STRENGTH_POWERS
         ]
         self._inverse_strengths = 1 / np.column_stack(strengths).clip(_MIN_STRENGTH)
 
@@ -70,7 +71,7 @@ class ValuedGraph:
             self._inverse_strengths,
             sources,
             targets,
-            order=csr.grouping(sources),
+            order=csr.stable_order(sources),
             source_row=np.zeros(len(degrees)),
             sums=table,
         )

@@ -97,7 +97,7 @@ def view_pairs(batch: Batch, merged: bool) -> ViewPairs:
         busier=busier,
         quieter=quieter,
         linked=csr.contains(view.adjacency, quieter, busier),
-        order=csr.grouping(busier),
+        order=csr.stable_order(busier),
     )
 
 

@@ -1,7 +1,7 @@
 """Sums over the paths of two and three steps between pairs, in one pass that signals share.
 
 The pass takes two steps from the busier end u, once for all its pairs, and one from the other, v.
-No sum counts the pair's own link, and no path of three steps passes through a hub (see `HUB`).
+No sum counts the pair's own link, and no path of three steps passes through a hub (`HUB_DEGREE`).
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from nx_netma.runtime.arrays import Floats, Indices
 from nx_netma.signals.signal import Batch
 from nx_netma.specification import Specification
 
-from .shortest_paths import HUB, degree
+from .shortest_paths import HUB_DEGREE, degree
 from .view import view_pairs
 
 _NODES_PER_BUDGET = 6666
@@ -76,8 +76,8 @@ def walks_are_affordable(network: Network, spec: Specification) -> bool:
     if not spec.separable:
         return False
     degrees = csr.degrees(network.union())
-    steps_through_others = np.square(degrees[degrees <= HUB], dtype=np.float64).sum()
-    steps_at_hubs = degrees[degrees > HUB].sum() * HUB
+    steps_through_others = np.square(degrees[degrees <= HUB_DEGREE], dtype=np.float64).sum()
+    steps_at_hubs = degrees[degrees > HUB_DEGREE].sum() * HUB_DEGREE
     allowed_steps = spec.budget.walk_steps * max(len(degrees) / _NODES_PER_BUDGET, 1)
     return bool(steps_through_others + steps_at_hubs < allowed_steps)
 
@@ -138,7 +138,7 @@ def _take_two_steps(
         n_touched += 1
     for entry in range(graph.indptr[source], graph.indptr[source + 1]):
         middle = graph.indices[entry]
-        if degree(graph, middle) > HUB:
+        if degree(graph, middle) > HUB_DEGREE:
             continue
         weight = inverse_root_degrees[middle]
         for onward in range(graph.indptr[middle], graph.indptr[middle + 1]):
@@ -168,7 +168,7 @@ def _take_last_step(
     degree_u = degree(graph, u) - own_link
     degree_v = degree(graph, v) - own_link
     # If the two are linked, the steps from u reached each neighbor of v through v as well.
-    through_v = own_link if degree(graph, v) <= HUB else 0.0
+    through_v = own_link if degree(graph, v) <= HUB_DEGREE else 0.0
     weight_of_v = through_v * inverse_root_degrees[v]
 
     n_common = allocation = 0.0
@@ -188,7 +188,7 @@ def _take_last_step(
             allocation += weight * weight
             # The node and u are linked, so both count as shared.
             best_common_jaccard = max(best_common_jaccard, (n_shared + 2) / n_either)
-        if n_shared and node_degree <= HUB:
+        if n_shared and node_degree <= HUB_DEGREE:
             shared_by_root_degree = reach.sums[node, _SHARED_BY_ROOT_DEGREE] - weight_of_v
             shared_by_degree = reach.sums[node, _SHARED_BY_DEGREE] - weight_of_v * weight_of_v
             n_paths += n_shared

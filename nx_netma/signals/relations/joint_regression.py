@@ -26,9 +26,10 @@ from nx_netma.network import csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.search.proposals import Request
 from nx_netma.signals.graphs.inverse import inverted
-from nx_netma.signals.graphs.typed_paths import TypedGraph
 from nx_netma.signals.graphs.view import pairs_in_merged_graph
 from nx_netma.signals.signal import Batch, Prepared, Signal, has_several_layers
+
+from .typed_paths import TypedGraph
 
 _RIDGE = 1.0
 """λ, in means of the diagonal of XXᵀ. With much less the regression fits noise, and with much more
@@ -134,7 +135,7 @@ class JointRegression:
             in_core = rows[:, None] != _OUTSIDE_CORE
             return np.where(in_core, -sums / self._residuals[columns], -np.inf)
 
-        return request.best(scores, ends[allowed], _PROPOSALS)
+        return request.propose_best(scores, ends[allowed], _PROPOSALS)
 
     def _columns_of(self, graph: TypedGraph, n_rows: int) -> tuple[Indices, csr_array]:
         """Return the keys and the pattern of the columns that have an entry in the core."""

@@ -9,7 +9,8 @@ import numpy as np
 
 from nx_netma.compiled import helper, kernel
 from nx_netma.runtime.arrays import Flags, Floats, Indices
-from nx_netma.signals.graphs.typed_paths import EMPTY_BODY, MAX_STEPS, Arcs, extended
+
+from .typed_paths import EMPTY_BODY, MAX_STEPS, Arcs, extended
 
 # The rows of the search's stack, which has a column for each node on the current path: the node,
 # the next of its arcs to descend by, the body so far, and the product of the inner degrees so far.

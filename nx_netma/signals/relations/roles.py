@@ -27,8 +27,7 @@ from scipy.sparse import csr_array
 
 from nx_netma.network import csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
-from nx_netma.search.proposals import Request, largest
-from nx_netma.signals.graphs.typed_paths import TypedGraph
+from nx_netma.search.proposals import Request, indices_of_largest
 from nx_netma.signals.graphs.view import pairs_in_merged_graph
 from nx_netma.signals.signal import (
     Batch,
@@ -37,6 +36,8 @@ from nx_netma.signals.signal import (
     has_several_layers,
     pays_unless_separable,
 )
+
+from .typed_paths import TypedGraph
 
 _RIDGE = 5.0
 """λ, in nodes. A type in which fewer nodes take part predicts little about the others."""
@@ -171,7 +172,9 @@ def _propose(prepared: Prepared, request: Request) -> Iterator[Pairs]:
     all_nodes = np.arange(len(request.allowed))
     prediction = prepared.once(Roles).participation(all_nodes, partners_type).prediction
     without_links = request.allowed & (query.degrees == 0)
-    yield request.for_all(largest(prediction, without_links, request.count(_PROPOSALS)))
+    yield request.propose_to_all(
+        indices_of_largest(prediction, without_links, request.count(_PROPOSALS))
+    )
 
 
 SIGNAL = Signal(

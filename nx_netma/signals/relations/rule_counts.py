@@ -13,10 +13,10 @@ import numpy as np
 from nx_netma.compiled import helper, kernel
 from nx_netma.runtime.arrays import Flags, Indices
 from nx_netma.runtime.parallel import checkpoint
-from nx_netma.signals.graphs.typed_paths import Arcs, TypedGraph, body_of_step
 from nx_netma.signals.signal import Prepared
 
 from .path_search import Paths, no_paths, paths_from, scrambled
+from .typed_paths import Arcs, TypedGraph, body_of_step
 
 OCCURRENCES = -1
 """In the place of a head: all the pairs that a body joins."""

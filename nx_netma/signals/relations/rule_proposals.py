@@ -7,12 +7,12 @@ import numpy as np
 from nx_netma.compiled import kernel
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 from nx_netma.search.proposals import Request
-from nx_netma.search.selection import offer
-from nx_netma.signals.graphs.typed_paths import Arcs, TypedGraph, body_of_step
+from nx_netma.search.selection import offer_to_heap
 from nx_netma.signals.signal import Prepared
 
 from .path_search import Paths, no_paths, paths_from
 from .rule_counts import OCCURRENCES, PRIOR_OCCURRENCES, count_of, rule_counts
+from .typed_paths import Arcs, TypedGraph, body_of_step
 
 _PROPOSALS = 80
 """The partners proposed to each node. Where layers are treated as relations no walks propose any,
@@ -75,5 +75,5 @@ def _find_best_ends(
                 scores[end] += confidence * (confidence + np.sqrt(paths.flows[path]))
         for path in range(n_paths):
             end = paths.ends[path]
-            offer(best_scores, best_ends, row, scores[end], end)
+            offer_to_heap(best_scores, best_ends, row, scores[end], end)
             scores[end] = 0  # This clears it for the next source, and keeps it from a second offer.

@@ -36,18 +36,12 @@ import numpy as np
 from nx_netma.compiled import helper, kernel
 from nx_netma.network import csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices
-from nx_netma.signals.graphs.typed_paths import (
-    MAX_STEPS,
-    Arcs,
-    TypedGraph,
-    body_of_step,
-    n_steps_of,
-)
 from nx_netma.signals.signal import Batch, Signal, has_several_layers, logarithms
 
 from .path_search import Paths, no_paths, paths_from
 from .rule_counts import OCCURRENCES, PRIOR_OCCURRENCES, count_of, rule_counts
 from .rule_proposals import propose_by_rules
+from .typed_paths import MAX_STEPS, Arcs, TypedGraph, body_of_step, n_steps_of
 
 _ODDS_FLOOR = 1e-3
 """Added to both sides of the odds, which then lie between 1 : 1,000 and 1,000 : 1."""
@@ -131,7 +125,7 @@ def evidence(batch: Batch) -> Evidence:
     def search(selected: Flags, sources: Indices, targets: Indices, head: int) -> None:
         pairs = np.flatnonzero(selected)
         if len(pairs):
-            order = pairs[csr.grouping(sources[pairs])]
+            order = pairs[csr.stable_order(sources[pairs])]
             searches = _Searches(sources, targets, linked, order)
             _collect_rules(graph.arcs, graph.bound, table, head, searches, no_paths(), totals)
 

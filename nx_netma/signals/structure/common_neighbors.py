@@ -32,6 +32,6 @@ def _propose(prepared: Prepared, request: Request, merged: bool) -> Iterator[Pai
     yield request.once(through_any_layer if merged else through_own_layer)
 
 
-OWN, MERGED = on_both_views(
+ON_LAYER, MERGED = on_both_views(
     "common_neighbors", _features, pays_on=walks_are_affordable, propose=_propose
 )

@@ -45,7 +45,9 @@ def _features(batch: Batch) -> Floats:
     columns = []
     for around_sender in (successors, predecessors):
         for around_receiver in (successors, predecessors):
-            paths = csr.shared(around_sender, around_receiver, (batch.rows, batch.cols), weights)
+            paths = csr.shared_sums(
+                around_sender, around_receiver, (batch.rows, batch.cols), weights
+            )
             columns.append(np.log(paths + _PATH_FLOOR))
     columns.append(np.log(in_degrees[batch.rows] + _DEGREE_FLOOR))
     columns.append(np.log(out_degrees[batch.cols] + _DEGREE_FLOOR))

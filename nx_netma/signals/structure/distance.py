@@ -51,7 +51,7 @@ def _features(batch: Batch, merged: bool) -> Floats:
             target_ball=empty_ball(view.n_nodes),
             sources=sources,
             targets=targets,
-            order=far_pairs[csr.grouping(sources[far_pairs])],
+            order=far_pairs[csr.stable_order(sources[far_pairs])],
             distances=distances,
             flows=flows,
         )
@@ -120,4 +120,4 @@ def _search(
         last_was_linked = linked
 
 
-OWN, MERGED = on_both_views("distance", _features, pays_on=walks_are_affordable)
+ON_LAYER, MERGED = on_both_views("distance", _features, pays_on=walks_are_affordable)

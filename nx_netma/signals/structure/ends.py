@@ -21,7 +21,7 @@ import numpy as np
 
 from nx_netma.network import csr
 from nx_netma.runtime.arrays import Floats, Indices, Pairs
-from nx_netma.search.proposals import Query, Request, busiest
+from nx_netma.search.proposals import Query, Request, propose_largest
 from nx_netma.signals.graphs.node_sums import Extreme, component_sizes, component_sizes_without_link
 from nx_netma.signals.graphs.view import View, on_both_views, view_pairs, viewed_layer
 from nx_netma.signals.signal import Batch, Prepared, logarithms
@@ -33,7 +33,7 @@ _FLOORS = (
     1,  # Largest degree: the least that a neighbor can have.
     1,  # Smallest degree: the same.
     0.03,  # Clustering: about one triangle among nine neighbors.
-    1,  # Walks: one walk.
+    1,  # WalkProposer: one walk.
     0,  # Component: it holds at least the node itself.
 )
 
@@ -65,7 +65,7 @@ def _features(batch: Batch, merged: bool) -> Floats:
         view = pairs.view
         u = pairs.first[pairs.linked]
         v = pairs.second[pairs.linked]
-        n_common = csr.shared(view.adjacency, view.adjacency, (u, v), np.ones(view.n_nodes))
+        n_common = csr.shared_sums(view.adjacency, view.adjacency, (u, v), np.ones(view.n_nodes))
         features[pairs.linked, 0] = _features_from(_sums_without_link(view, u, v, n_common))
         features[pairs.linked, 1] = _features_from(_sums_without_link(view, v, u, n_common))
     return features.reshape(len(ends), 2 * len(_FLOORS))
@@ -135,7 +135,7 @@ def _partner_degrees(query: Query) -> Floats:
 
 
 def _propose(prepared: Prepared, request: Request, merged: bool) -> Iterator[Pairs]:
-    yield request.once(busiest, _partner_degrees, _PROPOSALS)
+    yield request.once(propose_largest, _partner_degrees, _PROPOSALS)
 
 
-OWN, MERGED = on_both_views("ends", _features, propose=_propose)
+ON_LAYER, MERGED = on_both_views("ends", _features, propose=_propose)

@@ -28,4 +28,4 @@ def _features(batch: Batch, merged: bool) -> Floats:
     return logarithms(batch.once(walks, merged).resemblance, _FLOORS)
 
 
-OWN, MERGED = on_both_views("resemblance", _features, pays_on=walks_are_affordable)
+ON_LAYER, MERGED = on_both_views("resemblance", _features, pays_on=walks_are_affordable)

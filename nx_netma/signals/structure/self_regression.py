@@ -18,7 +18,7 @@ import numpy as np
 from nx_netma.budget import Budget
 from nx_netma.network import Network, csr
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
-from nx_netma.search.proposals import Request, largest
+from nx_netma.search.proposals import Request, indices_of_largest
 from nx_netma.signals.graphs.resolvent import Resolvent
 from nx_netma.signals.graphs.view import pairs_in_layer
 from nx_netma.signals.graphs.walks import walks_are_affordable
@@ -73,7 +73,7 @@ _POOLS_OUTSIDE_CORE = 4
 pools. This bounds the dense array of scores."""
 
 
-class Regression:
+class SelfRegression:
     """The self-regression of one layer, on its slots.
 
     `values` has one for each entry of the layer's double cover. Without it all links count as 1.
@@ -97,7 +97,7 @@ class Regression:
             packed = prepared.kept.pop(f"resolvent/{layer}", None)
             self.resolvent = Resolvent(adjacency, self.damping_of(degrees), core, packed)
         else:
-            valued = csr.valued(adjacency, values)
+            valued = csr.with_values(adjacency, values)
             self.resolvent = Resolvent(valued, self.damping_of(degrees), core)
 
     def damping_of(self, degrees: Indices) -> Floats:
@@ -154,9 +154,11 @@ class Regression:
         else:
             core_asks = self.resolvent.core[slots].any()
             pool_size = _POOLS_OUTSIDE_CORE * request.pool_size if core_asks else 0
-            partners = largest(request.query.degrees, request.allowed, pool_size)
+            partners = indices_of_largest(request.query.degrees, request.allowed, pool_size)
             score = self._scores_outside_core
-        return request.best(lambda: score(slots, partner_slots[partners]), partners, n_proposals)
+        return request.propose_best(
+            lambda: score(slots, partner_slots[partners]), partners, n_proposals
+        )
 
     def _scores_in_core(self, slots: Indices, partners: Indices) -> Floats:
         """Return −T_uv/P_vv up to a factor for each row, for any slots u and core slots v."""
@@ -232,9 +234,9 @@ def outgrown(prepared: Prepared, network: Network) -> bool:
     return False
 
 
-def regression_of(prepared: Prepared, layer: int) -> Regression:
+def regression_of(prepared: Prepared, layer: int) -> SelfRegression:
     """Return the regression on the layer's bare links. Callers share it through `prepared.once`."""
-    return Regression(prepared, layer)
+    return SelfRegression(prepared, layer)
 
 
 def worth_keeping(prepared: Prepared) -> dict[str, Floats]:

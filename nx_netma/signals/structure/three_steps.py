@@ -24,4 +24,4 @@ def _features(batch: Batch, merged: bool) -> Floats:
     return logarithms(batch.once(walks, merged).three_steps, _FLOORS)
 
 
-OWN, MERGED = on_both_views("three_steps", _features, pays_on=walks_are_affordable)
+ON_LAYER, MERGED = on_both_views("three_steps", _features, pays_on=walks_are_affordable)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from nx_netma.candidates.neighborhood.examples import Examples
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.network.sampling import Sample
 from nx_netma.signals import SIGNALS, Extractor
 from nx_netma.specification import Specification
 
 
 def network_of(graphs, **options):
-    return read(graphs, **options).network
+    return read_for_fit(graphs, **options).network
 
 
 def extractor_of(network, signal_names, spec=None):

@@ -9,7 +9,7 @@ import nx_netma as nm
 from nx_netma.display.labels import Labels
 from nx_netma.inputs.files.contents import Hints
 from nx_netma.inputs.files.dispatch import read_contents
-from nx_netma.inputs.files.side_files import read_node_table, read_pairs
+from nx_netma.inputs.files.node_files import read_node_table, read_pairs
 
 LINKS = [("007", "NA"), ("NA", "1e3"), ("New York", "Zoë"), ("Zoë", "007"), ("1e3", "New York")]
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 import nx_netma as nm
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.signals.attributes import vectors
 from tests.cases import features_of, prepared_for
 
@@ -27,7 +27,7 @@ def unit(x):
 def test_cosines_agree_with_the_twin_on_the_graph_without_the_link(seed):
     H = nx.gnp_random_graph(9, 0.35, seed=seed)
     counts = np.random.default_rng(seed).random((9, 40)) < 0.25
-    network = read(H, features=counts).network
+    network = read_for_fit(H, features=counts).network
     x, words = (
         prepared_for(network).once(vectors.Means).axes,
         network.vectors.counts[0].values.toarray(),

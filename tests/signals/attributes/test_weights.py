@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import rankdata
 
 import nx_netma as nm
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from tests.cases import features_of, matrices, rich_cases
 
 
@@ -15,7 +15,7 @@ def test_an_ends_mean_rank_leaves_the_pairs_own_link_out():
     G = nx.karate_club_graph()
     ranks = (rankdata([w for *_, w in G.edges(data="weight")]) - 0.5) / 78
     rank = dict(zip(map(frozenset, G.edges), ranks, strict=True))
-    found = features_of(read(G, weight="weight").network, ["weights"], [(0, 1)])[0]
+    found = features_of(read_for_fit(G, weight="weight").network, ["weights"], [(0, 1)])[0]
     expected = [np.mean([rank[frozenset((u, z))] for z in G[u] if z > 1]) for u in (0, 1)]
     assert found[[0, 3]] == pytest.approx(expected)
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
 
 import nx_netma as nm
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.network.windows import windows
 from nx_netma.signals import signals_for
 from nx_netma.specification import Specification
@@ -64,7 +64,9 @@ def test_a_list_of_times_is_parallel_edges_and_a_total_weight_is_shared_among_th
         G.add_edge(u, v, t=times, count=len(times), each=4)
     assert_array_equal(nm.fit(G, time="t", horizon=20, folds=2).probability_matrix(), expected)
     for name, weight in [("count", 1), ("each", 4)]:
-        assert set(read(G, time="t", weight=name).network.history.events.weights) == {weight}
+        assert set(read_for_fit(G, time="t", weight=name).network.history.events.weights) == {
+            weight
+        }
 
 
 @given(rich_cases(timed=True))
@@ -110,7 +112,7 @@ def first_time(case):
 
 
 def test_later_events_change_no_feature_of_the_past():
-    network = read(SMALL, time="t", weight="w").network
+    network = read_for_fit(SMALL, time="t", weight="w").network
     [window] = windows(network.history, 1)
     events = network.history.events
     rows, cols, weights = events.rows.copy(), events.cols.copy(), events.weights.copy()
@@ -125,7 +127,8 @@ def test_later_events_change_no_feature_of_the_past():
         list(nx.complete_graph(15).edges),
     )
     first, second = (
-        each.backtest(window)[0] for each in (network, read(G, time="t", weight="w").network)
+        each.backtest(window)[0]
+        for each in (network, read_for_fit(G, time="t", weight="w").network)
     )
     assert_array_equal(features_of(first, names, pairs), features_of(second, names, pairs))
 
@@ -140,7 +143,7 @@ def test_the_events_of_a_missing_pair_change_nothing(rich):
 
 
 def test_counts_and_activity_agree_with_the_twin():
-    network = read(SMALL, time="t").network
+    network = read_for_fit(SMALL, time="t").network
     events, time_scale = network.history.events, network.history.time_scale
     ages = (
         np.array([np.sum(events.times > t) + np.sum(events.times == t) / 2 for t in events.times])

@@ -9,10 +9,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import nx_netma as nm
-from nx_netma.inputs import read
-from nx_netma.signals.graphs.typed_paths import TypedGraph
+from nx_netma.inputs import read_for_fit
 from nx_netma.signals.relations import rules
 from nx_netma.signals.relations.joint_regression import JointRegression
+from nx_netma.signals.relations.typed_paths import TypedGraph
 from nx_netma.signals.signal import Batch
 from tests.cases import ends, features_of, prepared_for
 
@@ -43,7 +43,7 @@ def test_a_rules_confidence_is_counted_over_the_other_pairs(bound):
     joining = {pair: bodies(pair) for pair in PAIRS}
     occurrences = Counter(body for own in joining.values() for body in own)
     hits = Counter(body for pair in LAYERS[0].edges for body in joining[pair])
-    prepared = prepared_for(read(LAYERS).network, {"rule_bound": bound})
+    prepared = prepared_for(read_for_fit(LAYERS).network, {"rule_bound": bound})
     assert prepared.once(TypedGraph).bound == bound
     found = rules.evidence(Batch(prepared, *ends(PAIRS * 2), 0))
     for pair, confidences, counts in zip(PAIRS * 2, found.confidences, found.bodies, strict=True):
@@ -69,12 +69,12 @@ def test_the_joint_regression_is_a_ridge_regression_without_the_row_and_the_colu
             others[u] @ rest.T @ np.linalg.solve(rest @ rest.T + ridge * np.eye(N - 1), y)
         )
     rows, cols = ends(PAIRS)
-    regression = JointRegression(prepared_for(read(LAYERS).network))
+    regression = JointRegression(prepared_for(read_for_fit(LAYERS).network))
     assert_allclose(regression.predictions(rows, 0, cols, X[rows, cols] > 0), expected, atol=1e-5)
 
 
 def test_an_ends_degree_in_the_layer_leaves_the_pairs_own_link_out():
-    found, G = features_of(read(LAYERS).network, ["roles"], PAIRS), LAYERS[0]
+    found, G = features_of(read_for_fit(LAYERS).network, ["roles"], PAIRS), LAYERS[0]
     degrees = [
         [G.out_degree[u] - G.has_edge(u, v), G.in_degree[v] - G.has_edge(u, v)] for u, v in PAIRS
     ]

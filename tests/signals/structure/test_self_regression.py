@@ -15,7 +15,7 @@ from tests.cases import cases, ends, prepared_for
 def test_with_the_mean_degree_fixed_a_link_does_not_show_in_its_own_features(case):
     space = case.network.space
     cover = space.double_cover(case.network.layers[0])
-    whole = self_regression.Regression(prepared_for(case.network), 0)
+    whole = self_regression.SelfRegression(prepared_for(case.network), 0)
     for u, v in list(zip(*csr.entries(cover), strict=True))[:4]:
         A = cover.toarray()
         A[u, v] = A[v, u] = 0

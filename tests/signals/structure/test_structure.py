@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from nx_netma.inputs import read
-from nx_netma.signals.graphs.shortest_paths import HUB, MAX_DISTANCE
+from nx_netma.inputs import read_for_fit
+from nx_netma.signals.graphs.shortest_paths import HUB_DEGREE, MAX_DISTANCE
 from tests.cases import cases, ends, features_of
 
 FLOORS = [
@@ -78,7 +78,7 @@ def pair_features(G, u, v):
 def test_features_agree_with_networkx(n, density, seed, ring):
     G = nx.gnp_random_graph(n, density / (3 if ring else 1), seed=seed)
     G.add_edges_from(nx.cycle_graph(n).edges if ring else [])
-    pairs, network = list(combinations(G, 2)), read(G).network
+    pairs, network = list(combinations(G, 2)), read_for_fit(G).network
     together = features_of(network, NAMES, pairs)
     for (u, v), found in zip(pairs, together, strict=True):
         H = G.copy()
@@ -94,9 +94,12 @@ def test_features_agree_with_networkx(n, density, seed, ring):
 
 
 def test_long_paths_avoid_a_hub_but_common_neighbors_count_it():
-    G = nx.star_graph(HUB + 1)
-    G.add_edges_from([(1, 2), (3, HUB + 2)])
-    network, pairs = read(G).network, [(1, 2), (4, 5), (4, HUB + 2), (0, HUB + 2)]
+    G = nx.star_graph(HUB_DEGREE + 1)
+    G.add_edges_from([(1, 2), (3, HUB_DEGREE + 2)])
+    network, pairs = (
+        read_for_fit(G).network,
+        [(1, 2), (4, 5), (4, HUB_DEGREE + 2), (0, HUB_DEGREE + 2)],
+    )
     common, distance = (np.exp(features_of(network, [name], pairs)[:, 0]) for name in NAMES[::3])
     assert common - 0.5 == pytest.approx([1, 1, 0, 1], abs=1e-5)
     assert distance == pytest.approx([2, 2, MAX_DISTANCE, 2], rel=1e-5)

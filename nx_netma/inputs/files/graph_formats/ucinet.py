@@ -24,7 +24,7 @@ import numpy as np
 
 from nx_netma.inputs.files.contents import MAX_CELLS, Contents, FileError, Hints, Link, too_large
 from nx_netma.inputs.files.tables.adjacency_tables import matrix_contents, two_sided_contents
-from nx_netma.inputs.files.tables.sides import told_apart
+from nx_netma.inputs.files.tables.sides import with_distinct_labels
 from nx_netma.runtime.arrays import Flags, Floats
 
 from .ucinet_header import DlHeader, parse_header, split_words
@@ -171,7 +171,7 @@ def _read_lists(data: str, header: DlHeader, hints: Hints, notes: list[str]) -> 
         second: Sequence[Hashable] = listed.targets + column_nodes.declared
         first_side = None
         if header.is_two_sided:
-            first, second = told_apart(first, second, (0, 1), notes)
+            first, second = with_distinct_labels(first, second, (0, 1), notes)
             first_side = set(first)
 
         is_weighted = any(weight != 1 for weight in listed.weights)

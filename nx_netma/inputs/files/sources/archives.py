@@ -22,10 +22,12 @@ from nx_netma.display.text import listed
 from nx_netma.inputs.files import contents
 from nx_netma.inputs.files.contents import FileError, too_large
 
-OF_LINKS = re.compile(r"edge|link|ties|(^|/)out\.|\.(graphml|gexf|gml|net|mtx|sif)$", re.IGNORECASE)
+LINK_FILE_NAMES = re.compile(
+    r"edge|link|ties|(^|/)out\.|\.(graphml|gexf|gml|net|mtx|sif)$", re.IGNORECASE
+)
 """The usual names of a file or sheet with links. KONECT calls its file `out.NAME`."""
 
-OF_NODES = re.compile(r"node|vert|attrib", re.IGNORECASE)
+NODE_FILE_NAMES = re.compile(r"node|vert|attrib", re.IGNORECASE)
 """The usual names of a file or sheet that describes nodes."""
 
 MAX_QUOTED_LENGTH = 200

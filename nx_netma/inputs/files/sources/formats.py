@@ -104,7 +104,7 @@ _ZIPPED_DOCUMENTS = {
 """These begin as a workbook does, so only the extension tells them apart."""
 
 
-def recognize(source: Source) -> str | None:
+def recognize_format(source: Source) -> str | None:
     """Return the format that the first bytes or the name announce, or None for a table of text."""
     format_name = (
         _binary_format(source) or _text_format(source) or _EXTENSIONS.get(source.extension)

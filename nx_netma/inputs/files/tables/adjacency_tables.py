@@ -14,7 +14,7 @@ from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 
 from .count_tables import read_count_table
 from .matrix_cells import MAX_EDGE_LIST_WIDTH, SAMPLE_ROWS
-from .sides import told_apart
+from .sides import with_distinct_labels
 from .square_matrices import read_square_matrix
 
 _MAX_STARTS = 5
@@ -123,7 +123,7 @@ def two_sided_contents(
 
     It has these `values` at these `pairs`, and NaN marks a missing pair.
     """
-    first, second = told_apart(first, second, titles=(0, 1), notes=notes)
+    first, second = with_distinct_labels(first, second, titles=(0, 1), notes=notes)
     is_link = (values != 0) & ~np.isnan(values)
     links, missing = _links_and_missing(first, second, pairs, values, is_link)
     nodes: dict[Hashable, dict[str, object]] = {label: {} for label in (*first, *second)}

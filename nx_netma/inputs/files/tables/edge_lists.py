@@ -16,7 +16,7 @@ from .ends import checked_ends, with_cytoscape_ends, with_one_link_per_row, with
 from .headers import table_of
 from .linked_rows import LinkState, link_states, split_by_state
 from .roles import find_ends
-from .sides import are_two_sides, told_apart
+from .sides import are_two_sides, with_distinct_labels
 from .table import EndPlaces, Table
 
 _KONECT_LINE = re.compile(r"%\s*(?P<structure>sym|asym|bip)\b")
@@ -125,7 +125,7 @@ def _read_ends(
     if not bipartite:
         return first, second, None
     titles = (table.typed_name(ends.first), table.typed_name(ends.second))
-    first, second = told_apart(first, second, titles, notes)
+    first, second = with_distinct_labels(first, second, titles, notes)
     return first, second, set(first)
 
 

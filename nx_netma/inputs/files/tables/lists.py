@@ -13,7 +13,7 @@ from nx_netma.inputs.files.contents import Contents, FileError, Hints
 from nx_netma.inputs.files.sources.rows import Row, Rows
 
 from . import vocabulary
-from .sides import seem_numbered_apart, told_apart
+from .sides import seem_numbered_apart, with_distinct_labels
 from .table import MAX_COMPARED_COLUMNS, EndPlaces
 
 _SAMPLE_ROWS = 2000
@@ -123,7 +123,7 @@ def _contents_of(
     partners: Sequence[Hashable] = [label for labels in partner_lists for label in labels]
     side = None
     if hints.bipartite:
-        owners, partners = told_apart(owners, partners, titles, notes)
+        owners, partners = with_distinct_labels(owners, partners, titles, notes)
         side = set(owners)
     row_of_link = [row for row, labels in enumerate(partner_lists) for _ in labels]
     links = [
@@ -170,7 +170,7 @@ def are_nominations(rows: Rows) -> bool:
     return are_distinct and _are_mostly_in(nominees, set(rows.column(0)))
 
 
-def shape_of(rows: Rows) -> str | None:
+def list_format_of(rows: Rows) -> str | None:
     """Return "adjlist" or "sif" for rows of many lengths whose later cells are nodes too.
 
     Return None for an edge list, and raise an error where the rows could be either of two forms.

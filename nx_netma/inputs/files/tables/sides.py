@@ -139,7 +139,7 @@ def _score_highest_numbers(left: Indices, right: Indices) -> int:
     return _CONVINCING_SCORE if len(left) >= _MIN_ROWS_TO_TRUST_HIGHEST else _WEAK_SCORE
 
 
-def told_apart(
+def with_distinct_labels(
     first: Sequence[Hashable],
     second: Sequence[Hashable],
     titles: tuple[Hashable, Hashable],

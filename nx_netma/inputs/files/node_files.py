@@ -15,9 +15,9 @@ from nx_netma.display.text import counted
 from nx_netma.runtime.notices import warn
 
 from .contents import FileError, Hints
-from .dispatch import is_file, naming, rows_of
-from .sources.archives import OF_LINKS, OF_NODES, name_of, unpacked
-from .sources.formats import recognize
+from .dispatch import errors_naming, is_file, rows_of
+from .sources.archives import LINK_FILE_NAMES, NODE_FILE_NAMES, name_of, unpacked
+from .sources.formats import recognize_format
 from .sources.frames import frame_table, parquet_table
 from .sources.rows import Rows
 from .tables import vocabulary
@@ -44,8 +44,8 @@ class _NodeColumn(NamedTuple):
 
 def read_pairs(given: Any, hints: Hints, labels: Labels) -> list[tuple[Hashable, Hashable]]:
     """Return the pairs in an edge list, whose ends must all be nodes of the network."""
-    with naming(given):
-        table = _open_table(given, hints, OF_LINKS)
+    with errors_naming(given):
+        table = _open_table(given, hints, LINK_FILE_NAMES)
         if isinstance(table, Rows):
             table = table_of(table, Hints(), labels, [])
         if not len(table.lines):
@@ -69,8 +69,8 @@ def read_node_list(
 
     Labels that the network lacks are left out, with a warning if `strict`.
     """
-    with naming(given):
-        table = _open_table(given, hints, OF_NODES, may_be_bare_list=True)
+    with errors_naming(given):
+        table = _open_table(given, hints, NODE_FILE_NAMES, may_be_bare_list=True)
         if isinstance(table, Rows):
             table = _as_table(table, has_header=not _names_a_node(table[0], labels))
         column, side = _node_column(table, labels, usual_side=1)
@@ -92,8 +92,8 @@ def read_node_table(
     The table may have nodes that the network lacks. Of two sides they are on the first, unless the
     header says.
     """
-    with naming(given):
-        table = _open_table(given, hints, OF_NODES)
+    with errors_naming(given):
+        table = _open_table(given, hints, NODE_FILE_NAMES)
         if isinstance(table, Rows):
             table = _as_table(table.after(_header_row(table, labels)), has_header=True)
         key = _node_column(table, labels, usual_side=0)
@@ -120,7 +120,7 @@ def _open_table(
     if not is_file(given):
         return frame_table(given)
     source = unpacked(given, None, usual_names, [])
-    file_format = recognize(source)
+    file_format = recognize_format(source)
     if file_format == "parquet":
         return parquet_table(source.data)
     if file_format not in (None, "workbook"):
