@@ -56,6 +56,14 @@ def test_the_reference_is_current():
     assert (ROOT / "docs" / "reference.md").read_text("utf-8") == reference()
 
 
+@pytest.mark.parametrize("page", ["docs/architecture.md", "CONTRIBUTING.md"])
+def test_the_files_that_a_page_names_exist(page):
+    paths = re.findall(r"`([\w/]+(?:\.py|/))`", (ROOT / page).read_text("utf-8"))
+    assert paths
+    for path in paths:
+        assert (ROOT / path).exists() or (ROOT / "nx_netma" / path).exists(), path
+
+
 def test_the_manual_names_every_flag():
     flag = re.compile(r"--[a-z-]+")
     pages = [(ROOT / "docs" / name).read_text("utf-8") for name in ("command.md", "reading.md")]
