@@ -14,7 +14,7 @@ from nx_netma import budget as budgets
 
 from .cases import with_budget
 from .planted import CARRIERS
-from .worlds import HORIZON, OPTIONS, SPAN, STEPS, N, World, some_pairs
+from .worlds import HORIZON, OPTIONS, SPAN, STEPS, Event, N, World, some_pairs
 
 SMALL = budgets.Budget(repeats=1, training_steps=150, splits=1, held_out_links=50, rule_paths=2000)
 LARGE = replace(
@@ -114,8 +114,9 @@ def test_saving_and_updating_change_nothing(world, model, tmp_path):
 def test_appending_equals_updating_with_everything(world, model):
     # A link that is appended to a missing pair makes it known.
     hidden = world.hidden()
-    known = [event for event in world.events if event[:3] not in hidden]
-    early, late = ([e for e in known if (e[3] < SPAN - HORIZON) == own] for own in (1, 0))
+    known = [event for event in world.events if event.triple not in hidden]
+    early = [event for event in known if event.time < SPAN - HORIZON]
+    late = [event for event in known if event.time >= SPAN - HORIZON]
     before = model.updated(world.graphs(early, steps=range(STEPS - 1)))
     appended = before.updated(world.graphs(late, steps=[STEPS - 1]), append=True)
     assert_allclose(matrices(appended), matrices(before.updated(world.graphs())), atol=1e-4)
@@ -148,12 +149,10 @@ def test_labels_units_and_the_library_change_nothing(world, model):
 def test_hidden_pairs_have_no_influence_and_add_up_to_the_truth(world):
     world = world.with_options("missing")
     hidden = world.hidden()
-    observed = [event for event in world.events if event[:3] not in hidden]
+    observed = [event for event in world.events if event.triple not in hidden]
     blind = fit(world, observed)
-    assert_array_equal(
-        matrices(fit(world, observed + [(*pair, 3, 999) for pair in sorted(hidden)])),
-        matrices(blind),
-    )
+    on_hidden_pairs = [Event(*triple, time=3, weight=999) for triple in sorted(hidden)]
+    assert_array_equal(matrices(fit(world, observed + on_hidden_pairs)), matrices(blind))
     # A forecast is about the observed pairs, and otherwise only the missing ones are unknown.
     asked = {
         t: [p for p in world.pairs(t) if ((t, *p) in hidden) != world.timed] for t in world.layers
