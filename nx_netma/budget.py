@@ -1,4 +1,4 @@
-"""How much work each step may spend. Every choice by size reads this one value.
+"""How much work each step may spend: the limits at which a large network takes another path.
 
 Raising a budget buys a little accuracy or steadiness with time. The defaults keep a fit of 20,000
 nodes within a few seconds on two cores. docs/speed.md and docs/accuracy.md show both sides.

@@ -339,9 +339,10 @@ class Model:
         Examples
         --------
         >>> model = nm.fit(nx.les_miserables_graph())
-        >>> for partner, p in model.recommend_for(["Myriel", "MlleBaptistine"], 1):
+        >>> for partner, p in model.recommend_for(["Myriel", "MlleBaptistine"], 2):
         ...     print(f"{partner}: {p:.2f}")
-        Claquesous: 0.70
+        MmeMagloire: 0.72
+        Valjean: 0.71
         """
         k = checks.integer("k", k, 0)
         return questions.for_basket(self._fitted, k, self._layer(layer), nodes, among, exclude)

@@ -20,7 +20,7 @@ from .runtime import checks
 from .runtime.parallel import Workers
 from .specification import Specification
 
-Parameters = ParamSpec("Parameters")
+Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 Bunch: TypeAlias = Iterable[Any]
@@ -126,12 +126,12 @@ def prepare(G: Any, options: Options) -> Job:
 
 
 def refusing_unknown_options(
-    function: Callable[Parameters, Result],
-) -> Callable[Parameters, Result]:
+    function: Callable[Arguments, Result],
+) -> Callable[Arguments, Result]:
     """Answer a misspelled option with the list of options, which Python's own error lacks."""
 
     @wraps(function)
-    def checked(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
+    def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         _refuse_unknown(name for name in keywords if name != "G")
         return function(*arguments, **keywords)
 

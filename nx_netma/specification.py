@@ -2,6 +2,9 @@
 
 A `Specification` is chosen once, from the network of a fit. It is handed to the candidates, and
 the model keeps it. So neither a fold nor an updated network can change the kind of a model.
+
+`Candidate.fit` is not given it. Where a user's candidate calls the `fit` of a built-in one, that
+chooses a `Specification` again, and so spends the full effort on a fold too.
 """
 
 from dataclasses import dataclass, field, replace
@@ -34,4 +37,5 @@ class Specification:
         return cls(few_layers and join_the_same_kinds and not mixed_directions, budget)
 
     def for_fold(self) -> "Specification":
+        """Return the same model with the lesser effort of a fit on a fold."""
         return replace(self, in_fold=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 _MAX_SHIFT = 64.0
-"""A shift of this size makes any probability that a model gives all but 0 or 1."""
+"""A shift of this size takes a probability of 1e-12 to within 1e-15 of 1, and the reverse."""
 
 _FIRST_TRIAL = 0.25
 """Most fits are nearly calibrated, so the search for a bracket begins near 0 and doubles."""
@@ -22,9 +22,11 @@ def shift_to_total(
 ) -> float:
     """Return the shift s at which ``total_at(s)``, which must rise with s, equals `wanted`.
 
-    If no shift from `lowest` ≤ 0 to `highest` ≥ 0 does, return the bound that comes nearest.
+    If no shift from `lowest` ≤ 0 to `highest` ≥ 0 does, return the bound that comes nearest. So a
+    total that no shift can move, as with no pairs or only infinite logits, gives a bound unless it
+    is already the one wanted. A total that is NaN gives `highest`.
     """
-    from scipy.optimize import brentq  # It is slow to import, and a loaded model never needs it.
+    from scipy.optimize import brentq  # It is slow to import, and only fits and updates need it.
 
     @cache  # brentq evaluates the ends of the bracket again.
     def excess(shift: float) -> float:
@@ -33,13 +35,14 @@ def shift_to_total(
     if excess(0.0) == 0:
         return 0.0
     direction = -1 if excess(0.0) > 0 else 1
-    too_short = 0.0
-    length = _FIRST_TRIAL
+    last_trial = 0.0
+    distance = _FIRST_TRIAL
     while True:
-        trial = min(max(direction * length, lowest), highest)
-        if direction * excess(trial) >= 0:
-            return float(brentq(excess, too_short, trial, xtol=_TOLERANCE))
+        trial = min(max(direction * distance, lowest), highest)
+        has_reached_total = direction * excess(trial) >= 0
+        if has_reached_total:
+            return float(brentq(excess, last_trial, trial, xtol=_TOLERANCE))
         if trial in (lowest, highest):
             return float(trial)
-        too_short = trial
-        length *= 2
+        last_trial = trial
+        distance *= 2

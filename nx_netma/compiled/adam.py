@@ -20,27 +20,27 @@ _MEAN, _MEAN_SQUARE = range(2)
 
 @kernel
 def adam_step(
-    values: Floats, slope: Floats, moments: Floats, step: int, rate: float, memory: float
+    values: Floats, gradients: Floats, moments: Floats, step: int, rate: float, beta_2: float
 ) -> None:
-    """Move `values` in place by one step *up* the gradient `slope`, at the learning rate `rate`.
+    """Move `values` in place by one step *up* their `gradients`, at the learning rate `rate`.
 
     `moments` has the shape (2, len(values)). It holds the running mean of the gradient and of its
-    square, and must be zero at `step` 0. `memory` is Adam's β₂, the share of the running mean
+    square, and must be zero at `step` 0. `beta_2` is Adam's β₂, the share of the running mean
     square that each step keeps.
     """
     # Any float64 number would turn the whole loop into float64 arithmetic.
     mean_decay = np.float32(_MEAN_DECAY)
-    square_decay = np.float32(memory)
+    square_decay = np.float32(beta_2)
     one = np.float32(1)
     floor = np.float32(_MOMENT_FLOOR)
 
     # The moments start at zero, so early ones are too small by these factors.
     mean_bias = 1 - _MEAN_DECAY ** (step + 1.0)
-    square_bias = 1 - memory ** (step + 1.0)
+    square_bias = 1 - beta_2 ** (step + 1.0)
     step_size = np.float32(rate * np.sqrt(square_bias) / mean_bias)
 
     for k in range(len(values)):
-        gradient = slope[k]
+        gradient = gradients[k]
         mean = mean_decay * moments[_MEAN, k] + (one - mean_decay) * gradient + floor
         mean_square = (
             square_decay * moments[_MEAN_SQUARE, k]

@@ -236,8 +236,8 @@ def add_to(array: Floats, start: int, value: Lanes) -> None:
 
 
 @intrinsic
-def pick(typing: Any, array: Any, at: Any) -> Any:
-    """Return the one number ``array.flat[at]`` of a float32 array, in every lane."""
+def pick(typing: Any, array: Any, index: Any) -> Any:
+    """Return the one number ``array.flat[index]`` of a float32 array, in every lane."""
     if not _is_contiguous(array, types.float32):
         return None
 

@@ -69,15 +69,16 @@ _UPPER_BOUNDS = np.array(
 )
 
 _TOLERANCE = 0.03
-"""The search ends where the loss has a smaller slope, per standard error. At 0.1 it can stop early
-in a long, flat valley."""
+"""The search ends once the loss falls by less than this per standard error, in every coordinate
+that is free to move. At 0.1 it can stop early in a long, flat valley."""
 
 _CENTERING_FLOOR = 1e-3
 """The regressors are centered on the pairs with an event, which carry most of the information.
 Every pair counts this much more, so that there is a center even if none had an event."""
 
 _PSEUDO_EVENTS = 0.25
-"""Added to the events from which the prior's level comes, so that its log is finite."""
+"""Added to the events from which the prior's level comes, so that its log is finite. The events
+that are expected get 1 more, so that they are no tiny divisor."""
 
 
 class _CalibrationPosterior:
@@ -114,7 +115,11 @@ class _CalibrationPosterior:
         )
 
     def loss_and_gradient(self, point: Floats) -> tuple[float, Floats]:
-        """Return the negative log posterior, and its gradient."""
+        """Return the negative log posterior, and its gradient.
+
+        With S = −log(1 − p), an outcome o has the log-likelihood o·log p − (1 − o)·S, whose
+        derivative by S is o/p − 1.
+        """
         outcomes = self._examples.outcomes
         weights = self._examples.weights
         cumulative_hazards, jacobian = self._cumulative_hazards(point)
@@ -131,11 +136,12 @@ class _CalibrationPosterior:
         """Return each coordinate's standard error if the others were known."""
         cumulative_hazards, jacobian = self._cumulative_hazards(point)
         odds_against = np.exp(-cumulative_hazards) / -np.expm1(-cumulative_hazards)
+        # One example's Fisher information about S is (1 − p)/p.
         fisher_information = jacobian**2 @ (self._examples.weights * odds_against)
         return 1 / np.sqrt(fisher_information + _PRIOR_PRECISIONS)
 
     def _cumulative_hazards(self, point: Floats) -> tuple[Floats, Floats]:
-        """Return S = −log(1 − p), and a row of derivatives for each coordinate."""
+        """Return each example's S = log(1 + d·h)/d, and a row of derivatives by each coordinate."""
         coordinates = _Coordinates(*point)
         dispersion = np.exp(coordinates.log_dispersion)
         regressors = self._regressors(dispersion)
@@ -145,18 +151,18 @@ class _CalibrationPosterior:
 
         by_level = hazards / (1 + dispersion * hazards)
         # d moves S directly, and through x. With y = d·e^x, ∂x/∂log d = (1 + 1/y)·log(1 + y) − 1.
-        implied, _, _ = regressors
-        y = dispersion * np.exp(implied)
-        implied_by_dispersion = (1 + 1 / y) * np.log1p(y) - 1
-        by_dispersion = (
-            by_level - cumulative_hazards + by_level * coordinates.slope * implied_by_dispersion
-        )
-        return cumulative_hazards, np.vstack([centered * by_level, by_level, by_dispersion])
+        x, _, _ = regressors
+        y = dispersion * np.exp(x)
+        x_by_log_dispersion = (1 + 1 / y) * np.log1p(y) - 1
+        directly = by_level - cumulative_hazards
+        through_x = by_level * coordinates.slope * x_by_log_dispersion
+        by_slopes = centered * by_level
+        return cumulative_hazards, np.vstack([by_slopes, by_level, directly + through_x])
 
 
 def fit_calibration(examples: BacktestOutcomes) -> Calibration:
     """Return the calibration that is most probable given the examples."""
-    from scipy.optimize import Bounds, minimize  # Slow to import, and no loaded model needs it.
+    from scipy.optimize import Bounds, minimize  # It is slow to import, and only fits need it.
 
     if not len(examples.predictions):
         return _WITHOUT_EXAMPLES

@@ -73,13 +73,13 @@ class ExactLikelihood:
             self._workspaces[dimensions] = ExactWorkspace.of(parameters)
         return self._workspaces[dimensions]
 
-    def gradient(self, at: Parameters, form: int, slope: Parameters) -> float:
-        """Write the log-likelihood's gradient to `slope`, and return *minus* the log-likelihood."""
+    def gradient(self, parameters: Parameters, form: int, out: Parameters) -> float:
+        """Write the log-likelihood's gradient to `out`, and return *minus* the log-likelihood."""
         covariates = self.network.covariates.table
-        with as_products(self.network, at, form, slope) as (parameters, gradient):
-            work = self.workspace(parameters)
+        with as_products(self.network, parameters, form, out) as (point, gradient):
+            work = self.workspace(point)
             return sweep(
-                self.pairs, covariates, work, parameters.flat, gradient.flat, form, with_loss=True
+                self.pairs, covariates, work, point.flat, gradient.flat, form, with_loss=True
             )
 
 
@@ -177,7 +177,8 @@ def _fill_tiles(
             work.tiles[tile, 1 + axis, lane] = parameters[positions_start + slot * dimension + axis]
     for tile in range(len(work.tiles)):
         for k in range(work.tiles.shape[1]):
-            # A lifted position has a at the odd k and b at the even k, and b_i·b_j is subtracted.
+            # A lifted position (see `projection`) has a at the odd k and b at the even k, and
+            # b_i·b_j is subtracted. The sign at k = 0 is idle, since α is read from `tiles`.
             sign = -1 if form == PROJECTION and k % 2 == 0 else 1
             start = (tile * work.tiles.shape[1] + k) * WIDTH
             store(work.signed_tiles, start, load(work.tiles, start) * sign)

@@ -224,6 +224,7 @@ def _with_scale(attribution: Attribution, scale: float) -> Attribution:
 
     baseline = attribution.baseline
     logits = baseline + sum(attribution.parts.values())
+    # The tiny addition avoids 0/0 for a pair whose parts cancel.
     stretch = (scaled(logits) - scaled(baseline)) / (logits - baseline + 1e-300)
     parts: dict[Hashable, Floats] = {
         topic: part * stretch for topic, part in attribution.parts.items()

@@ -68,7 +68,7 @@ def fit_paper(
     ]
     likelihood = ExactLikelihood(network, zero_filled=True)
     covariate_squares = _covariate_squares(network)
-    scales = 1 / np.maximum(network.observed_share, 1e-12)
+    scales = 1 / np.maximum(network.observed_share, 1e-12)  # A layer may be wholly missing.
 
     fits = []
     for shape in shapes:
@@ -145,6 +145,7 @@ def _step_sizes(network: Network, start: Parameters, covariate_squares: Floats) 
     """
     n_nodes = max(network.space.n_nodes, 1)
     n_layers = len(network.layers)
+    # Each divisor is taken as at least 1, so that a degenerate start gets no huge step.
     rates = Parameters.zeros(network, start.dimensions)
     rates.popularity[:] = _RATE / (2 * n_nodes * n_layers)
     rates.coefficients[:] = _RATE / (2 * n_layers * np.maximum(covariate_squares, 1))

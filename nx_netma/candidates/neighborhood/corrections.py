@@ -49,9 +49,10 @@ _PRIOR_LINKS = 0.01
 def isolated_shifts(network: Network, layer: int, logits_of: LogitFunction) -> Floats:
     """Return for each group of slots the shift, at most 0, for the pairs of an isolated slot.
 
-    It lets such a slot expect about as many links as the median one, at most. Without its link a
-    leaf looks isolated, so the regression shares the links of all leaves among the nodes that
-    really are, however few those may be. The more there are, the more that estimate deserves trust.
+    It lets such a slot expect about as many links as the median one, at most. A leaf looks isolated
+    once its own link is left out. So the regression credits the truly isolated nodes with the links
+    of all leaves, which is far too many for each if they are few. Where they are many its estimate
+    is sound, and the cap is raised.
     """
     groups = network.space.groups()
     degrees = csr.degrees(network.double_covers[layer])
@@ -122,7 +123,8 @@ def links_among_missing(network: Network, layer: int) -> float:
 
     In Chung and Lu's model two slots are linked with the probability rate_s·rate_t. So a slot's
     degree should be its rate times its *exposure*, the sum of the rates of its observed partners.
-    Iterative scaling finds the rates that make it so.
+    Iterative scaling finds the rates that make it so. The additions of 1e-9 keep every rate
+    positive and finite where there are no links, or no observed pairs.
     """
     space = network.space
     degrees = csr.degrees(network.double_covers[layer]).astype(np.float64)

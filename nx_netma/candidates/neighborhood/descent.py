@@ -37,8 +37,8 @@ _TILES_PER_STEP = 8
 _MAX_EPOCHS = 50
 _MIN_STEPS = 100
 
-_SQUARE_MEMORY = 0.99
-"""Adam's mean square of the gradient covers about the last 100 steps, as suits so short a run."""
+_SQUARE_DECAY = 0.99
+"""Adam's β₂. The mean square of the gradient spans about 100 steps, as suits so short a run."""
 
 _EXAMPLES_FOR_SCALING = 10_000
 """So many examples are plenty for the mean and the standard deviation of a feature."""
@@ -106,7 +106,7 @@ def train(
     if not n_examples:
         return Perceptron(
             ranges=np.zeros((RANGE_ROWS, n_features), np.float32),
-            weights=np.zeros((schedule.members, n_features + 2, UNITS), np.float32),
+            weights=_zero_weights(schedule.members, n_features),
         )
     ranges = _feature_ranges(data.features)
     weights = _starting_weights(data, schedule.members, rng)
@@ -146,11 +146,16 @@ def _feature_ranges(features: Floats) -> Floats:
     return np.array([features.min(axis=0), features.max(axis=0), sampled.mean(axis=0), scale])
 
 
+def _zero_weights(n_members: int, n_features: int) -> Floats:
+    """Return zeros for `Perceptron.weights`, whose last two rows are the constant's and v."""
+    return np.zeros((n_members, n_features + 2, UNITS), np.float32)
+
+
 def _starting_weights(data: TrainingData, n_members: int, rng: np.random.Generator) -> Floats:
     """Return random hidden units, and a linear term that gives every example the overall odds."""
     n_features = data.features.shape[1]
     n_hidden = UNITS - 1
-    weights = np.zeros((n_members, n_features + 2, UNITS), np.float32)
+    weights = _zero_weights(n_members, n_features)
     weights[:, FEATURE_ROWS, HIDDEN_UNITS] = rng.normal(
         scale=_START_INPUT_SPREAD / np.sqrt(n_features), size=(n_members, n_features, n_hidden)
     )
@@ -213,7 +218,7 @@ def _descend(
             to_residuals(residuals, WIDTH, outcomes, tile * WIDTH, with_loss)
             _backward(weights, tiles, tile, load(residuals, 0), by_unit, by_lane, gradient)
         step_rate = learning_rate * (1 - step / len(batches))
-        adam_step(weights, gradient, moments, step, step_rate, _SQUARE_MEMORY)
+        adam_step(weights, gradient, moments, step, step_rate, _SQUARE_DECAY)
 
 
 @helper

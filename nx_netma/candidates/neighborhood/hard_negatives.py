@@ -24,7 +24,7 @@ _WALKS_PER_LINK = 8
 """More walks sharpen the order of the best pairs, and each pair reached costs its features."""
 
 _MERGE_LAYERS = False
-"""WalkSums of three steps stay within the pair's own layer."""
+"""Walks of three steps stay within the pair's own layer."""
 
 
 class HardNegatives(Protocol):
@@ -70,7 +70,7 @@ class _ThreeStepWalks:
         neighbors = self._adjacency.indices
         n_walks = rng.poisson(self._n_walks)
         entries = np.sort(rng.integers(max(len(neighbors), 1), size=n_walks))
-        entry_rows = np.searchsorted(indptr, entries, side="right") - 1
+        entry_rows = csr.rows_at(self._adjacency, entries)
         # These arrays have a column for each walk, and a row for each end of its middle link.
         inner = np.array([entry_rows, neighbors[entries]])
         avoids_hubs = (csr.degrees(self._adjacency)[inner] <= HUB_DEGREE).all(axis=0)
@@ -91,7 +91,8 @@ class _ThreeStepWalks:
         return 2 * self._n_walks / self._adjacency.nnz * flow
 
     def linked_elsewhere(self, batch: Batch) -> Flags:
-        return (batch.once(states) == 1).any(axis=1)
+        is_link_by_state = batch.once(states) == 1
+        return is_link_by_state.any(axis=1)
 
 
 class _TypedWalks:
@@ -110,6 +111,7 @@ class _TypedWalks:
         self._walks_per_role = _WALKS_PER_LINK * n_links / 2
         # A start is drawn by its degree in the layer. Half as much weight again is spread evenly
         # over the nodes with a link in any layer, since they may yet get their first in this one.
+        # The small additions keep the weights positive and finite in a network without links.
         active = self._graph.degrees[:n_nodes] > 0
         smoothing = active * (self._links.nnz + 1) / (2 * active.sum() + 1) + 1e-12
         self._sender_weights = csr.degrees(self._links) + smoothing
