@@ -1,3 +1,4 @@
+from itertools import combinations
 from pathlib import Path
 
 import networkx as nx
@@ -122,3 +123,15 @@ def test_a_users_own_candidate_cannot_be_updated():
     model = nm.fit(nx.path_graph(4), candidates=[Fixed("Mine", np.zeros((4, 4)))])
     with pytest.raises(ValueError, match="'Mine' cannot be updated"):
         model.updated(nx.path_graph(5))
+
+
+def test_a_newcomer_expects_its_degree_where_the_papers_scale_makes_some_pairs_certain():
+    G = nx.les_miserables_graph()
+    rng = np.random.default_rng(0)
+    missing = [pair for pair in combinations(G, 2) if rng.random() < 0.6]
+    paper = nm.LatentSpace(2, estimator="paper", form="distance")
+    model = nm.fit(G, missing=missing, candidates=[paper], folds=2)
+    for partner in list(G)[::4]:
+        newer = model.updated(nx.Graph([("new", partner)]), append=True)
+        expected_degree = newer.probabilities([("new", node) for node in G]).sum()
+        assert expected_degree == pytest.approx(1, abs=1e-3)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from nx_netma.budget import Budget
 from nx_netma.candidates.extension import Extension
@@ -52,6 +52,10 @@ class LatentFit(Fit):
     """The β to report, per standardized unit, if it is not to come from the posterior."""
 
     def __call__(self, rows: Indices, cols: Indices, layer: int) -> Floats:
+        return _probabilities(self._logits(rows, cols, layer), self.scales[layer])
+
+    def _logits(self, rows: Indices, cols: Indices, layer: int) -> Floats:
+        """Return θ for each pair."""
         parameters = self.parameters
         first, second = self.space.slots(rows, cols)
         logits = self._closeness(first, second, layer) + parameters.intercepts[layer]
@@ -61,7 +65,7 @@ class LatentFit(Fit):
             parameters.coefficients, self.covariates.values_at(rows, cols), strict=True
         ):
             logits += coefficient * values
-        return np.minimum(expit(logits) * self.scales[layer], 1)
+        return logits
 
     def _closeness(self, first: Indices, second: Indices, layer: int) -> Floats:
         """Return the form's value for pairs of slots, which is what their positions add to θ."""
@@ -113,23 +117,32 @@ class LatentFit(Fit):
         slots = slots[np.argsort(degrees[slots], kind="stable")]
         stride = int(len(slots) * pairs_per_slot / budget.pairs) + 1
         probes = slots[::stride]
-        shifts = [
-            _shift_to_degree(self._logits_of_slot(network, slot), degrees[slot])
-            for slot in probes.tolist()
-        ]
+        shifts = [self._shift_to_degree(network, slot, degrees[slot]) for slot in probes.tolist()]
         self.parameters.popularity[slots] += np.interp(degrees[slots], degrees[probes], shifts)
 
-    def _logits_of_slot(self, network: Network, slot: int) -> Floats:
-        """Return the logits of the predictions for a slot's observed pairs, in all layers."""
+    def _shift_to_degree(self, network: Network, slot: int, degree: int) -> float:
+        """Return the shift of a slot's α with which its observed pairs expect `degree` links."""
+        logits_by_layer = self._logits_of_slot(network, slot)
+
+        def expected_degree(shift: float) -> float:
+            return sum(
+                _probabilities(logits + shift, scale).sum()
+                for logits, scale in zip(logits_by_layer, self.scales, strict=True)
+            )
+
+        return shift_to_total(expected_degree, degree, highest=_MAX_MATCHING_SHIFT)
+
+    def _logits_of_slot(self, network: Network, slot: int) -> list[Floats]:
+        """Return for each layer the θ of a slot's observed pairs."""
         partner_groups = self.space.groups()[::-1]
         group = partner_groups[self.space.slot_groups[slot]]
         partners = np.setdiff1d(np.arange(group.start, group.stop), slot)
         rows, cols = self.space.nodes(np.minimum(slot, partners), np.maximum(slot, partners))
-        probabilities = []
+        logits = []
         for layer in range(len(network.layers)):
             observed = network.observed(rows, cols, layer) & (rows != cols)
-            probabilities.append(self(rows[observed], cols[observed], layer))
-        return logit(np.concatenate(probabilities))
+            logits.append(self._logits(rows[observed], cols[observed], layer))
+        return logits
 
     # Reasons
 
@@ -206,11 +219,8 @@ class LatentFit(Fit):
         return scores
 
 
-def _shift_to_degree(logits: Floats, degree: int) -> float:
-    """Return the shift of all `logits` at which their probabilities add up to `degree`."""
-    return shift_to_total(
-        lambda shift: expit(logits + shift).sum(), degree, highest=_MAX_MATCHING_SHIFT
-    )
+def _probabilities(logits: Floats, scale: float) -> Floats:
+    return np.minimum(expit(logits) * scale, 1)
 
 
 def _with_scale(attribution: Attribution, scale: float) -> Attribution:
