@@ -46,7 +46,7 @@ def reading(data: Path) -> str:
                 theirs = _seconds(partial(with_pandas, given, kind))
                 rows.append([f"{count:,}", name, ours, theirs, ours / theirs])
     return table(
-        "LabeledNetwork", ["rows", "from", "`nm.read` s", "pandas and NetworkX s", "ratio"], rows
+        "Reading", ["rows", "from", "`nm.read` s", "pandas and NetworkX s", "ratio"], rows
     )
 
 

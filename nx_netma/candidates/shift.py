@@ -1,5 +1,6 @@
 """The constant to add to logits, or to log hazards, for their probabilities to reach a total."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 
@@ -24,7 +25,7 @@ def shift_to_total(
 
     If no shift from `lowest` ≤ 0 to `highest` ≥ 0 does, return the bound that comes nearest. So a
     total that no shift can move, as with no pairs or only infinite logits, gives a bound unless it
-    is already the one wanted. A total that is NaN gives `highest`.
+    is already the one wanted.
     """
     from scipy.optimize import brentq  # It is slow to import, and only fits and updates need it.
 
@@ -32,6 +33,8 @@ def shift_to_total(
     def excess(shift: float) -> float:
         return float(total_at(shift) - wanted)
 
+    if math.isnan(excess(0.0)):
+        raise ArithmeticError("the probabilities to be shifted add up to NaN")
     if excess(0.0) == 0:
         return 0.0
     direction = -1 if excess(0.0) > 0 else 1

@@ -29,3 +29,8 @@ def test_the_shift_is_the_log_of_the_odds_that_give_the_total(wanted, odds):
 )
 def test_a_total_out_of_reach_gives_the_nearest_bound(wanted, bounds, shift):
     assert shift_to_total(ten_even_pairs, wanted, **bounds) == pytest.approx(shift)
+
+
+def test_a_total_that_is_no_number_is_an_error():
+    with pytest.raises(ArithmeticError, match="NaN"):
+        shift_to_total(lambda shift: np.nan, 1)

@@ -29,13 +29,12 @@ def fit_intercept(regression: Perceptron, typical: Sequence[Examples]) -> float:
     between the others, and these must not be made up for elsewhere. A forest has no links among
     joined pairs to go by, so there the intercept fades to 0.
     """
-    tables = []
-    for examples in typical:
-        sample = examples.sample
-        tables.append([regression.logits(examples.features), sample.linked, 1 / sample.inclusion])
+    logits = np.concatenate([regression.logits(examples.features) for examples in typical])
+    linked = np.concatenate([examples.sample.linked for examples in typical])
+    weights = np.concatenate([examples.sample.weights for examples in typical])
     joined = np.concatenate([examples.joined for examples in typical])
-    logits, states, weights = np.concatenate(tables, axis=1)[:, joined]
-    return calibrating_shift(logits, states, weights) * (1 - forest_likeness(typical[0]))
+    shift = calibrating_shift(logits[joined], linked[joined].astype(np.float64), weights[joined])
+    return shift * (1 - forest_likeness(typical[0]))
 
 
 def calibrating_shift(logits: Floats, states: Floats, weights: Floats) -> float:
