@@ -27,6 +27,7 @@ class LayerContext(NamedTuple):
             has_self_regression = False
         else:
             prepared = fitted.neighborhood.features.prepared
+            # These are the same object only if the self-regression is among the fit's signals.
             has_self_regression = prepared is fitted.prepared_for_self_regression
         return cls(prepared, layer, node_names, fitted.schema.layers, has_self_regression)
 

@@ -139,7 +139,7 @@ def _attribute(fitted: FittedModel, candidate: int, canonical: Pairs, layer: int
 def _attribute_against_typical_link(
     fitted: FittedModel, candidate: int, canonical: Pairs, layer: int
 ) -> Attribution:
-    """Return the same, with each topic's mean over the layer's links moved into the baseline."""
+    """Return an attribution whose baseline includes each topic's mean over the layer's links."""
     rows, cols = fitted.network.links(layer)
     stride = len(rows) // _TYPICAL_LINKS + 1
     sample = fitted.network.canonical(rows[::stride], cols[::stride], layer)
@@ -169,8 +169,9 @@ def _shares_of_candidates(
     A share is the mean of this gradient as all θ move together, in a straight line, from their
     `baselines` by their `changes`. So the shares times the changes add up to `change_of_average`.
     """
-    way_left = (1 - _QUADRATURE_POINTS) / 2
-    log_odds = (baselines + changes) - np.outer(way_left, changes)
+    # The line is parameterized on [0, 1], so the quadrature's points and weights are halved.
+    fractions_remaining = (1 - _QUADRATURE_POINTS) / 2
+    log_odds = (baselines + changes) - np.outer(fractions_remaining, changes)
     log_odds = log_odds.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS)
     linked = expit(log_odds)
     unlinked = expit(-log_odds)  # Unlike 1 − linked, this stays accurate where it is tiny.

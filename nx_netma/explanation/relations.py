@@ -1,7 +1,8 @@
 """Sentences about a pair's typed paths and roles, in the names of the layers.
 
 They read the `TypedGraph`, in which a link of layer t is an arc of type 2t. If the layer is
-directed, an arc of type 2t + 1 runs back along it.
+directed, an arc of type 2t + 1 runs back along it. The *holders* of an arc are all nodes that have
+an arc of the same type to the same end.
 """
 
 from typing import NamedTuple
@@ -29,7 +30,10 @@ class _TypedArc(NamedTuple):
 
 
 class _Precedent(NamedTuple):
-    """A link that suggests the one in question: how reliably it does, and a sentence about it."""
+    """A link that suggests the one in question: how reliably it does, and a sentence about it.
+
+    Precedents compare by their confidence, and in a tie by their sentence.
+    """
 
     confidence: float
     sentence: str

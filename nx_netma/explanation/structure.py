@@ -82,10 +82,10 @@ def most_telling_partner(pair: Pair, scope: Scope) -> str:
         reversed_arcs = pair.context.prepared.once(incoming, pair.layer)
     u_name = pair.name(pair.u)
     v_name = pair.name(pair.v)
-    links = "links" if pair.is_directed(scope) else "is linked"
+    verb = "links" if pair.is_directed(scope) else "is linked"
     partners = np.setdiff1d(csr.row(arcs, pair.u), pair.v)
     if len(partners) == 0:
-        return f"{u_name} {links} to no other node{scope.suffix}"
+        return f"{u_name} {verb} to no other node{scope.suffix}"
 
     # The peers through a partner are the nodes besides u and v that link to it.
     v_links_to_partner = csr.contains(reversed_arcs, partners, np.full(len(partners), pair.v))
@@ -97,14 +97,14 @@ def most_telling_partner(pair: Pair, scope: Scope) -> str:
     noun = pair.noun_for(pair.u)
     if not n_hits.any():
         targets = f"{v_name} and to a partner of {u_name}"
-        return f"no other {noun} {links} both to {targets}{scope.suffix}"
+        return f"no other {noun} {verb} both to {targets}{scope.suffix}"
 
     best = int(np.argmax(n_hits / (n_peers + PRIOR_MISSES)))
     partner = pair.name(partners[best])
     peers = counted(n_peers[best], f"other {noun}")
     are = "is" if n_hits[best] == 1 else "are"
     return (
-        f"{u_name} {links} to {partner}, and {n_hits[best]:,.0f} of the {peers} linked to "
+        f"{u_name} {verb} to {partner}, and {n_hits[best]:,.0f} of the {peers} linked to "
         f"{partner} {are} linked to {v_name}{scope.suffix}"
     )
 

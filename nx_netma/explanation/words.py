@@ -58,6 +58,7 @@ def in_words(topic: Hashable, pair: Pair) -> str:
     if name in _SENTENCES:
         return pair.once(_SENTENCES[name])
 
+    # With a single layer, merging only drops the directions, so there is no other layer to mention.
     is_merged = name != topic and len(pair.network.layers) > 1
     scope = Scope.ALL_LAYERS if is_merged else Scope.OWN_LAYER
     if pair.network.space.side is not None and name in _UNINFORMATIVE_ACROSS_SIDES:

@@ -67,6 +67,9 @@ _FLAT_PRECISION = 1e-6
 _CONSTANT_VARIANCE = 1e-9
 """Covariates are on a scale near 1, so a variance below this is rounding."""
 
+_MIN_SUM_OF_SQUARES = 1e-300
+"""Prevents 0/0 in the correlations of a constant covariate."""
+
 
 class Effects(NamedTuple):
     """An entry for each covariate, in log-odds per standardized unit."""
@@ -100,7 +103,7 @@ def effects_of(network: Network, spec: Specification) -> Effects:
 
     rng = np.random.default_rng(0)
     pairs_times_draws = spec.budget.sampled_terms / LEAPFROG_STEPS
-    # Whatever the budget, each α needs a few pairs.
+    # Whatever the budget, each α needs a few pairs. Two for each slot put it in four on average.
     max_pairs = max(round(pairs_times_draws / _MIN_DRAWS), 2 * network.space.n_slots)
     pairs = observed_pairs(network, max_pairs, rng)
     n_draws = int(np.clip(pairs_times_draws / max(len(pairs.first), 1), _MIN_DRAWS, _MAX_DRAWS))
@@ -144,7 +147,7 @@ def _collect_draws(
     mean_probabilities = np.zeros(len(pairs.first))
     for draw in range(1, n_draws + 1):
         chain.advance(warming_up=False)
-        step = chain.newton_step()
+        step = chain.newton_step()  # It has an entry for each layer's μ, and then for each β.
         coefficients.append(chain.point.coefficients + step[n_layers:])
         mean_probabilities += chain.probabilities / n_draws
         # Positions fit a case-control sample too well, which inflates β. A fresh one shows how far.
@@ -196,7 +199,7 @@ def _verdicts(network: Network, pairs: ObservedPairs, variances: Floats) -> Indi
     """Return for each covariate the worst verdict that applies to it."""
     centered = pairs.covariates - pairs.covariates.mean(axis=0, dtype=np.float64)
     gram = centered.T @ centered
-    sums_of_squares = np.diag(gram) + 1e-300
+    sums_of_squares = np.diag(gram) + _MIN_SUM_OF_SQUARES
     constant = sums_of_squares < _CONSTANT_VARIANCE * len(pairs.first)
     inflation = _inflation_factors(gram, sums_of_squares, constant)
 

@@ -64,7 +64,8 @@ class Curvature:
     def covariance(self) -> Floats:
         """The covariance of the fixed effects given the positions, with their prior."""
         values, axes = np.linalg.eigh(self.information)
-        return axes / (values.clip(0) + PRIOR_PRECISION) @ axes.T
+        precisions = values.clip(0) + PRIOR_PRECISION
+        return (axes / precisions) @ axes.T
 
 
 def _conjugate_gradients(

@@ -20,7 +20,8 @@ SCORES = ("auroc", "aupr", "expected_over_found", "density", "links")
 
 _MAX_KEPT_PAIRS = 2_000_000
 """Keeping the held-out pairs spares a fit the sorting that their scores take, but costs memory for
-the life of the model: some tens of MB at this number. More pairs are scored at once and dropped."""
+the life of the model: some tens of MB at this number. Past it, the fit computes the scores itself
+and drops the pairs."""
 
 
 @dataclass(eq=False)
@@ -41,7 +42,7 @@ class Findings:
     def of(
         cls, network: Network, spec: Specification, held_out: HeldOut, average: Average
     ) -> "Findings":
-        """Keep the averages of the candidates' predictions, or of very many only the scores."""
+        """Average the held-out predictions by each weighting, and keep them or their scores."""
         weights = np.array([average.weights(weighting) for weighting in WEIGHTINGS], np.float32)
         averaged = held_out._replace(predictions=weights @ held_out.predictions)
         network_if_needed = network if network.covariates else None

@@ -86,21 +86,22 @@ def _case_control_sample(
     space = network.space
     link_rows, link_cols = space.marked(network.layers[layer])
     n_links = len(link_rows)
-    pair_share = min(quota / max(network.pair_counts[layer], 1), 1)
-    link_share = min(pair_share + _EXCESS_LINKS * quota / max(n_links, 1), 1)
+    pair_rate = min(quota / max(network.pair_counts[layer], 1), 1)
+    # Links are kept at the same rate, and then `_EXCESS_LINKS` of the quota goes to further ones.
+    link_rate = min(pair_rate + _EXCESS_LINKS * quota / max(n_links, 1), 1)
 
     # A pair that is drawn a Poisson number of times, with mean m, is in the sample with the
     # probability 1 − exp(−m).
-    draws_per_pair = -np.log1p(-min(pair_share, _MAX_DRAWN_SHARE))
-    non_link_share = -np.expm1(-draws_per_pair)
+    draws_per_pair = -np.log1p(-min(pair_rate, _MAX_DRAWN_SHARE))
+    non_link_rate = -np.expm1(-draws_per_pair)
     non_link_rows, non_link_cols = _draw_non_links(network, layer, draws_per_pair, rng)
 
-    kept = rng.random(n_links) < link_share
+    kept = rng.random(n_links) < link_rate
     rows, cols = space.distinct(
         np.concatenate([non_link_rows, link_rows[kept]]),
         np.concatenate([non_link_cols, link_cols[kept]]),
     )
-    return rows, cols, float(np.log(link_share / non_link_share))
+    return rows, cols, float(np.log(link_rate / non_link_rate))
 
 
 def _draw_non_links(

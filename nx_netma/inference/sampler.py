@@ -82,6 +82,9 @@ _REFIT_NEWTON_STEPS = 3
 """The steps, of at most one logit each, that fit the fixed effects to a fresh sample. They start
 from the chain's, which are near."""
 
+_TINY = 1e-9
+"""Added to a divisor that can be 0, such as the spread of a constant axis of the start."""
+
 
 class Chain:
     """A Markov chain over the posterior, given `pairs`.
@@ -138,8 +141,9 @@ class Chain:
         # adds p(1 − p)·λ² to the information on a coordinate z, and p(1 − p)·4s² to that on s.
         layer_weights = np.bincount(self._pairs.layers, weights, minlength=self._n_layers)[:, None]
         squared_scales = np.square(self.point.scales)
+        # Layers share z, so its λ² = s⁴ is the mean over the layers, weighted by their Σ p(1 − p).
         weighted_sums = (layer_weights * squared_scales**2).sum(axis=0)
-        squared_eigenvalues = weighted_sums / (layer_weights.sum() + 1e-9) + _EIGENVALUE_FLOOR
+        squared_eigenvalues = weighted_sums / (layer_weights.sum() + _TINY) + _EIGENVALUE_FLOOR
         position_information = np.outer(self.curvature.slot_information, squared_eigenvalues)
         scale_information = 4 * layer_weights * (squared_scales + _SCALE_FLOOR)
         self._spreads.positions[:] = (1 + position_information) ** -0.5
@@ -253,8 +257,10 @@ class Chain:
         """Overwrite the gradient with that of the log prior, and return the log prior.
 
         Every prior is normal, so its gradient is precision·(mean − value). The means are 0 except
-        for the intercepts, and the precisions of z and s are 1.
+        for the intercepts, and the precisions of z and s are 1. The log prior is
+        −½·Σ precision·(mean − value)², and is complete only if `with_value` is set.
         """
+        # The gradient first holds mean − value, and is then multiplied by the precisions in place.
         gradient = self._gradient
         np.negative(self.point.flat, out=gradient.flat)
         gradient.intercepts[:] += self._prior_intercepts
@@ -262,6 +268,7 @@ class Chain:
         gradient.fixed[:] *= PRIOR_PRECISION
         gradient.popularity[:] *= self._popularity_precisions
         if with_value:
+            # Where the mean is 0, precision·value² is −gradient·value.
             n_fixed = len(gradient.fixed)
             weighted_squares -= float(gradient.flat[n_fixed:] @ self.point.flat[n_fixed:])
         return -weighted_squares / 2
@@ -302,12 +309,12 @@ def _starting_point(
 ) -> PosteriorPoint:
     """Return a start from the degrees, and from the spectrum of the layer with the most links."""
     busiest = network.single_layer(int(np.argmax(network.link_counts)))
-    shape = Shape(dimensions=(dimension,), form=INNER, ridge=1)
+    shape = Shape(dimensions=(dimension,), form=INNER, ridge=1)  # Only the dimensions matter here.
     [spectral] = spectral_starts(busiest, DegreeEstimates.of(busiest), [shape], spec, rng)
     [axes] = spectral.positions
 
     point = PosteriorPoint.zeros(network, dimension)
-    point.positions[:] = _START_MIXTURE * axes / (axes.std(axis=0) + 1e-9)
+    point.positions[:] = _START_MIXTURE * axes / (axes.std(axis=0) + _TINY)
     point.positions[:] += _START_MIXTURE * rng.standard_normal(axes.shape)
     point.scales[:] = _START_SCALE
     point.intercepts[:] = estimates.intercepts

@@ -98,7 +98,7 @@ def _contents_of_layers(
 def _nodes_with_lists(fitted: FittedModel, *, is_small: bool) -> list[Indices]:
     """Return for each layer the nodes that get a list there, the busiest first.
 
-    In a small network, every other node gets one in the layer in which it has the most links.
+    In a small network, every node also gets one in the layer in which it has the most neighbors.
     """
     network = fitted.network
     n_layers = len(network.layers)

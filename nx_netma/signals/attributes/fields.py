@@ -45,8 +45,8 @@ _MIN_SQUARED_LENGTH = 1e-2
 length 1. It must not be blown up to a unit vector."""
 
 _WALK_STEPS_PER_ENTRY = 5
-"""The sums around the nodes may have one entry for so many steps of the walks' budget, which is 20
-million entries by default. Unlike steps, entries take memory."""
+"""The sums around the nodes may have `Budget.walk_steps` divided by this many entries, or 20
+million by default. The limit is lower than for steps, since entries take memory."""
 
 # The partners proposed to each node.
 _TERM_WALKS_SHARE = 0.6  # For each field of counts, as a share of what walks usually propose.

@@ -38,11 +38,12 @@ _SCALE = 3
 """Multiplies the cosines and lengths, which are at most 1."""
 
 _NODES_TO_SHARPEN = 300
-"""With far fewer linked nodes than this, all directions are stretched about alike. Each link has a
-say in the stretch, which must stay too faint to give the link away unless the links are many."""
+"""With far fewer linked nodes than this, `Means._sharpened` stretches all directions about alike.
+The stretch is learned from all links, and a pair's own is not taken out. In a small network one
+link would change it enough for the features to give that link away."""
 
 _MIN_MEAN_SQUARE = 1e-30
-"""Keeps the mean square of vectors that are all zero from being a divisor of zero."""
+"""Prevents a division by zero where all vectors are zero."""
 
 # The partners proposed to each node: the most alike by their vectors and those around them, and
 # the most alike by their own vectors alone.
@@ -50,11 +51,12 @@ _PROPOSALS_BY_SURROUNDINGS = 40
 _PROPOSALS_BY_VECTOR = 30
 
 _POPULARITY_WEIGHT = 0.1
-"""Among the former, a partner with e times the neighbors gains as much as this in cosine."""
+"""Proposals by surroundings add this times log(degree + 1) to a partner's score, so that the
+busier of two similar partners is proposed."""
 
 _POOLS = 6
-"""Only the busiest partners are compared: so many of the request's pools. This bounds the dense
-array of scores."""
+"""Only the busiest partners are compared: this many times `Request.pool_size`. That bounds the
+dense array of scores."""
 
 
 class Means:
@@ -162,7 +164,10 @@ def _features(batch: Batch) -> Floats:
         lengths_v[linked] = lengths[rows_v]
 
     def mean_with_neighbors(product_with_m1: Floats, sizes: Floats) -> Floats:
-        """Turn x·m₁ into the mean of x·m₀ over the neighbors, by taking out the end's own term."""
+        """Return the mean product of one end's x with the vectors of the other end's neighbors.
+
+        The other end's m₁ is a mean over those neighbors and itself, so its own term comes out.
+        """
         return (product_with_m1 * sizes - cosines[:, 0, 0]) / (sizes - 1).clip(1)
 
     columns = [cosines[:, level_u, level_v] for level_u, level_v in _COSINE_LEVELS]

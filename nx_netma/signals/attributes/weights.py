@@ -56,7 +56,8 @@ _ZERO_TOLERANCE = 1e-14
 """A weight counts as 0 below this share of the mean magnitude, or about 50 rounding errors."""
 
 _NONZERO_OFFSET = 1e-9
-"""Added to the values of a `ValuedGraph`, which allows no zero. Two signs can cancel to one."""
+"""Added to the values of a `ValuedGraph`, which allows no zero. Two opposite arcs with different
+signs have a mean of zero."""
 
 _POWERS = (1, 2, 4)
 """An end has a mean for each of these powers. The higher show its spread and strongest links."""

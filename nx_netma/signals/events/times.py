@@ -59,8 +59,8 @@ _LONG_LIFETIME = 2.5
 _LIFETIMES = (_SHORT_LIFETIME, _MEDIUM_LIFETIME, _LONG_LIFETIME)
 
 _MAX_AGE = 8.0
-"""The age of what never happened, and the greatest that a feature shows: about three long
-lifetimes."""
+"""The greatest age that a feature shows: about three long lifetimes. Where there was no event, the
+last has this age and the first has the age 0."""
 
 _MAX_DECAY = 30
 """Nothing fades below exp(−30), about 10⁻¹³, so that no old event underflows to zero."""
@@ -81,7 +81,7 @@ _MEDIUM_WEIGHT = 3
 The long lifetime keeps old links in, and this weight puts recent ones first."""
 
 _MIN_SCALE = 1e-30
-"""Keeps the scale of a layer without events from being a divisor of zero."""
+"""Prevents a division by zero in a layer without events."""
 
 # The partners proposed to each node: the most active lately, and the best by the self-regression.
 _ACTIVE_PROPOSALS = 40

@@ -12,7 +12,7 @@ those to it, the core's block is G = (C − i(I + BᵀB))⁻¹. Then R_uv = f_u�
     in the core        a unit vector       1/√Γ_uu
     outside the core   its row of B        −i/√Γ_uu
 
-and outside the core R_uu gains i/Γ_uu.
+and outside the core R_uu has the further term i/Γ_uu.
 """
 
 from typing import Any, NamedTuple
@@ -107,8 +107,8 @@ class Resolvent:
                 within_core.as_matrix(core_size, core_size), _without_empty_rows(to_core, core_size)
             )
             nodes = np.arange(n_nodes, dtype=np.int64)
-            gain_outside_core = (1j * ~core / damping).astype(np.complex64)
-            self.diagonal = self._through_core(nodes, nodes) + gain_outside_core
+            term_outside_core = (1j * ~core / damping).astype(np.complex64)
+            self.diagonal = self._through_core(nodes, nodes) + term_outside_core
 
     def packed(self) -> Floats | None:
         """Return what is slow to compute, as one float32 array, if it is worth saving.

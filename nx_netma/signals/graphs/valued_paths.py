@@ -10,7 +10,7 @@ from nx_netma.network import csr
 from nx_netma.runtime.arrays import Floats, Indices
 
 _MIN_STRENGTH = 1e-30
-"""Keeps the strength of an isolated node from being a divisor of zero."""
+"""Prevents a division by zero at an isolated node."""
 
 
 class PathSums(NamedTuple):

@@ -43,8 +43,8 @@ _MIN_RESIDUAL = 1e-6
 """The least value of 1 − s, which is positive but for rounding in single precision."""
 
 _CORE_BUDGETS = 6
-"""The *core* is the nodes that get a row. Its budget is so many of those for one layer's core,
-which is 15,000 nodes by default, since here one inverse serves all layers."""
+"""The *core* is the nodes that get a row. Its budget is this many times `Budget.core`, or 15,000
+nodes by default. It can be larger than one layer's core, since one inverse serves all layers."""
 
 _MAX_CORE = 1.5
 """The core of an updated network exceeds that budget by at most this factor."""
@@ -109,7 +109,7 @@ class JointRegression:
         covered = np.flatnonzero(has_column & (self._rows[nodes] != _OUTSIDE_CORE))
         rows = self._rows[nodes[covered]]
         columns = columns[covered]
-        own_entries = linked[covered]
+        own_entries = linked[covered]  # The unscaled y_u, which is 1 or 0.
 
         sums = self._inverse_sums(rows, columns)
         a = self._scales[columns] * sums
@@ -170,6 +170,7 @@ def _choose_core(prepared: Prepared, degrees: Indices) -> Indices:
     n_active = np.count_nonzero(degrees)
     busiest_first = np.argsort(-degrees, kind="stable")[:n_active]
     share = prepared.chosen("joint_core", lambda: _core_share(len(busiest_first), budget))
+    # The share may come from a saved file, so it is not trusted to be positive.
     size = round(min(abs(share) * len(busiest_first), _MAX_CORE * budget))
     return np.sort(busiest_first[:size])
 

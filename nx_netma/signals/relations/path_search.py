@@ -1,6 +1,6 @@
 """The typed paths from one node, listed depth first and merged by their body and end.
 
-`graphs.typed_paths` says what a body is, and which paths lie within a bound.
+`typed_paths` says what a body is, and which paths lie within a bound.
 """
 
 from typing import NamedTuple
@@ -38,7 +38,7 @@ def no_paths() -> Paths:
 
 @helper
 def scrambled(number: int) -> int:
-    """Return a hash of the number, which is not negative."""
+    """Return a hash of the number in 63 bits, so that it is never negative."""
     bits = np.uint64(number) * _HASH_MULTIPLIER
     mixed = bits ^ (bits >> _HASH_SHIFT)
     return np.int64(mixed >> np.uint64(1))  # type: ignore[return-value]

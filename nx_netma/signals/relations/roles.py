@@ -48,10 +48,9 @@ _PRIOR_NODES = 2
 _COUNT_FLOOR = 0.3
 """The floor of a degree and of a number of nodes: about a third of one."""
 
-_PREDICTION_FLOOR = 0.01
-_SHARE_FLOOR = 0.002
-_SQUARED_SHARE_FLOOR = 1e-4
-"""Predictions and shares are told apart down to 1%, and the mean share down to a fifth of that."""
+_PREDICTION_FLOOR = 0.01  # A prediction of 1%.
+_SHARE_FLOOR = 0.002  # A share of 1% in one of five other types.
+_SQUARED_SHARE_FLOOR = 1e-4  # A root mean square of 1%.
 
 _SCALE = 3
 """Multiplies the two features that lie between about 0 and 1."""
@@ -135,7 +134,7 @@ class Roles:
     def _share_with_one_more(self, degrees: Indices, arc_type: int, linked: Flags) -> Floats:
         """Return for each end the share of the other nodes with at least its degree that have more.
 
-        A node with d arcs counts as having gained one more at each of the d smaller degrees.
+        This estimates the chance that a node which is seen with so many arcs has another.
         """
         participant_degrees = self.participant_degrees(arc_type).astype(np.int64)
         n_with_exactly = np.bincount(participant_degrees, minlength=degrees.max(initial=0) + 2)

@@ -39,7 +39,8 @@ _MAX_LOAD = 0.7
 """The table doubles once this share of it is used. Linear probing slows sharply beyond that."""
 
 _SKIPPED_KEY_BITS = 20
-"""A key's bucket comes from the bits above these, since its lowest bit is always 1."""
+"""A key's bucket comes from the bits above these. The lowest must be skipped, since it is always 1.
+Otherwise the number is arbitrary: it leaves 43 bits, which is more than any table needs."""
 
 _NO_ARC = -1
 

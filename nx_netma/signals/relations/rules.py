@@ -3,7 +3,7 @@
 Each body that joins the pair gives a rule (see `rule_counts`), whose confidence c is
 hits / (occurrences + 10), counted over the other pairs. The body's flow f is Σ Π 1/degree over the
 inner nodes of its paths, so it is less the busier those are. A *direct* body has one step: it is
-the pair's own link in another layer or direction. The columns are:
+the pair's own link in another layer or direction. All others are *longer*. The columns are:
 
     0–1   the log-odds of the best and the second-best c
     2–6   the log-odds of the best c among the bodies of one to five steps
@@ -53,14 +53,14 @@ _FLOORS = (
     1e-4,  # Σ c²·√f: a rule of 3%, through such a node.
     1e-3,  # The weighted mean c: the least confidence that the odds tell from none.
     1e-3,  # The mean c of the direct bodies: the same.
-    1e-3,  # The noisy-or for each body: the same.
+    1e-3,  # The noisy-or over the number of bodies: the same.
     1e-3,  # Σ f: one path through a node of degree 1,000.
     0.5,  # The direct bodies: half of one.
     0.5,  # The bodies of two steps: the same.
 )
 
 _MIN_FLOW = 1e-9
-"""Keeps the flow of a pair with no longer body from being a divisor of zero."""
+"""Prevents a division by zero for a pair that no body of two or more steps joins."""
 
 _FLAG_SCALE = 3
 """The value of the last column where it is not 0."""

@@ -33,7 +33,7 @@ _FLOORS = (
     1,  # Largest degree: the least that a neighbor can have.
     1,  # Smallest degree: the same.
     0.03,  # Clustering: about one triangle among nine neighbors.
-    1,  # WalkProposer: one walk.
+    1,  # Walks of three steps: one walk.
     0,  # Component: it holds at least the node itself.
 )
 
@@ -51,8 +51,8 @@ class _EndSums(NamedTuple):
     smallest_neighbor: Floats
     triangles: Floats
     onward_walks: Floats
-    """The walks of three steps, except those that are back at their start after two. These tell
-    nothing that the degree does not."""
+    """The walks of three steps, except those that are back at their start after two, whose number
+    is only the degree's square."""
     component_sizes: Indices
 
 

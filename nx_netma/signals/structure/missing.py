@@ -14,7 +14,7 @@ from nx_netma.signals.signal import Batch, Prepared, Signal
 
 
 def missing_shares(network: Network, layer: int) -> Floats:
-    """Return for each node the share of all nodes with which a pair of it is missing."""
+    """Return each node's number of partners in missing pairs, as a share of all nodes."""
     missing_either_way = network.space.undirected(network.missing[layer])
     return csr.degrees(missing_either_way) / max(network.space.n_nodes, 1)
 

@@ -29,7 +29,7 @@ _RIDGE = 2.5
 noise, and with much more it becomes a plain count of paths."""
 
 _MIN_RIDGE = 1e-30
-"""Added to the ridge, which must be positive even if a file says 0."""
+"""Added to the ridge's magnitude, so that it is positive whatever a saved file says."""
 
 _HUB_POWER = 0.35
 """A node's damping grows with this power of its degree. At 0 all nodes would count alike, and at
@@ -69,8 +69,8 @@ _PROPOSALS_BESIDE_WALKS = 25
 _PROPOSALS_WITHOUT_WALKS = 130
 
 _POOLS_OUTSIDE_CORE = 4
-"""Where the partners lie outside the core, only the busiest are scored: so many of the request's
-pools. This bounds the dense array of scores."""
+"""Where the partners lie outside the core, only the busiest are scored: this many times
+`Request.pool_size`. That bounds the dense array of scores."""
 
 
 class SelfRegression:
@@ -143,7 +143,8 @@ class SelfRegression:
     def propose(self, request: Request, n_proposals: float) -> Pairs:
         """Propose to each node the partners with the best predictions.
 
-        They come from the core. If it has none, it may be the side that asks.
+        Partners are taken from the core. Of two sides only one is in the core, so if that is the
+        side that asks, the busiest nodes of the other side are scored instead.
         """
         asking_slots, partner_slots = request.query.slots
         slots = asking_slots[request.nodes]
@@ -185,8 +186,11 @@ def eligible_slots(network: Network, degrees: Indices, budget: Budget, least: in
 
     def merit(side: slice) -> tuple[int, int]:
         descending = np.sort(degrees[side])[::-1]
-        return descending[:core_size].sum(), -eligible[side].sum()
+        n_links_in_core = descending[:core_size].sum()
+        n_eligible = eligible[side].sum()
+        return n_links_in_core, -n_eligible
 
+    # The first group pairs with the last, and so on inward. A single group has no other side.
     groups = network.space.groups()
     for index in range(len(groups) // 2):
         side = groups[index]
@@ -213,7 +217,10 @@ def core_share(network: Network, degrees: Indices, ranked: Indices, budget: Budg
 
 
 def core_of(network: Network, ranked: Indices, share: float, budget: Budget) -> Flags:
-    """Mark the first `share` of the `ranked` slots, but never more than a core may have."""
+    """Mark the first `share` of the `ranked` slots, but never more than a core may have.
+
+    The share may come from a saved file, so it is not trusted to be positive.
+    """
     size = min(round(abs(share) * len(ranked)), _MAX_CORE * budget.core)
     core = np.zeros(network.space.n_slots, bool)
     core[ranked[:size]] = True
