@@ -77,12 +77,17 @@ def _entry(heading: str, thing: Any, called_as: str | None = None) -> str:
     parts.append(description.strip())
     for title, text in zip(sections[::2], sections[1::2], strict=True):
         if title == "Examples":
-            parts.append(f"```text\n{text.strip()}\n```")
+            parts += map(_example, text.strip().split("\n\n"))
         else:
             fields = [_field(field) for field in _FIELD.finditer(text + "\n")]
             parts += [f"**{title}**", "\n".join(fields)]
     double_backticks = r"(?<!`)``(?!`)"
     return re.sub(double_backticks, "`", "\n\n".join(parts)) + "\n"
+
+
+def _example(paragraph: str) -> str:
+    """Set a paragraph of the examples as code, unless it is prose between them."""
+    return f"```text\n{paragraph}\n```" if paragraph.startswith(">>>") else paragraph
 
 
 def _signature(name: str, thing: Any) -> str:

@@ -1,4 +1,8 @@
-"""Link prediction for NetworkX and graph-tool: the probability of every link."""
+"""Link prediction for NetworkX, graph-tool and igraph: the probability of every link.
+
+Start with `fit`, which takes a graph or a table and returns a `Model`. Its methods give the
+probability of any pair, the likeliest missing links, and the reasons for them.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from datetime import timedelta
-from typing import Any, Literal, TypeVar, Unpack, overload
+from typing import Any, Literal, Protocol, TypeVar, Unpack, overload
 
 import networkx as nx
 
@@ -18,6 +18,12 @@ from .runtime import checks
 from .runtime.parallel import one_blas_thread
 
 Result = TypeVar("Result")
+
+
+class _OneGraph(Protocol):
+    """What the graphs of NetworkX, graph-tool and igraph have in common."""
+
+    def is_directed(self) -> bool: ...
 
 
 @refusing_unknown_options
@@ -58,6 +64,8 @@ def fit(
     weight : str or True, optional
         The edge attribute with the weights, or True for a matrix's values. Parallel edges add up,
         and an edge without it counts as the median. An edge of weight 0 or less is still a link.
+        Only the candidate `Neighborhood` uses weights and `features`, so neither goes with
+        `dimensions`.
     time : str or True, optional
         The edge attribute with a number, a date, an ISO 8601 string, or a list of these. Then p is
         the probability that the pair has an event within `horizon` of the last time. True says
@@ -71,11 +79,13 @@ def fit(
     dimensions : int or iterable of int, optional
         M averages ``LatentSpace(1)`` to ``LatentSpace(M)``; an iterable names the dimensions.
     candidates : iterable of Candidate, optional
-        Exactly these candidates. With neither this nor `dimensions`, a default set.
+        Exactly these candidates. With neither this nor `dimensions`, they are `Neighborhood()` and
+        several latent space models.
     estimator : {"ridge", "paper"}, default "ridge"
         "paper" is the method of the NetMA paper. Alone it means ``dimensions=8``.
     weighting : {"netma", "ecv", "equal"}, default "netma"
-        The best weights, all weight on the best candidate, or equal weights.
+        The weights with the least cross-validated error, all weight on the candidate with the
+        least, or equal weights.
     folds : int, default 5
         The number of folds.
     missing : iterable of pairs, or dict from layer to pairs, optional
@@ -130,17 +140,17 @@ def fit(
     return Model(fit_job(prepare(G, options)))
 
 
-# The result has the form in which the layers were given. That of snapshots depends on their items.
-# The last case is any single graph, of whichever library, so it overlaps those before it.
+# The result has the form in which the layers were given; that of snapshots depends on their items.
+# The last case is a matrix or a table, whose types are too many to list, so it overlaps the others.
 @overload
 def link_prediction(
-    G: Any,
+    G: _OneGraph,
     ebunch: Bunch | None = None,
     *,
-    time: Literal[True],
-    layers: Hashable = None,
+    layers: None = None,
+    time: Hashable = None,
     **options: Unpack[CommonOptions],
-) -> Any: ...
+) -> Iterator[Triple]: ...
 @overload
 def link_prediction(  # type: ignore[overload-overlap]
     G: Any,
@@ -159,6 +169,15 @@ def link_prediction(  # type: ignore[overload-overlap]
     time: Hashable = None,
     **options: Unpack[CommonOptions],
 ) -> dict[str, Iterator[Triple]]: ...
+@overload
+def link_prediction(
+    G: list[Any] | tuple[Any, ...],
+    ebunch: Bunch | None = None,
+    *,
+    time: Literal[True],
+    layers: None = None,
+    **options: Unpack[CommonOptions],
+) -> Any: ...
 @overload
 def link_prediction(  # type: ignore[overload-overlap]
     G: list[Any] | tuple[Any, ...],
@@ -187,7 +206,7 @@ def link_prediction(
     G : graph, table, or list or mapping of graphs
         As for `fit`.
     ebunch : iterable of pairs, optional
-        The pairs to score. By default these are all that are not known to be linked.
+        The pairs to score. By default these are all that can be linked, and are not known to be.
     **options
         Those of `fit`.
 
@@ -195,7 +214,7 @@ def link_prediction(
     -------
     iterator of (u, v, p)
         p is the probability that u and v are linked. With layers, the result is a list with an
-        iterator for each, or a dict if they are given by name.
+        iterator for each, or a dict if `G` is a mapping or `layers` is given.
 
     Examples
     --------
@@ -220,7 +239,7 @@ def annotate(G: Any, ebunch: Bunch | None = None, *, k: int = 0, **options: Unpa
     ebunch : iterable of pairs, optional
         Pairs to add as edges.
     k : int, default 0
-        How many of the likeliest pairs that `G` lacks to add as edges.
+        How many of the likeliest pairs that `G` lacks to add as edges. They may overlap `ebunch`.
     **options
         Those of `fit`.
 
@@ -228,8 +247,8 @@ def annotate(G: Any, ebunch: Bunch | None = None, *, k: int = 0, **options: Unpa
     -------
     graph
         It has the attributes that `Model.annotate` describes. With layers, the result is a list
-        with a graph for each, or a dict if they are given by name. With snapshots it is a copy of
-        the last one.
+        with a graph for each, or a dict if `G` is a mapping or `layers` is given. With snapshots it
+        is a copy of the last one.
 
     Examples
     --------

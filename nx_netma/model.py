@@ -43,7 +43,7 @@ class Model:
         self._nodes = fitted.nodes.after_fit()
 
     @property
-    def nodes(self) -> list[Hashable]:
+    def nodes(self) -> list[Any]:
         """The labels, in the order of ``list(G)``; with layers, in order of first appearance."""
         return list(self._nodes.labels)
 
@@ -67,7 +67,7 @@ class Model:
         """Each covariate's β, in log-odds per unit, as in `summary`; computed on first use."""
         return coefficients_of(self._fitted)
 
-    def nodes_of(self, kind: Hashable) -> list[Hashable]:
+    def nodes_of(self, kind: Hashable) -> list[Any]:
         """Return the nodes of one kind, or of one side.
 
         Parameters
@@ -121,8 +121,8 @@ class Model:
         Parameters
         ----------
         ebunch : iterable of pairs, optional
-            The pairs to score. By default these are all that are not known to be linked, once each
-            and in a stable order.
+            The pairs to score. By default these are all that can be linked and are not known to be,
+            once each and in a stable order.
         layer : str or int, optional
             The name or the index of the layer. A model of several layers needs it.
 
@@ -224,13 +224,14 @@ class Model:
         node : node, optional
             The node whose pairs to rank. By default all pairs are ranked.
         among, exclude : iterable of nodes, optional
-            The nodes that may be suggested, and those that may not. They apply to the partner with
-            `node`, and to both ends without. Then a side or a kind that has no node in `among` is
-            unrestricted.
+            The nodes that may be suggested, and those that may not. With `node`, they restrict its
+            partners. Without it they restrict both ends, except on a side or a kind of which
+            `among` names no node.
         incoming : bool, default False
             Whether to rank the arcs into `node`. They are still given from u to v.
         known : bool, default False
-            Whether pairs that are already linked are ranked too.
+            Whether pairs that are already linked are ranked too. With `time`, these are the pairs
+            with an earlier event.
         layer : str or int, optional
             The name or the index of the layer. A model of several layers needs it.
 
@@ -280,18 +281,20 @@ class Model:
             The nodes that get a list. By default all do, or those that a mapping `among` names.
         among, exclude : iterable of nodes, or mapping from a node to such, optional
             The partners that may be suggested, and those that may not. A mapping gives each node
-            its own.
+            its own, and leaves a node that it lacks unrestricted.
         incoming : bool, default False
             Whether to rank the arcs into each node. They are still given from u to v.
         known : bool, default False
-            Whether pairs that are already linked are ranked too.
+            Whether pairs that are already linked are ranked too. With `time`, these are the pairs
+            with an earlier event.
         layer : str or int, optional
             The name or the index of the layer. A model of several layers needs it.
 
         Returns
         -------
         dict from node to list of (u, v, p)
-            Each list is as from `top_k`. The dict's method `to_frame` makes one DataFrame of all.
+            Each list has the pairs that `top_k` would give. The dict's method `to_frame` makes one
+            DataFrame of them all.
 
         Examples
         --------
@@ -314,7 +317,7 @@ class Model:
         among: Iterable[Hashable] | None = None,
         exclude: Iterable[Hashable] | None = None,
         layer: LayerKey = None,
-    ) -> list[tuple[Hashable, float]]:
+    ) -> list[tuple[Any, float]]:
         """Return the `k` likeliest further partners of a new node, such as a shop's visitor.
 
         It changes no model, and several threads may call it at once. It uses the links of one layer
@@ -324,6 +327,7 @@ class Model:
         ----------
         nodes : iterable of nodes
             The new node's partners so far. Those that the graph lacks are ignored, with a warning.
+            If it lacks them all, `nx.NodeNotFound` is raised.
         k : int, default 10
             How many partners to return, at most.
         among, exclude : iterable of nodes, optional
@@ -349,7 +353,7 @@ class Model:
 
     def similar(
         self, node: Hashable, k: int = 10, *, layer: LayerKey = None
-    ) -> list[tuple[Hashable, float]]:
+    ) -> list[tuple[Any, float]]:
         """Return the `k` nodes of the same kind that are most like `node`.
 
         Parameters
@@ -393,6 +397,11 @@ class Model:
         -------
         Explanation
             It prints as one sentence for each reason.
+
+        Raises
+        ------
+        ValueError
+            If the two cannot be linked, as two nodes of one side cannot.
 
         Examples
         --------
@@ -503,7 +512,8 @@ class Model:
         ebunch : iterable of pairs, optional
             Pairs to add as edges.
         k : int, default 0
-            How many of the likeliest pairs that `G` lacks to add as edges.
+            How many of the likeliest pairs that `G` lacks to add as edges. They may overlap
+            `ebunch`, and bring nodes of the model that `G` lacks.
         layer : str or int, optional
             The name or the index of the layer. A model of several layers needs it.
 
@@ -525,10 +535,11 @@ class Model:
         k = checks.integer("k", k, 0)
         return annotated(self._fitted, G, pairs, k, self._layer(layer))
 
-    def embedding(self, dimension: int = 2, *, layer: LayerKey = None) -> dict[Hashable, Floats]:
+    def embedding(self, dimension: int = 2, *, layer: LayerKey = None) -> dict[Any, Floats]:
         """Return a position for each node, usable as `pos` in ``nx.draw``.
 
-        These are the leading axes of the latent candidates' weighted inner products.
+        These are the leading axes of the latent candidates' weighted inner products. So a model
+        whose candidates were chosen by hand needs a `LatentSpace` among them.
 
         Parameters
         ----------
@@ -559,7 +570,7 @@ class Model:
         Parameters
         ----------
         weighting : {"netma", "ecv", "equal"}
-            The best weights, all weight on the best candidate, or equal weights.
+            As for `fit`.
 
         Returns
         -------
@@ -651,6 +662,8 @@ def load(path: str | os.PathLike[str]) -> Model:
     ------
     ValueError
         If the file is damaged, is not a model, or has a newer format.
+    OSError
+        If it cannot be opened.
 
     Examples
     --------

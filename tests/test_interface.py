@@ -21,7 +21,7 @@ reveal_type(nm.link_prediction(A))
 reveal_type(nm.link_prediction([A, A]))
 reveal_type(nm.link_prediction({"likes": A}))
 reveal_type(nm.link_prediction("triples.csv", layers="relation"))
-nm.fit(A, weighting="ecv", estimator="paper").reweight("equal")
+sorted(nm.fit(A, weighting="ecv", estimator="paper").reweight("equal").nodes)
 nm.fit(A, weighting="ecvv")
 nm.link_prediction(A, weighting="ecvv")
 nm.evaluate(A, estimator="papers")
@@ -63,6 +63,6 @@ def test_mypy_knows_the_results_and_refuses_misspelled_words(monkeypatch, tmp_pa
     lines = report.replace("builtins.", "").replace("typing.", "").splitlines()
     revealed = [line.split('"')[1] for line in lines if "Revealed type" in line]
     refused = set(map(int, re.findall(r":(\d+): error:", report)))
-    triples = "Iterator[tuple[Hashable, Hashable, float]]"
+    triples = "Iterator[tuple[Any, Any, float]]"
     assert revealed == [triples, f"list[{triples}]", *2 * [f"dict[str, {triples}]"]]
     assert refused == {9, 10, 11, 12, 13}

@@ -45,9 +45,7 @@ def reading(data: Path) -> str:
                 ours = _seconds(partial(nm.read, given))
                 theirs = _seconds(partial(with_pandas, given, kind))
                 rows.append([f"{count:,}", name, ours, theirs, ours / theirs])
-    return table(
-        "Reading", ["rows", "from", "`nm.read` s", "pandas and NetworkX s", "ratio"], rows
-    )
+    return table("Reading", ["rows", "from", "`nm.read` s", "pandas and NetworkX s", "ratio"], rows)
 
 
 def evidence(data: Path) -> str:

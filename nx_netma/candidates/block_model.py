@@ -99,7 +99,7 @@ class BlockModel:
     ----------
     blocks : int
         The number of blocks, at most 1,000.
-    degree_corrected : bool
+    degree_corrected : bool, default True
         Whether θ follows the degree. Otherwise θ = 1.
 
     Examples

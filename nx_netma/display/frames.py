@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from nx_netma.runtime import checks
 
-Triple: TypeAlias = tuple[Hashable, Hashable, float]
-"""Two nodes, and the probability that they are linked."""
+Triple: TypeAlias = tuple[Any, Any, float]
+"""Two nodes, and the probability that they are linked. Only the caller knows the nodes' type."""
 
 Backend: TypeAlias = Literal["pandas", "polars"]
 
@@ -88,7 +88,7 @@ class Ranking(list[Triple]):
         return frame_of(self._layout.columns(self), backend)
 
 
-class Lists(dict[Hashable, list[Triple]]):
+class Lists(dict[Any, list[Triple]]):
     """A dict from each node to its list of ``(u, v, p)``."""
 
     def __init__(self, lists: Any = (), layout: Layout | None = None) -> None:

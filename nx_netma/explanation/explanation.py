@@ -1,7 +1,7 @@
 """What `Model.explain` returns, and how it is printed."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Any
 
 from scipy.special import expit
 
@@ -51,12 +51,12 @@ class Explanation:
     True
     """
 
-    u: Hashable
-    v: Hashable
+    u: Any
+    v: Any
     probability: float
     baseline: float
     reasons: dict[str, float]
-    paths: list[list[Hashable]]
+    paths: list[list[Any]]
     _doubt: str = field(default="", compare=False)
     """The last printed line, which says why a known link is doubted, if it is."""
 

@@ -36,15 +36,15 @@ class LatentSpace:
     ----------
     dimension : int or sequence of int
         The length of z, or one length for each layer.
-    estimator : {"ridge", "paper"}
+    estimator : {"ridge", "paper"}, default "ridge"
         "ridge" maximizes the likelihood of the observed pairs under a penalty. "paper" is the
         projected gradient descent of the NetMA paper, for undirected graphs without sides and of
         at most 10,000 nodes.
-    form : {"inner", "distance", "projection"}
+    form : {"inner", "distance", "projection"}, default "inner"
         "distance" puts −‖z_i − z_j‖ in the place of the inner product. "projection" puts
         z_i·z_j/‖z_j‖ there, from sender to receiver or from the first node's side to the other,
         and otherwise the mean of both orders.
-    ridge : float
+    ridge : float, default 1
         The constant c of the penalty c·√(mean degree)·‖Z‖²/2. The other forms get a tenth of it.
 
     Examples
