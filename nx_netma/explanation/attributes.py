@@ -165,6 +165,6 @@ def _features_of_node(fitted: FittedModel, node: int) -> dict[object, str]:
             columns = csr.row(field.values, node)
             terms = [field.terms[column] for column in columns[:MAX_LISTED]]
             values[field.name] = listed(terms, more=len(columns) > MAX_LISTED)
-        elif field.values.shape[1] == 1 and not np.isnan(field.values[node, 0]):
+        elif not field.terms and field.values.shape[1] == 1 and not np.isnan(field.values[node, 0]):
             values[field.name] = f"{field.values[node, 0]:.4g}"
     return values

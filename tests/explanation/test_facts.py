@@ -5,6 +5,7 @@ import re
 import pytest
 
 import nx_netma as nm
+from nx_netma.explanation.attributes import attributes_of_node
 from tests.worlds import World
 
 
@@ -75,3 +76,11 @@ def test_no_sentence_contradicts_the_graph(hasty, names):
                 checked += 1
     assert checked >= 100
     assert len(baselines) == 1
+
+
+def test_a_node_that_lacks_a_fields_only_term_is_not_said_to_have_zero():
+    G = nx.path_graph(4)
+    nx.set_node_attributes(G, {0: "red", 1: "red"}, "color")
+    fitted = nm.fit(G, features="color", folds=2)._fitted
+    assert attributes_of_node(fitted, 0) == ["color: red"]
+    assert attributes_of_node(fitted, 3) == []
