@@ -116,7 +116,7 @@ def evaluation(report: Evaluation, ax: "Axes | None" = None) -> "Axes":
     >>> report = nm.evaluate(nx.karate_club_graph(), dimensions=2, repeats=2)
     >>> ax = nm.plot.evaluation(report)
     >>> [half.get_title() for half in ax.figure.axes]
-    ['Ranking of the hidden pairs', 'ReliabilityBins']
+    ['Ranking of the hidden pairs', 'Calibration']
     """
     ax = axes_or_new(ax, EVALUATION_SIZE)
     right_ax = _split_off_right_half(ax)
@@ -187,6 +187,6 @@ def _draw_calibration(bins: ReliabilityBins, ax: "Axes") -> None:
         bottom_edge = np.full_like(without_links, lower_limit)
         ax.plot(without_links, bottom_edge, "v", color=BLUE, clip_on=False, label="no link found")
     limits = (lower_limit, _CALIBRATION_UPPER_LIMIT)
-    ax.set(xscale="log", yscale="log", xlim=limits, ylim=limits, title="ReliabilityBins")
+    ax.set(xscale="log", yscale="log", xlim=limits, ylim=limits, title="Calibration")
     ax.set(xlabel="predicted probability", ylabel="share of those pairs that are links")
     ax.legend(loc="upper left", frameon=False)
