@@ -4,7 +4,7 @@ from numbers import Number
 from typing import Any
 
 from nx_netma.display.text import counted
-from nx_netma.inputs.files.contents import Contents, Hints
+from nx_netma.inputs.files.contents import FileContents, Hints
 from nx_netma.inputs.files.graphs import attribute_names
 from nx_netma.inputs.files.tables import vocabulary
 from nx_netma.options import Options
@@ -15,7 +15,7 @@ _SAMPLED_LINKS = 1000
 _LAYER_COLUMNS = ("layer", "relation")
 
 
-def notes_on_columns(file: Contents, options: Options, hints: Hints) -> list[str]:
+def notes_on_columns(file: FileContents, options: Options, hints: Hints) -> list[str]:
     """Say what else the file holds and which flag would use it, and count weights of 0 or less."""
     columns = attribute_names(file)
     notes = []
@@ -36,7 +36,7 @@ def notes_on_columns(file: Contents, options: Options, hints: Hints) -> list[str
 
 
 def _suggested_flags(
-    file: Contents, columns: list[str], options: Options, hints: Hints
+    file: FileContents, columns: list[str], options: Options, hints: Hints
 ) -> list[str]:
     """Return each unused flag that suits a column, with the first such column, ready to type."""
     samples = {name: _sample(file, name) for name in columns}
@@ -52,7 +52,7 @@ def _suggested_flags(
     return [f"{flag} {_quoted(names[0])}" for flag, names in columns_by_flag.items() if names]
 
 
-def _sample(file: Contents, column: str) -> list[Any]:
+def _sample(file: FileContents, column: str) -> list[Any]:
     return [data[column] for _, _, data in file.links[:_SAMPLED_LINKS] if column in data]
 
 
@@ -74,6 +74,6 @@ def _quoted(column: str) -> str:
     return repr(column) if " " in column else column
 
 
-def _count_nonpositive(file: Contents, column: str) -> int:
+def _count_nonpositive(file: FileContents, column: str) -> int:
     weights = (data.get(column) for _, _, data in file.links)
     return sum(1 for weight in weights if isinstance(weight, int | float) and weight <= 0)

@@ -89,7 +89,7 @@ def _merged(
     # The XML formats make a key the edge's id, so keys must differ over the whole graph.
     keys = count()
     for layer, graph in layers.items():
-        kept_columns = loaded.files[layer].written if loaded.files else None
+        kept_columns = loaded.files[layer].exported_attributes if loaded.files else None
         for u, v, data in _distinct_edges(graph, kept_columns):
             if G.is_multigraph():
                 attributes = _scalars(data | {"layer": loaded.titles[layer]})
@@ -199,6 +199,7 @@ def _restore_gexf_drawing(G: nx.Graph, original: nx.Graph, node_names: dict[Hash
 
 def _with_gexf_ids(G: nx.Graph, loaded: LoadedLayers, node_names: dict[Hashable, str]) -> nx.Graph:
     """Return `G` with the ids of the GEXF file that it came from, if no two are the same."""
+    # The reader notes the name of a graph file's format.
     if not loaded.files or "gexf" not in loaded.files[0].notes:
         return G
     file_ids = loaded.files[0].ids

@@ -12,7 +12,7 @@ import networkx as nx
 
 from nx_netma.display.labels import Labels
 from nx_netma.inputs.encoders.features import MAX_QUANTITY_COLUMNS
-from nx_netma.inputs.files.contents import Contents, Hints
+from nx_netma.inputs.files.contents import FileContents, Hints
 from nx_netma.inputs.files.dispatch import errors_naming
 from nx_netma.inputs.files.graphs import (
     LoadedLayers,
@@ -29,7 +29,7 @@ from nx_netma.options import Options
 from .advice import notes_on_columns
 
 _MAX_CATEGORIES = 6
-"""A column of numbers with more distinct values than this is compared by difference. With fewer,
+"""A column of numbers with more distinct values than this is compared by difference. Otherwise
 the numbers are taken for the codes of categories."""
 
 
@@ -75,7 +75,7 @@ def read_inputs(arguments: Namespace, hints: Hints) -> Inputs:
         covariates = _requested_covariates(arguments.covariate, G)
     else:
         used_otherwise = (*features, "bipartite", arguments.kinds)
-        columns = [name for name in loaded.described if name not in used_otherwise]
+        columns = [name for name in loaded.node_table_columns if name not in used_otherwise]
         covariates = _default_covariates(columns, G)
     options = Options(
         weight=_edge_attribute(loaded, arguments.weight, "--weight"),
@@ -96,12 +96,12 @@ def read_inputs(arguments: Namespace, hints: Hints) -> Inputs:
     return Inputs(loaded, options, notes, has_layer_column=hints.layers is not None)
 
 
-def _example_file() -> tuple[str, Contents]:
+def _example_file() -> tuple[str, FileContents]:
     """Return the title and the contents of the network that is used without a FILE."""
     G = nx.les_miserables_graph()
     nodes: dict[Hashable, dict[str, Any]] = {node: {} for node in G}
     links = list(G.edges(data=True))
-    contents = Contents(nodes, links, directed=False, notes=["pass a FILE for your own"])
+    contents = FileContents(nodes, links, directed=False, notes=["pass a FILE for your own"])
     return "Les Miserables, from NetworkX", contents
 
 
@@ -161,7 +161,7 @@ def _requested_covariates(requests: list[str], G: nx.Graph) -> dict[str, str]:
         name, _, comparison = request.rpartition(":")
         if comparison not in WORDS:  # Any colon is part of the name.
             name = request
-            comparison = _default_comparison(_attribute_texts(G, name))
+            comparison = _default_comparison(attribute_texts(G, name))
         covariates[name] = comparison
         _convert_to_numbers(G, name, comparison)
     return covariates
@@ -171,7 +171,7 @@ def _default_covariates(columns: list[str], G: nx.Graph) -> dict[str, str]:
     """Return how to compare each of these columns of the node table that is worth comparing."""
     covariates = {}
     for name in columns:
-        texts = _attribute_texts(G, name)
+        texts = attribute_texts(G, name)
         is_unique = len(set(texts.values())) == len(texts)
         if is_unique and not _are_numbers(texts):
             continue  # It is a second name for each node.
@@ -194,13 +194,13 @@ def _convert_to_numbers(G: nx.Graph, name: str, comparison: str) -> None:
     """Turn an attribute into floats, in place, if its comparison needs numbers and it has them."""
     if comparison == "same":
         return
-    texts = _attribute_texts(G, name)
+    texts = attribute_texts(G, name)
     if _are_numbers(texts):
         for node, text in texts.items():
             G.nodes[node][name] = float(text.replace(",", "."))  # It may have a decimal comma.
 
 
-def _attribute_texts(G: nx.Graph, name: str) -> dict[Hashable, str]:
+def attribute_texts(G: nx.Graph, name: str) -> dict[Hashable, str]:
     """Return an attribute as text, for each node that has it."""
     return {node: str(data[name]) for node, data in G.nodes.items() if name in data}
 

@@ -50,10 +50,10 @@ class LinkTable:
             remaining = iter(answer)
             while links := list(islice(remaining, _ROWS_PER_PART)):
                 rows = self._rows(links, layer)
-                yield TextTable("", header, rows, len(name_titles), remarks=self._has_reasons)
+                yield TextTable("", header, rows, names=len(name_titles), remarks=self._has_reasons)
                 is_empty = False
         if is_empty:
-            yield TextTable("", header, [], len(name_titles))
+            yield TextTable("", header, [], names=len(name_titles))
 
     def _name_titles(self) -> list[str]:
         """Return the titles of the columns before the value."""

@@ -13,7 +13,12 @@ from nx_netma.display.tables import describe
 from nx_netma.inputs import Schema
 from nx_netma.inputs.files.contents import Hints
 from nx_netma.inputs.files.graphs import LoadedLayers
-from nx_netma.inputs.files.rereading import kept_hints, later_hints, relabel_as_in_model
+from nx_netma.inputs.files.rereading import (
+    columns_named_by,
+    kept_hints,
+    later_hints,
+    relabel_as_in_model,
+)
 from nx_netma.options import prepare, workers_for
 from nx_netma.prediction import FittedModel
 
@@ -105,16 +110,9 @@ def _source_of(fitted: FittedModel, loaded: LoadedLayers, notes: list[str]) -> M
 def _hints_for_update(arguments: Namespace, saved: FittedModel) -> Hints:
     """Return the hints of the flags, with whatever they leave open settled as in the fit."""
     schema = saved.schema
-    # An option that is True or None names no column.
-    reserved = tuple(
-        str(option)
-        for option in (schema.weight, schema.time)
-        if not isinstance(option, bool | None)
-    )
-    hints = replace(hints_of(arguments), reserved=reserved)
-    directed = saved.network.space.directed
-    two_sided = saved.network.space.side is not None
-    return later_hints(hints, schema, directed, two_sided)
+    hints = replace(hints_of(arguments), reserved=columns_named_by(schema.weight, schema.time))
+    space = saved.network.space
+    return later_hints(hints, schema, directed=space.directed, two_sided=space.side is not None)
 
 
 def _graphs_for_update(loaded: LoadedLayers, schema: Schema) -> Any:
@@ -149,7 +147,9 @@ def _graphs_from_model(fitted: FittedModel, output: str | None) -> LoadedLayers:
         graphs = [_graph_with_links(fitted, layer) for layer in range(len(layer_names))]
     else:
         graphs = [_graph_without_links(fitted, layer=0)]
-    return LoadedLayers(layers=graphs, files=[], titles=list(layer_names), notes=[], described=[])
+    return LoadedLayers(
+        layers=graphs, files=[], titles=list(layer_names), notes=[], node_table_columns=[]
+    )
 
 
 def _graph_without_links(fitted: FittedModel, layer: int) -> nx.Graph:

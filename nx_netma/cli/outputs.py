@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, BinaryIO
 
+from nx_netma.display.labels import FORMULA_STARTS
 from nx_netma.display.tables import TextTable
 from nx_netma.display.text import printable
 from nx_netma.inference.metrics import mean_and_error
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
 
     from nx_netma.evaluation.holdout import Evaluation
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
-"""A spreadsheet runs a cell that begins with one of these."""
 
 _DOTS_PER_INCH = 150
 """At matplotlib's default of 100, small labels are coarse. More would make larger files."""
@@ -84,7 +83,7 @@ def _as_csv(rows: Iterable[Sequence[str]]) -> str:
 def _escaped(cell: str) -> str:
     """Keep a spreadsheet from running a label as a formula, and a terminal from obeying it."""
     cell = printable(cell)
-    if cell.lstrip().startswith(_FORMULA_STARTS) and not is_number(cell):
+    if cell.lstrip().startswith(FORMULA_STARTS) and not is_number(cell):
         return f"'{cell}"
     return cell
 

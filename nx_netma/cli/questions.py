@@ -13,10 +13,10 @@ from nx_netma.model import Model
 from nx_netma.prediction import FittedModel, Triple
 from nx_netma.prediction.filters import read_filters
 
-from .inputs import hints_of
+from .inputs import attribute_texts, hints_of
 
-# How many links to give without --top: in a whole layer, and in the list of one node or basket.
-# The flag's help states both.
+# How many links to give without --top: in each list of --recommend, --basket and --similar, and
+# otherwise in each layer, even with --node. The flag's help states both numbers.
 _DEFAULT_LINKS_PER_LAYER = 20
 _DEFAULT_LINKS_PER_LIST = 10
 
@@ -50,16 +50,16 @@ class Question:
 
         self._node = None
         if arguments.node is not None:
-            self._node = self.labels.need(arguments.node)
+            self._node = self.labels.require(arguments.node)
         self._pairs = None
         if arguments.pairs:
             self._pairs = read_pairs(arguments.pairs, hints_of(arguments), self.labels)
         self._basket = [
-            self.labels.need(label, side=_SECOND_SIDE) for label in arguments.basket or ()
+            self.labels.require(label, side=_SECOND_SIDE) for label in arguments.basket or ()
         ]
         self._similar_to = None
         if arguments.similar is not None:
-            self._similar_to = self.labels.need(arguments.similar, side=_SECOND_SIDE)
+            self._similar_to = self.labels.require(arguments.similar, side=_SECOND_SIDE)
 
         self._among = self._read_filter("among", arguments.among, arguments.among_pairs, G)
         self._exclude = self._read_filter("exclude", arguments.exclude, arguments.exclude_pairs, G)
@@ -174,7 +174,7 @@ def _kind_named(text: str, kinds: tuple[Hashable, ...]) -> Hashable:
 
 def _nodes_with_attribute(G: nx.Graph, name: str, wanted: str, flag: str) -> list[Hashable]:
     """Return the nodes whose attribute `name` reads as `wanted`. There must be at least one."""
-    values = {node: str(data[name]) for node, data in G.nodes.items() if name in data}
+    values = attribute_texts(G, name)
     if not values:
         raise ValueError(
             f"--{flag}: no node has the attribute {name!r}; "

@@ -3,8 +3,11 @@
 from collections.abc import Hashable, Iterable
 from difflib import get_close_matches
 
-_GUARDED = ("'=", "'+", "'-", "'@")
-"""How the command writes a label that a spreadsheet would run as a formula."""
+FORMULA_STARTS = ("=", "+", "-", "@")
+"""A spreadsheet runs a cell that begins with one of these."""
+
+_ESCAPED_FORMULA_STARTS = tuple(f"'{start}" for start in FORMULA_STARTS)
+"""The command writes such a label after an apostrophe, and must find it again in that form."""
 
 _CLOSE_TO_LABEL = 0.6
 """How alike, from 0 to 1, a name must be to be suggested. This is difflib's default."""
@@ -39,11 +42,11 @@ class Labels:
             full_name = f"{self.titles[side]}:{text}"
             if full_name in self._nodes:
                 return self._nodes[full_name]
-        if text not in self._nodes and text.startswith(_GUARDED):
+        if text not in self._nodes and text.startswith(_ESCAPED_FORMULA_STARTS):
             return self.find(text[1:], side)
         return self._nodes.get(text)
 
-    def need(self, text: str, side: int = 0) -> Hashable:
+    def require(self, text: str, side: int = 0) -> Hashable:
         """Return the node, or raise an error that suggests the closest name."""
         node = self.find(text.strip(), side)
         if node is not None:

@@ -15,8 +15,8 @@ Baseline = Callable[[Indices, Indices], Floats]
 """From the rows and the columns of pairs to their scores."""
 
 _LIFETIME = 0.15
-"""The share of the events over which one fades by a factor e. It is fixed, as a simple rule's
-would be. Much shorter, only the last events would count; much longer, recency would not."""
+"""An event counts 1/e as much once this share of all events has followed it. It is fixed, as in any
+simple rule. Were it much smaller, only the last events would count; much larger, age would not."""
 
 
 def baselines_for(network: Network, layer: int, budget: Budget) -> dict[str, Baseline]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from nx_netma.display.text import counted
 from nx_netma.inputs import Nodes
-from nx_netma.inputs.links import for_each_layer
+from nx_netma.inputs.links import option_by_layer
 from nx_netma.network import Network, csr
 from nx_netma.network.history import Events
 from nx_netma.network.sampling import Sample
@@ -59,7 +59,7 @@ def given_links(
     names = job.schema.layers
     test_pairs = [
         _read_pairs(pairs if layer in layers else (), job, layer, "test")
-        for layer, pairs in enumerate(for_each_layer(test, "test", names))
+        for layer, pairs in enumerate(option_by_layer(test, "test", names))
     ]
     truth = _truth_of(job.network, test_pairs)
     training = _training_of(job.network, truth)
@@ -76,7 +76,7 @@ def given_links(
     if negatives is None:
         return replace(split, samples=_against_all_pairs(split, job, scored_layers, rng))
 
-    negatives_by_layer = for_each_layer(negatives, "negatives", names)
+    negatives_by_layer = option_by_layer(negatives, "negatives", names)
     samples = {}
     spans = {}
     for layer in scored_layers:

@@ -36,6 +36,7 @@ class GivenEdges(NamedTuple):
 
 def read_edges(given: GivenData, network: Network, schema: Schema) -> GivenEdges:
     """Return the edges of all layers and snapshots, except for loops and missing pairs."""
+    # With snapshots `time` is True, which names no attribute.
     attributes = [
         _NO_ATTRIBUTE if name is None or name is True else name
         for name in (schema.weight, schema.time)

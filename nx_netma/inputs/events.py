@@ -28,14 +28,14 @@ from .times import SNAPSHOT_CLOCK, read_horizon, read_times, warn_if_horizon_is_
 from .weights import read_weights
 
 
-def with_events(reading: LabeledNetwork, given: GivenData) -> LabeledNetwork:
-    """Return the reading with the links' weights and the history, as far as its schema has them.
+def with_events(labeled: LabeledNetwork, given: GivenData) -> LabeledNetwork:
+    """Return `labeled` with the links' weights and the history, as far as its schema has them.
 
     A fit learns the schema's clock and its usual weight here.
     """
-    nodes, network, schema = reading
+    nodes, network, schema = labeled
     if schema.weight is None and schema.time is None:
-        return reading
+        return labeled
     appended_to = _network_appended_to(given)
     if appended_to is not None and schema.clock is not None and schema.clock.origin is None:
         raise ValueError(
@@ -112,8 +112,8 @@ def _event_weights(
         return np.ones(n_events), schema
     is_fit = given.update is None
     has_repeated_links = n_events > sum(network.link_counts)
-    # Parallel edges need no attribute to add up, but any other name that no edge has is likely
-    # a slip.
+    # Without the attribute "weight", a link's weight is its number of edges, and an update's edges
+    # get the usual weight. Any other name that no edge has is likely misspelled.
     may_be_absent = schema.weight == "weight" and (has_repeated_links or not is_fit)
     weights = read_weights(edges.weights, event_counts, schema.weight, may_be_absent=may_be_absent)
     known = weights[~np.isnan(weights)]

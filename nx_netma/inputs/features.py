@@ -22,13 +22,13 @@ from .nodes import Nodes
 from .schema import LabeledNetwork
 
 
-def with_fields(reading: LabeledNetwork, given: GivenData) -> LabeledNetwork:
-    """Return the reading with the nodes' fields in its schema.
+def with_fields(labeled: LabeledNetwork, given: GivenData) -> LabeledNetwork:
+    """Return `labeled` with the nodes' fields in its schema.
 
     An update without the option reads the model's attributes again, if the graphs have them. It
     keeps the old values of a node that is given none.
     """
-    schema = reading.schema
+    schema = labeled.schema
     if given.features is None:
         attributes = schema.attributes
         option = [name for name in attributes if given.graphs.attribute(name)]
@@ -38,18 +38,18 @@ def with_fields(reading: LabeledNetwork, given: GivenData) -> LabeledNetwork:
     fields = _read_fields(option, given, fitted=schema.fields)
     if given.update is not None:
         fields = _updated_fields(schema.fields, fields, given.update.origins)
-    return reading.with_schema(attributes=attributes, fields=fields)
+    return labeled.with_schema(attributes=attributes, fields=fields)
 
 
-def with_vectors(reading: LabeledNetwork, given: GivenData) -> LabeledNetwork:
-    """Return the reading with its fields encoded as vectors, by an encoder that a fit learns."""
-    fields = reading.schema.fields
+def with_vectors(labeled: LabeledNetwork, given: GivenData) -> LabeledNetwork:
+    """Return `labeled` with its fields encoded as vectors, by an encoder that a fit learns."""
+    fields = labeled.schema.fields
     if given.update is None and fields:
-        reading = reading.with_schema(encoder=FeatureEncoder.fit(fields))
-    encoder = reading.schema.encoder
+        labeled = labeled.with_schema(encoder=FeatureEncoder.fit(fields))
+    encoder = labeled.schema.encoder
     if encoder is None:
-        return reading
-    return reading.with_network(vectors=encoder(fields))
+        return labeled
+    return labeled.with_network(vectors=encoder(fields))
 
 
 def _attribute_names(option: Any) -> tuple[str, ...]:

@@ -52,7 +52,7 @@ def read_links(given: GivenData) -> LinksAndMissing:
     return LinksAndMissing(links, missing, listed_missing=stated.listed)
 
 
-def for_each_layer(given: Any, what: str, names: tuple[str, ...]) -> list[Any]:
+def option_by_layer(given: Any, what: str, names: tuple[str, ...]) -> list[Any]:
     """Return the pairs that an option holds for each layer, still as labels.
 
     The option is None, one collection for all layers, or a mapping from some layers' names or
@@ -84,7 +84,7 @@ def _stated_pairs(given: GivenData) -> _StatedPairs:
 
 def _listed_pairs(given: GivenData) -> list[Pairs]:
     """Return the pairs that the option `missing` lists for each layer."""
-    collections = for_each_layer(given.missing, "missing", given.graphs.layer_names)
+    collections = option_by_layer(given.missing, "missing", given.graphs.layer_names)
     # Layers often share one collection, which is then walked only once.
     distinct = {id(collection): collection for collection in collections}
     pairs = {key: given.nodes.pairs(collection, "missing") for key, collection in distinct.items()}

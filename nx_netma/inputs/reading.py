@@ -85,7 +85,7 @@ def read_for_update(
 ) -> tuple[LabeledNetwork, Indices]:
     """Read the data of an update as that of the fit was read.
 
-    Return the new reading, and each node's place in the old one, or −1 for a new node. With
+    Return the new data, and each node's place in the old data, or −1 for a new node. With
     `append`, `G` holds only what is new. An option that is None carries over from the fit.
     """
     snapshots = old.schema.time is True
@@ -113,21 +113,21 @@ def _read_data(given: GivenData, schema: Schema) -> LabeledNetwork:
     kinds = read_kinds(given, csr.triples(pairs.links))
     network = network_of(given, pairs, kinds)
     network = replace(network, covariates=read_covariates(given, network.space))
-    reading = LabeledNetwork(
+    labeled = LabeledNetwork(
         given.nodes, network, replace(schema, missing=tuple(pairs.listed_missing))
     )
 
     # Events and fields do not depend on one another. Their order decides only which of two
     # errors or warnings the caller sees first.
     if given.update is None:
-        reading = with_fields(reading, given)
-        reading = with_events(reading, given)
+        labeled = with_fields(labeled, given)
+        labeled = with_events(labeled, given)
     else:
-        reading = reading.with_network(departed=departed_links(given.update))
-        reading = with_events(reading, given)
-        warn_if_most_is_forgotten(reading, given.update)
-        reading = with_fields(reading, given)
-    return with_vectors(reading, given)
+        labeled = labeled.with_network(departed=departed_links(given.update))
+        labeled = with_events(labeled, given)
+        warn_if_most_is_forgotten(labeled, given.update)
+        labeled = with_fields(labeled, given)
+    return with_vectors(labeled, given)
 
 
 def _checked_weight_and_time(weight: Any, time: Any, horizon: Any) -> tuple[Hashable, Hashable]:

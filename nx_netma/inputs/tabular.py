@@ -33,7 +33,7 @@ def graph_for_update(G: Any, nodes: Nodes, schema: Schema, directed: bool, sided
         return G
     from .files.rereading import read_later_table
 
-    return read_later_table(G, nodes, schema, directed=directed, sided=sided)
+    return read_later_table(G, nodes, schema, directed=directed, two_sided=sided)
 
 
 def _holds_a_table(G: Any) -> bool:

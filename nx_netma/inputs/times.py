@@ -18,7 +18,7 @@ from nx_netma.runtime import checks, flags
 from nx_netma.runtime.arrays import Floats
 from nx_netma.runtime.notices import warn
 
-FORMS = ("numbers", "dates", "digits", "steps")
+TIME_FORMS = ("numbers", "dates", "digits", "steps")
 """The forms of time. Digits are dates such as 20231101, and steps count snapshots."""
 
 _EPOCH = datetime(1970, 1, 1)
@@ -55,7 +55,7 @@ class Clock(NamedTuple):
     """
 
     form: str
-    """One of `FORMS`."""
+    """One of `TIME_FORMS`."""
     origin: float | None
     """None for a model that was saved without it. The next data then gives a new clock."""
     seconds: float = 0

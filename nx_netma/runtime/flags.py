@@ -30,6 +30,7 @@ MAX_LAYERS = 2000
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
 _HORIZON = re.compile(r"(?P<amount>\d{1,9}(?:\.\d*)?(?:e\d)?|\d+) ?(?P<unit>[a-z]*)")
+"""An amount such as 30, 1.5 or 1e6, and perhaps a unit. Only a whole number may be long."""
 _UNIT_SPELLINGS = {
     "seconds": ("s", "second", "seconds"),
     "minutes": ("m", "min", "minute", "minutes"),

@@ -17,11 +17,11 @@ from .notices import when_compiling
 
 Result = TypeVar("Result")
 
-_ATTEMPTS = 4
+_MAX_ATTEMPTS = 4
 """How often tasks are sent to a cluster that loses them, before the error is passed on."""
 
-_PATIENCE = 3.0
-"""Seconds of work before a progress bar appears unasked."""
+_BAR_DELAY = 3.0
+"""Seconds of work before a progress bar appears unasked, so that a quick fit shows none."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Workers:
         """Return ``[function(*task) for task in tasks]``. `local` keeps it in this process."""
         results: list[Result] = []
         with self.bar(title, len(tasks)) as advance, one_blas_thread():
-            for attempt in range(1, _ATTEMPTS + 1):
+            for attempt in range(1, _MAX_ATTEMPTS + 1):
                 watch = _Watch(advance)
                 remaining = tasks[len(results) :]
                 calls = [joblib.delayed(watch.run)(function, *task) for task in remaining]
@@ -53,7 +53,7 @@ class Workers:
                     break
                 except CancelledError:
                     # Dask reruns a lost worker's tasks, unless it had the only copy of their data.
-                    if attempt == _ATTEMPTS:
+                    if attempt == _MAX_ATTEMPTS:
                         raise
                 finally:
                     watch.stopped = True
@@ -68,7 +68,7 @@ class Workers:
         from tqdm import tqdm
 
         layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}"
-        delay = 0 if self.progress else _PATIENCE
+        delay = 0 if self.progress else _BAR_DELAY
         with tqdm(
             desc=title, total=total, delay=delay, leave=False, miniters=0, bar_format=layout
         ) as bar:

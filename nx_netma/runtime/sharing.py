@@ -9,6 +9,8 @@ Made = TypeVar("Made")
 
 @dataclass(eq=False)
 class Sharing:
+    """A base class for objects that keep whatever is computed from them through `once`."""
+
     _made: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def once(self, make: Callable[..., Made], *arguments: Hashable) -> Made:

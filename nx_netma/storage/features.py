@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from nx_netma.inputs.encoders.features import (
-    QUANTILES,
+    N_QUANTILES,
     CountEncoder,
     FeatureEncoder,
     FieldEncoder,
@@ -133,7 +133,7 @@ def _decode_field_encoder(reader: Reader, folder: str, field: Field) -> FieldEnc
     if encoder_type(field) is VectorEncoder:
         components, center = _decode_projection(reader, folder, width)
         return VectorEncoder(moments, components, center)
-    quantiles = reader.floats(f"{folder}/quantiles", "f8", width, QUANTILES)
+    quantiles = reader.floats(f"{folder}/quantiles", "f8", width, N_QUANTILES)
     return QuantityEncoder(moments, quantiles)
 
 

@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from nx_netma.budget import Budget
 from nx_netma.forecasting.calibration import Calibration
 from nx_netma.inputs.encoders.features import FeatureEncoder
+from nx_netma.inputs.times import Clock
 from nx_netma.network import Network, csr
 from nx_netma.network.covariates import MATRIX, SAME
 from nx_netma.network.kinds import Kinds
@@ -166,7 +167,7 @@ def _upgrade_history(reader: Reader) -> None:
     expected = checked_number(document["time"]["expected"], least=LEAST_POSITIVE)
     horizon = _time_taken_by_last_events(times, expected)
     document["schema"]["time"] = document["time"]["name"]
-    document["schema"]["clock"] = ["numbers", None, 0]  # Its origin and its unit are unknown.
+    document["schema"]["clock"] = Clock("numbers", origin=None)  # Its unit is unknown too.
     document["history"] = {
         "now": float(times[-1]),
         "horizon": horizon,

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from nx_netma.inputs import Schema
-from nx_netma.inputs.times import FORMS, Clock
+from nx_netma.inputs.times import TIME_FORMS, Clock
 from nx_netma.network import Network
 
 from . import labels, networks
@@ -73,7 +73,7 @@ def _decode_clock(stored: Any) -> Clock | None:
     if stored is None:
         return None
     form, origin, seconds = stored
-    require(form in FORMS, "its clock is unknown")
+    require(form in TIME_FORMS, "its clock is unknown")
     if origin is not None:
         checked_number(origin)  # It is kept as it is, since a float could round an integer.
     return Clock(form, origin, checked_number(seconds, least=0))

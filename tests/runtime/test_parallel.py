@@ -34,7 +34,7 @@ def test_progress_is_shown_when_asked_or_when_long_work_is_watched(miserables, c
         return "Fitting" in capsys.readouterr().err
 
     assert shown(progress=True)
-    monkeypatch.setattr(parallel, "_PATIENCE", 0)
+    monkeypatch.setattr(parallel, "_BAR_DELAY", 0)
     assert not shown()
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert shown()

@@ -24,7 +24,7 @@ MAX_QUANTITY_COLUMNS = 8
 """Up to this many columns of numbers are quantities of their own, such as an age or a price. More
 are taken for one vector, such as an embedding, whose single columns mean little."""
 
-QUANTILES = 64
+N_QUANTILES = 64
 """How many quantiles of a quantity are kept to rank later values. They are far finer than its
 bins."""
 
@@ -127,12 +127,12 @@ class QuantityEncoder(NamedTuple):
     moments: Floats
     """The columns' means and their standard deviations, in two rows."""
     quantiles: Floats
-    """For each column, a row with `QUANTILES` quantiles of its standardized values."""
+    """For each column, a row with `N_QUANTILES` quantiles of its standardized values."""
 
     @classmethod
     def fit(cls, values: Floats) -> "QuantityEncoder":
         moments = _moments(values)
-        levels = np.linspace(0, 1, QUANTILES)
+        levels = np.linspace(0, 1, N_QUANTILES)
         quantiles = []
         for column in _standardized(values, moments).T:
             known = column[~np.isnan(column)]

@@ -19,6 +19,9 @@ _MAX_DECLARED_NODES = 10_000_000
 _DECLARED_NODES_IN_ANY_FILE = 200_000
 _DECLARED_NODES_PER_CHARACTER = 50
 
+MAX_QUOTED_LENGTH = 200
+"""The characters of a parser's error that a message quotes. The error may hold the file's data."""
+
 
 @dataclass(frozen=True)
 class Hints:
@@ -44,7 +47,7 @@ class Hints:
 
 
 @dataclass
-class Contents:
+class FileContents:
     """One network, as a file has it."""
 
     nodes: dict[Hashable, dict[str, Any]]
@@ -54,32 +57,33 @@ class Contents:
     directed: bool
     notes: list[str]
     """How the file was understood, for the user to check."""
-    side: set[Hashable] | None = None
+    first_side: set[Hashable] | None = None
     """The nodes of the first side, if the network has two."""
     missing: list[Link] = field(default_factory=list)
     """The pairs whose state the file marks as unknown."""
-    attributes: dict[int, str] | None = None
-    """For a table, the edge attribute that each column became, by the column's number from 1."""
-    written: dict[str, str] | None = None
+    attribute_by_column: dict[int, str] | None = None
+    """The edge attribute that each column became, by the column's number from 1. It is None
+    unless the file has rows of links."""
+    exported_attributes: dict[str, str] | None = None
     """The edge attributes that an annotated graph keeps, with their names there. None is all."""
     ids: dict[Hashable, str] = field(default_factory=dict)
     """The file's id of each node that goes by another name."""
     doubts: list[str] = field(default_factory=list)
     """Other readings that are nearly as likely, each with the flag that settles it."""
-    layers: str | None = None
+    layer_attribute: str | None = None
     """The edge attribute that names the layers, where the format has them."""
     headers: tuple[str, ...] = ()
     """The headers of the two columns with the nodes, if these identify the columns."""
-    settled: dict[str, Any] = field(default_factory=dict)
+    settled_hints: dict[str, Any] = field(default_factory=dict)
     """The hints with which more rows of this table would be read in the same way."""
 
 
-NamedContents = tuple[str, Contents]
+NamedContents = tuple[str, FileContents]
 """A file's name, as messages give it, and what the file holds."""
 
 
 class FileError(ValueError):
-    """A file cannot be read. `dispatch.naming` adds the file's name and the line to the message."""
+    """A file cannot be read. `dispatch.errors_naming` adds the file's name and the line."""
 
     def __init__(self, message: str, line: int | None = None) -> None:
         super().__init__(message)

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from .contents import Contents, FileError, Hints
+from .contents import MAX_QUOTED_LENGTH, FileContents, FileError, Hints
 from .graph_formats.gdf import read_gdf
 from .graph_formats.gexf import read_gexf
 from .graph_formats.gml import read_gml
@@ -31,9 +31,10 @@ from .sources.workbooks import sheet_rows
 from .tables.adjacency_tables import read_adjacency_table
 from .tables.edge_lists import read_edge_rows, read_edge_table
 from .tables.lists import are_nominations, list_format_of, read_baskets, read_lists
+from .tables.matrix_cells import SAMPLE_ROWS
 from .tables.table import Table
 
-_GRAPH_READERS: dict[str, Callable[[Any, Hints, list[str]], Contents]] = {
+_GRAPH_READERS: dict[str, Callable[[Any, Hints, list[str]], FileContents]] = {
     "graphml": read_graphml,
     "gexf": read_gexf,
     "gml": read_gml,
@@ -49,19 +50,16 @@ _XML_FORMATS = ("graphml", "gexf")
 _BINARY_TABLE_SIGNATURES = (b"PK\x03\x04", b"PAR1", b"\xd0\xcf")
 """The first bytes of a zipped workbook, of Parquet and of an old Excel workbook."""
 
-_MAX_REASON_LENGTH = 200
-"""A parser's error may quote a whole line of the file, so a message cuts it to this length."""
 
 # To try a DataFrame as a matrix, every cell is turned into text. A long edge list is spared this
 # cost: it has too many rows, or its first column repeats a label within the first rows.
 _MAX_MATRIX_ROWS = 100_000
-_ROWS_CHECKED_FOR_REPEATS = 200
 
 _MULTIPLEX_WIDTH = 4
 """The cells in a row of a multiplex edge list: layer, node, node and weight."""
 
 
-def read_contents(given: Any, hints: Hints) -> Contents:
+def read_contents(given: Any, hints: Hints) -> FileContents:
     """Return the network in a path, an open file or a DataFrame."""
     notes: list[str] = []
     with errors_naming(given):
@@ -110,7 +108,7 @@ def rows_of(
     return split_rows(decode(source.data, encoding, notes), hints, notes)
 
 
-def _read_file(given: Any, hints: Hints, notes: list[str]) -> Contents:
+def _read_file(given: Any, hints: Hints, notes: list[str]) -> FileContents:
     source = unpacked(given, hints.sheet, LINK_FILE_NAMES, notes)
     if source.decoded:
         hints = replace(hints, encoding="utf-8")
@@ -154,7 +152,7 @@ def _basket_delimiter(data: bytes) -> str:
 
 def _read_graph_format(
     source: Source, file_format: str, hints: Hints, notes: list[str]
-) -> Contents:
+) -> FileContents:
     """Run the format's parser, and report whatever it stumbles over as a fault of the file."""
     notes.append(file_format)
     data: bytes | str
@@ -167,7 +165,7 @@ def _read_graph_format(
     except (FileError, MemoryError, ImportError):
         raise
     except Exception as error:  # A malformed file can cause any exception.
-        reason = _reason_for(error)[:_MAX_REASON_LENGTH]
+        reason = _reason_for(error)[:MAX_QUOTED_LENGTH]
         raise FileError(f"this is not valid {file_format} ({reason}); see --format") from None
 
 
@@ -180,7 +178,7 @@ def _reason_for(error: Exception) -> str:
 
 def _read_rows(
     rows: Rows, layout: str | None, file_name: str, hints: Hints, notes: list[str]
-) -> Contents:
+) -> FileContents:
     """Return the network in rows of text. `layout` is the format, as far as it is known."""
     if not hints.columns:  # To name the columns with the nodes is to say that rows are links.
         is_undecided = layout in (None, "workbook")
@@ -194,7 +192,7 @@ def _read_rows(
     if layout == "baskets":
         return read_baskets(rows, hints, notes)
     if layout in ("adjlist", "sif") and not hints.columns:
-        return read_lists(rows, hints, notes, related=layout == "sif")
+        return read_lists(rows, hints, notes, has_relations=layout == "sif")
     if _seems_multiplex(rows, file_name) and not hints.layers and not hints.columns:
         raise FileError(
             "its rows seem to be layer, node, node and weight; pass --layers 1 to read the layers, "
@@ -211,7 +209,7 @@ def _seems_multiplex(rows: Rows, file_name: str) -> bool:
     return all(cell.isdecimal() for cell in layer_and_nodes)
 
 
-def _read_typed_table(table: Table, hints: Hints, notes: list[str]) -> Contents:
+def _read_typed_table(table: Table, hints: Hints, notes: list[str]) -> FileContents:
     """Return the network in a DataFrame or Parquet, which is a matrix or else an edge list."""
     if len(table.columns) < 2:
         raise FileError("a link needs two nodes, but there are not two columns")
@@ -235,11 +233,11 @@ def _may_be_matrix(table: Table, hints: Hints) -> bool:
         return False
     if hints.format == "matrix" or len(table.columns) >= n_rows:
         return True
-    row_labels = table.columns[0][:_ROWS_CHECKED_FOR_REPEATS]
+    row_labels = table.columns[0][:SAMPLE_ROWS]
     return len(set(map(str, row_labels))) == len(row_labels)
 
 
-def _with_typed_labels(contents: Contents, typed_labels: dict[str, Any]) -> Contents:
+def _with_typed_labels(contents: FileContents, typed_labels: dict[str, Any]) -> FileContents:
     """Give back their types to the labels of a matrix that was read as text."""
 
     def typed(node: Any) -> Any:
@@ -253,5 +251,5 @@ def _with_typed_labels(contents: Contents, typed_labels: dict[str, Any]) -> Cont
         nodes={typed(node): data for node, data in contents.nodes.items()},
         links=[(typed(u), typed(v), data) for u, v, data in contents.links],
         missing=[(typed(u), typed(v), data) for u, v, data in contents.missing],
-        side=None if contents.side is None else set(map(typed, contents.side)),
+        first_side=None if contents.first_side is None else set(map(typed, contents.first_side)),
     )

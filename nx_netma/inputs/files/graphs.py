@@ -13,7 +13,7 @@ from nx_netma.display.labels import Labels
 from nx_netma.inputs.libraries.networkx_graphs import HEADERS, MISSING
 from nx_netma.runtime.flags import MAX_LAYERS, in_natural_order
 
-from .contents import Contents, FileError, Hints, Link, NamedContents
+from .contents import FileContents, FileError, Hints, Link, NamedContents
 from .dispatch import errors_naming, read_contents
 from .merged_nodes import MergedNodes, merge_nodes
 from .node_files import read_node_table, read_pairs
@@ -33,13 +33,13 @@ class LoadedLayers:
     """The layers of some files, with what the command tells and writes about them."""
 
     layers: list[nx.Graph]
-    files: list[Contents]
+    files: list[FileContents]
     """The file that each layer came from."""
     titles: list[str]
     """The name of each layer, for the user."""
     notes: list[str]
     """A line for each file, which says how it was understood."""
-    described: list[str]
+    node_table_columns: list[str]
     """The node attributes that came from the node table."""
     doubts: list[str] = field(default_factory=list)
     """Other readings that are nearly as likely, each with its file's name."""
@@ -88,19 +88,19 @@ def assemble(files: list[NamedContents], hints: Hints, nodes: Any, missing: Any)
         summaries.append(file_summary(file_name, file, graphs))
         doubts += file_doubts(file_name, file)
 
-    if not hints.layers and not origins[0].layers:
+    if not hints.layers and not origins[0].layer_attribute:
         titles = _without_folders(titles)
     return LoadedLayers(
         layers=layers,
         files=origins,
         titles=titles,
         notes=summaries + node_table.notes,
-        described=node_table.columns,
+        node_table_columns=node_table.columns,
         doubts=doubts,
     )
 
 
-def attribute_named(file: Contents, wanted: str, flag: str) -> str:
+def attribute_named(file: FileContents, wanted: str, flag: str) -> str:
     """Return the edge attribute with this name in any case, or of the column with this number.
 
     `flag` is the option that asked for it, which the error names if there is no such attribute.
@@ -111,7 +111,7 @@ def attribute_named(file: Contents, wanted: str, flag: str) -> str:
     for name in names:
         if name.casefold() == wanted.casefold():
             return name
-    by_column = file.attributes or {}
+    by_column = file.attribute_by_column or {}
     if wanted.isdecimal() and int(wanted) in by_column:
         return by_column[int(wanted)]
     listed = ", ".join(map(repr, names[:_MAX_LISTED_ATTRIBUTES])) or "none"
@@ -120,13 +120,13 @@ def attribute_named(file: Contents, wanted: str, flag: str) -> str:
     )
 
 
-def attribute_names(file: Contents) -> list[str]:
+def attribute_names(file: FileContents) -> list[str]:
     """Return the names of the links' attributes, in the order in which they first occur."""
-    if file.attributes is None:
+    if file.attribute_by_column is None:
         names = []
         links = file.links
     else:
-        names = list(file.attributes.values())
+        names = list(file.attribute_by_column.values())
         links = file.links[:_SAMPLED_TABLE_LINKS]
     names += [str(name) for _, _, data in links for name in data]
     return list(dict.fromkeys(names))
@@ -161,7 +161,7 @@ def _without_folders(paths: list[str]) -> list[str]:
     return names if len(set(names)) == len(names) else paths
 
 
-def _split_into_layers(file: Contents, hints: Hints) -> dict[str | None, Contents]:
+def _split_into_layers(file: FileContents, hints: Hints) -> dict[str | None, FileContents]:
     """Return the file's layers by name. A file without layers is one, whose name is None."""
     attribute = _layer_attribute(file, hints)
     if attribute is None:
@@ -179,7 +179,7 @@ def _split_into_layers(file: Contents, hints: Hints) -> dict[str | None, Content
             f"{attribute!r} has {n_layers:,} values, but there may be 1 to {MAX_LAYERS} layers"
         )
 
-    layers: dict[str | None, Contents] = {}
+    layers: dict[str | None, FileContents] = {}
     for name in in_natural_order(links_by_layer):
         # An unknown pair that names no layer is unknown in all of them.
         missing = [
@@ -189,18 +189,18 @@ def _split_into_layers(file: Contents, hints: Hints) -> dict[str | None, Content
     return layers
 
 
-def _layer_attribute(file: Contents, hints: Hints) -> str | None:
+def _layer_attribute(file: FileContents, hints: Hints) -> str | None:
     """Return the edge attribute whose values are the layers, or None if there are no layers."""
-    wanted = hints.layers or file.layers
+    wanted = hints.layers or file.layer_attribute
     if wanted is None:
         return None
-    if file.layers and wanted in ("relation", "layer"):
-        wanted = file.layers  # These words stand for whatever the format calls its layers.
+    if file.layer_attribute and wanted in ("relation", "layer"):
+        wanted = file.layer_attribute  # These words stand for whatever the format calls its layers.
     return attribute_named(file, wanted, "--layers")
 
 
 def _graph_of(
-    layer: Contents,
+    layer: FileContents,
     layer_name: str | None,
     nodes: dict[Hashable, dict[str, Any]],
     unknown_pairs: list[tuple[Hashable, Hashable]],
@@ -229,7 +229,7 @@ def _graph_of(
     return G
 
 
-def _attributes_can_be_keywords(file: Contents) -> bool:
+def _attributes_can_be_keywords(file: FileContents) -> bool:
     """Return whether a multigraph's `add_edge`, which has a keyword `key`, takes the attributes."""
     return all(name.isidentifier() and name != "key" for name in attribute_names(file))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from nx_netma.display.labels import is_sided
 
-from .contents import Contents, Hints, NamedContents
+from .contents import FileContents, Hints, NamedContents
 
 NodeAttributes = dict[Hashable, dict[str, Any]]
 
@@ -68,7 +68,7 @@ def merge_nodes(files: list[NamedContents], hints: Hints) -> MergedNodes:
         for data in attributes.values():
             data.pop("bipartite", None)
 
-    first_sides = [file.side for _, file in files if file.side is not None]
+    first_sides = [file.first_side for _, file in files if file.first_side is not None]
     if not first_sides:
         if hints.bipartite:
             _check_declared_sides(attributes)
@@ -93,7 +93,7 @@ def _check_links_join_sides(files: list[NamedContents], first_side: set[Hashable
     files_disagree = len(uses_titles) > 1
     for name, file in files:
         # The sides of a single table are its two columns, so its links need no check.
-        is_single_table = len(files) == 1 and file.attributes is not None
+        is_single_table = len(files) == 1 and file.attribute_by_column is not None
         if files_disagree or (not is_single_table and _has_link_within_a_side(file, first_side)):
             raise ValueError(
                 f"{name}: its links do not all run between the two sides; give the two kinds of "
@@ -101,5 +101,5 @@ def _check_links_join_sides(files: list[NamedContents], first_side: set[Hashable
             )
 
 
-def _has_link_within_a_side(file: Contents, first_side: set[Hashable]) -> bool:
+def _has_link_within_a_side(file: FileContents, first_side: set[Hashable]) -> bool:
     return any((u in first_side) == (v in first_side) for u, v, _ in file.links)

@@ -26,9 +26,7 @@ from .tables.headers import table_of
 from .tables.numbers import is_number
 from .tables.roles import find_ends
 from .tables.table import Table, is_total
-
-_ROWS_SEARCHED_FOR_HEADER = 20
-"""A node table's header must be among its first rows, which still allows for many titles."""
+from .tables.titles import MAX_TITLES
 
 _VALUES_PER_STRAY_TEXT = 15
 """A column seems meant for numbers if at most one in this many of its distinct values is text.
@@ -47,7 +45,7 @@ def read_pairs(given: Any, hints: Hints, labels: Labels) -> list[tuple[Hashable,
     with errors_naming(given):
         table = _open_table(given, hints, LINK_FILE_NAMES)
         if isinstance(table, Rows):
-            table = table_of(table, Hints(), labels, [])
+            table = table_of(table, Hints(), known_nodes=labels, notes=[])
         if not len(table.lines):
             return []
         firsts, seconds = checked_ends(table, _pair_columns(table, labels))
@@ -154,7 +152,7 @@ def _header_row(rows: Rows, labels: Labels) -> int:
     The other rows up there are titles, or headings that span several columns.
     """
     filled_cells = []
-    for row in rows.head(_ROWS_SEARCHED_FOR_HEADER):
+    for row in rows.head(MAX_TITLES):
         if _names_a_node(row, labels):
             break
         filled_cells.append(len(row) - row.count(""))
@@ -175,7 +173,7 @@ def _as_table(rows: Rows, *, has_header: bool) -> Table:
 
 def _refuse_cells_beyond(rows: Rows, *, width: int) -> None:
     filled_within = sum(rows.column(column) != "" for column in range(width))
-    is_too_long = rows.filled() > filled_within
+    is_too_long = rows.count_filled() > filled_within
     if is_too_long.any():
         line = rows.line(int(np.argmax(is_too_long)))
         raise FileError("the row has more cells than the header", line)
@@ -193,10 +191,8 @@ def _node_column(table: Table, labels: Labels, *, usual_side: int) -> _NodeColum
         side = labels.titles.index(header) if is_title else usual_side
         n_nodes = sum(labels.find(text, side) is not None for text in set(map(str, cells)))
         if n_nodes:
-            merits[_NodeColumn(column, side)] = (
-                n_nodes,
-                vocabulary.is_identifier(header) or is_title,
-            )
+            has_key_header = vocabulary.is_identifier(header) or is_title
+            merits[_NodeColumn(column, side)] = (n_nodes, has_key_header)
     if not merits:
         raise FileError("no column names any node of the network")
     return max(merits, key=merits.__getitem__)

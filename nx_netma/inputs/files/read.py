@@ -93,10 +93,10 @@ def read(source: Any, *, nodes: Any = None, missing: Any = None, **hints: Any) -
     """
     is_list = isinstance(source, list | tuple)
     sources = list(source) if is_list else [source]
-    side_files = [table for table in (nodes, missing) if table is not None]
-    if not sources and not side_files:
+    node_files = [table for table in (nodes, missing) if table is not None]
+    if not sources and not node_files:
         raise _unreadable(source)
-    for given in sources + side_files:
+    for given in sources + node_files:
         if not _is_readable(given):
             raise _unreadable(given)
     checked = checked_hints(hints)
@@ -105,7 +105,7 @@ def read(source: Any, *, nodes: Any = None, missing: Any = None, **hints: Any) -
         loaded = load_network(sources, checked, nodes, missing)
         doubts.extend(loaded.doubts)
 
-    if is_list or checked.layers is not None or loaded.files[0].layers is not None:
+    if is_list or checked.layers is not None or loaded.files[0].layer_attribute is not None:
         return loaded.layers
     return loaded.layers[0]
 

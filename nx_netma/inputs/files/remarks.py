@@ -7,10 +7,10 @@ import networkx as nx
 
 from nx_netma.display.text import counted
 
-from .contents import Contents
+from .contents import FileContents
 
 
-def file_summary(name: str, file: Contents, layers: list[nx.Graph]) -> str:
+def file_summary(name: str, file: FileContents, layers: list[nx.Graph]) -> str:
     """Return a line such as "calls.csv: 3 nodes, 2 links (split by commas; ignored 1 loop)"."""
     n_loops = sum(nx.number_of_selfloops(G) for G in layers)
     n_links = sum(_count_linked_pairs(G) for G in layers)
@@ -37,7 +37,7 @@ def node_table_summary(name: str, notes: list[str], *, n_nodes: int, n_unlinked:
     return summary
 
 
-def file_doubts(name: str, file: Contents) -> list[str]:
+def file_doubts(name: str, file: FileContents) -> list[str]:
     """Return the parser's doubts, and one more if two labels may be spellings of one node."""
     doubts = list(file.doubts)
     look_alikes = _look_alike_labels(file.nodes)

@@ -14,7 +14,7 @@ import networkx as nx
 from nx_netma.display.labels import Labels, is_sided
 from nx_netma.inputs import Nodes, Schema
 
-from .contents import Contents, Hints
+from .contents import FileContents, Hints
 from .dispatch import errors_naming
 from .graphs import LoadedLayers, attribute_named, load_network
 from .keyword_hints import checked_hints, messages_with_keywords
@@ -55,31 +55,34 @@ def read_first_table(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, An
     return _shaped_like(G, loaded.layers, loaded), kept_hints(first_file, hints)
 
 
-def read_later_table(G: Any, nodes: Nodes, schema: Schema, directed: bool, sided: bool) -> Any:
+def read_later_table(
+    G: Any, nodes: Nodes, schema: Schema, *, directed: bool, two_sided: bool
+) -> Any:
     """Return the graph in the table or tables `G`, read as the model's first table was."""
-    attributes = (schema.weight, schema.time, schema.layer_attribute)
-    reserved = tuple(str(attribute) for attribute in attributes if _is_name(attribute))
-    hints = later_hints(Hints(reserved=reserved), schema, directed=directed, sided=sided)
+    reserved = columns_named_by(schema.weight, schema.time, schema.layer_attribute)
+    hints = later_hints(Hints(reserved=reserved), schema, directed=directed, two_sided=two_sided)
     with messages_with_keywords():
         loaded = load_network(_sources_in(G), hints, nodes=None, missing=None)
     return _shaped_like(G, relabel_as_in_model(loaded.layers, nodes, schema), loaded)
 
 
-def kept_hints(file: Contents, hints: Hints) -> dict[str, Any]:
+def kept_hints(file: FileContents, hints: Hints) -> dict[str, Any]:
     """Return the hints that a model must keep to read more rows of this table."""
     given = {name: getattr(hints, name) for name in _KEPT_HINTS}
-    kept = given | file.settled
+    kept = given | file.settled_hints
     return {name: value for name, value in kept.items() if value is not None}
 
 
-def later_hints(given: Hints, schema: Schema, directed: bool, sided: bool) -> Hints:
+def later_hints(given: Hints, schema: Schema, *, directed: bool, two_sided: bool) -> Hints:
     """Return the `given` hints, with what they leave open settled as it was in the fit.
 
-    `directed` and `sided` say whether the model's network is directed and has two sides.
+    `directed` and `two_sided` say whether the model's network is directed and has two sides.
     """
     kept = {"columns": schema.headers or None} | dict(schema.hints)
     was_table = bool(schema.headers or schema.hints)
-    of_fit = replace(checked_hints(kept), directed=directed, bipartite=sided if was_table else None)
+    of_fit = replace(
+        checked_hints(kept), directed=directed, bipartite=two_sided if was_table else None
+    )
     left_open = {
         name: value for name, value in vars(of_fit).items() if getattr(given, name) is None
     }
@@ -140,12 +143,17 @@ def _converted(label: Any, label_types: set[type]) -> Hashable:
     return label
 
 
+def columns_named_by(*option_values: object) -> tuple[str, ...]:
+    """Return as text those of the options' values that name a column."""
+    return tuple(str(value) for value in option_values if _is_name(value))
+
+
 def _is_name(option_value: object) -> bool:
     """Return whether the value of an option names a column, as True, False and None do not."""
     return not isinstance(option_value, bool | None)
 
 
-def _attribute_for(option: str, column: str, file: Contents) -> str:
+def _attribute_for(option: str, column: str, file: FileContents) -> str:
     """Return the edge attribute that an option means by `column`."""
     if option == "weight" and column == "weight":
         return column  # It need not exist, since repeated rows add up without a column.
@@ -160,6 +168,6 @@ def _shaped_like(G: Any, graphs: list[nx.Graph], loaded: LoadedLayers) -> Any:
     """Return a list for a list of tables, a dict for a file with layers, and else one graph."""
     if isinstance(G, list | tuple):
         return graphs
-    if loaded.files[0].layers:
+    if loaded.files[0].layer_attribute:
         return dict(zip(loaded.titles, graphs, strict=True))
     return graphs[0]

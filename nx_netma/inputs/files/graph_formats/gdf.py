@@ -14,7 +14,7 @@ import re
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from nx_netma.inputs.files.contents import Contents, Hints, Link
+from nx_netma.inputs.files.contents import FileContents, Hints, Link
 
 from .labels import graph_contents
 
@@ -23,7 +23,7 @@ _SINGLE_QUOTED_CELL = re.compile(r"(^|,)\s*'", re.MULTILINE)
 _DEFAULT_TYPE = "VARCHAR"
 
 
-def read_gdf(text: str, hints: Hints, notes: list[str]) -> Contents:
+def read_gdf(text: str, hints: Hints, notes: list[str]) -> FileContents:
     _, node_table, edge_table = _TABLE_START.split(text)
     nodes: dict[Hashable, dict[str, Any]] = {
         node: data for [node], data in _rows(node_table, n_ids=1)

@@ -19,7 +19,7 @@ from collections.abc import Hashable
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from nx_netma.inputs.files.contents import Contents, Hints, Link
+from nx_netma.inputs.files.contents import FileContents, Hints, Link
 
 from .labels import graph_contents
 from .xml_documents import AttributeDeclarations, DeclaredAttribute, converter_for, parse_xml
@@ -31,7 +31,7 @@ _HEX_DIGITS = {"r": slice(1, 3), "g": slice(3, 5), "b": slice(5, 7)}
 """Where each channel stands in a color written as #rrggbb."""
 
 
-def read_gexf(data: bytes | str, hints: Hints, notes: list[str]) -> Contents:
+def read_gexf(data: bytes | str, hints: Hints, notes: list[str]) -> FileContents:
     graph = parse_xml(data).find("graph")
     if graph is None:
         raise ValueError("it has no graph")

@@ -14,12 +14,12 @@ import re
 
 import networkx as nx
 
-from nx_netma.inputs.files.contents import Contents, Hints
+from nx_netma.inputs.files.contents import FileContents, Hints
 
 from .labels import graph_contents
 
 
-def read_gml(text: str, hints: Hints, notes: list[str]) -> Contents:
+def read_gml(text: str, hints: Hints, notes: list[str]) -> FileContents:
     # NetworkX refuses a repeated edge unless the file declares a multigraph, and few files do.
     if not re.search(r"^\s*multigraph\s", text, re.MULTILINE):
         text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)

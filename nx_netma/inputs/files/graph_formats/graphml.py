@@ -17,13 +17,13 @@ from collections.abc import Hashable
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from nx_netma.inputs.files.contents import Contents, FileError, Hints, Link
+from nx_netma.inputs.files.contents import FileContents, FileError, Hints, Link
 
 from .labels import graph_contents
 from .xml_documents import AttributeDeclarations, DeclaredAttribute, converter_for, parse_xml
 
 
-def read_graphml(data: bytes | str, hints: Hints, notes: list[str]) -> Contents:
+def read_graphml(data: bytes | str, hints: Hints, notes: list[str]) -> FileContents:
     root = parse_xml(data)
     outer_default = _only_graph(root).get("edgedefault")
     if root.find(".//hyperedge") is not None:

@@ -26,7 +26,7 @@ from typing import Any
 
 import numpy as np
 
-from nx_netma.inputs.files.contents import Contents, FileError, Hints
+from nx_netma.inputs.files.contents import FileContents, FileError, Hints
 from nx_netma.inputs.files.tables.edge_lists import read_edge_table
 from nx_netma.inputs.files.tables.table import Table
 
@@ -35,7 +35,7 @@ from .node_link import JsonObject, read_node_link
 _NO_KNOWN_DIALECT = "it has neither nodes and edges, nor the partners of each node"
 
 
-def read_json(text: str, hints: Hints, notes: list[str]) -> Contents:
+def read_json(text: str, hints: Hints, notes: list[str]) -> FileContents:
     document = _parse_json(text)
     if isinstance(document, list):
         if document and _starts_cytoscape_cx(document[0]):

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from nx_netma.inputs.files.contents import Contents, FileError, Hints, Link, with_directions
+from nx_netma.inputs.files.contents import FileContents, FileError, Hints, Link, with_directions
 
 _NUMBERED_ID = re.compile(r"n?\d+(\.0)?(::n\d+)*")
 """An id that a program made up: 17, 17.0, n17, or n1::n7 in a nested graph."""
@@ -28,7 +28,7 @@ def graph_contents(
     *,
     named_by: str | None = None,
     directed_if_empty: bool = False,
-) -> Contents:
+) -> FileContents:
     """Return the contents of a graph file, with each node's id replaced by its label.
 
     `nodes` and `links` go by the file's ids, and an end that `nodes` lacks is added to it. `arcs`
@@ -55,7 +55,7 @@ def graph_contents(
     first_side = None if hints.bipartite is False else _first_side_by_type(nodes, links)
     if first_side is not None:
         notes.append("two sides, by the attribute 'type'")
-    return Contents(nodes, links, directed, notes, side=first_side, ids=replaced_ids)
+    return FileContents(nodes, links, directed, notes, first_side=first_side, ids=replaced_ids)
 
 
 def _labels(

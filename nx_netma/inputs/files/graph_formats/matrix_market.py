@@ -16,7 +16,7 @@ import io
 import re
 from typing import NamedTuple
 
-from nx_netma.inputs.files.contents import Contents, FileError, Hints, check_declared
+from nx_netma.inputs.files.contents import FileContents, FileError, Hints, check_declared
 from nx_netma.inputs.files.tables.adjacency_tables import matrix_contents, two_sided_contents
 
 _BANNER_START = re.compile(r"^%+\s*MatrixMarket", re.IGNORECASE)
@@ -38,7 +38,7 @@ class _MatrixMarketHeader(NamedTuple):
     symmetry: str
 
 
-def read_matrix_market(text: str, hints: Hints, notes: list[str]) -> Contents:
+def read_matrix_market(text: str, hints: Hints, notes: list[str]) -> FileContents:
     """Return a square matrix as an adjacency matrix, and any other as the links of two sides."""
     from scipy.io import mminfo, mmread
     from scipy.sparse import coo_array

@@ -18,7 +18,7 @@ Writers differ in nearly every detail:
 from collections.abc import Hashable
 from typing import Any
 
-from nx_netma.inputs.files.contents import Contents, FileError, Hints, Link
+from nx_netma.inputs.files.contents import FileContents, FileError, Hints, Link
 
 from .labels import graph_contents
 
@@ -28,7 +28,7 @@ _ID_KEYS = ("id", "key", "name", "label")
 """The keys that may hold a node's id, with the likeliest first."""
 
 
-def read_node_link(document: JsonObject, hints: Hints, notes: list[str]) -> Contents:
+def read_node_link(document: JsonObject, hints: Hints, notes: list[str]) -> FileContents:
     nodes = _node_objects(document)
     edges = _edge_objects(document, nodes)
     ends = _pop_ends(edges)

@@ -26,7 +26,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
-from nx_netma.inputs.files.contents import Contents, FileError, Hints, Link, check_declared
+from nx_netma.inputs.files.contents import FileContents, FileError, Hints, Link, check_declared
 from nx_netma.inputs.files.tables.numbers import is_number
 
 from .labels import graph_contents
@@ -39,7 +39,7 @@ _LINK_SECTIONS = ("edges", "arcs", "matrix", *_LIST_SECTIONS)
 _SKIPPED_SECTIONS = ("partition", "vector", "cluster", "permutation", "hierarchy")
 
 
-def read_pajek(text: str, hints: Hints, notes: list[str]) -> Contents:
+def read_pajek(text: str, hints: Hints, notes: list[str]) -> FileContents:
     parser = _PajekParser(file_size=len(text))
     parser.read(text)
     parser.drop_surplus_vertex()
@@ -57,7 +57,7 @@ def read_pajek(text: str, hints: Hints, notes: list[str]) -> Contents:
     for data in contents.nodes.values():
         data.pop("label", None)
     if 0 < parser.n_first_side < len(contents.nodes) and hints.bipartite is not False:
-        contents.side = set(list(contents.nodes)[: parser.n_first_side])
+        contents.first_side = set(list(contents.nodes)[: parser.n_first_side])
         notes.append("two sides")
     return contents
 

@@ -17,7 +17,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from nx_netma.inputs.files import contents
-from nx_netma.inputs.files.contents import Contents, Hints, Link, too_large
+from nx_netma.inputs.files.contents import FileContents, Hints, Link, too_large
 
 _Triple = tuple[Any, Any, Any]
 _CELLS_PER_TRIPLE = 3
@@ -29,7 +29,7 @@ _BASE = "file:///"
 """Stands before relative names while they are parsed, where rdflib would put the working folder."""
 
 
-def read_rdf(text: str, hints: Hints, notes: list[str]) -> Contents:
+def read_rdf(text: str, hints: Hints, notes: list[str]) -> FileContents:
     if find_spec("rdflib") is None:
         raise ImportError(
             'N-Triples and Turtle need the extra nx-netma[rdf]: run pip install ".[rdf]" in the '
@@ -54,13 +54,13 @@ def read_rdf(text: str, hints: Hints, notes: list[str]) -> Contents:
             v = labeler.label(rdf_object)
             nodes.setdefault(v, {})
             links.append((u, v, {"predicate": name}))
-    return Contents(
+    return FileContents(
         nodes,
         links,
         directed=hints.directed is not False,
         notes=notes,
-        attributes={_PREDICATE_COLUMN: "predicate"},
-        layers="predicate",
+        attribute_by_column={_PREDICATE_COLUMN: "predicate"},
+        layer_attribute="predicate",
     )
 
 

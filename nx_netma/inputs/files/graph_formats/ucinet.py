@@ -22,7 +22,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nx_netma.inputs.files.contents import MAX_CELLS, Contents, FileError, Hints, Link, too_large
+from nx_netma.inputs.files.contents import (
+    MAX_CELLS,
+    FileContents,
+    FileError,
+    Hints,
+    Link,
+    too_large,
+)
 from nx_netma.inputs.files.tables.adjacency_tables import matrix_contents, two_sided_contents
 from nx_netma.inputs.files.tables.sides import with_distinct_labels
 from nx_netma.runtime.arrays import Flags, Floats
@@ -66,7 +73,7 @@ class _DlNodes:
         return self.declared[int(word) - 1]
 
 
-def read_dl(text: str, hints: Hints, notes: list[str]) -> Contents:
+def read_dl(text: str, hints: Hints, notes: list[str]) -> FileContents:
     header_text, data = _DATA_HEADING.split(text, maxsplit=1)
     header = parse_header(header_text, file_size=len(text))
     if header.layout.startswith(("edgelist", "nodelist")):
@@ -80,7 +87,7 @@ def read_dl(text: str, hints: Hints, notes: list[str]) -> Contents:
     return _joined(layers, header.matrix_labels(), notes)
 
 
-def _joined(layers: list[Contents], names: list[str], notes: list[str]) -> Contents:
+def _joined(layers: list[FileContents], names: list[str], notes: list[str]) -> FileContents:
     """Return the layers as one network, in which each link's `relation` names its layer.
 
     If any layer is directed, the links of the others run both ways.
@@ -93,10 +100,14 @@ def _joined(layers: list[Contents], names: list[str], notes: list[str]) -> Conte
         if directed and not layer.directed:
             links += [(v, u, dict(data)) for u, v, data in named_links]
     nodes = {node: data for layer in layers for node, data in layer.nodes.items()}
-    return Contents(nodes, links, directed, notes, side=layers[0].side, layers="relation")
+    return FileContents(
+        nodes, links, directed, notes, first_side=layers[0].first_side, layer_attribute="relation"
+    )
 
 
-def _read_matrices(data: str, header: DlHeader, hints: Hints, notes: list[str]) -> list[Contents]:
+def _read_matrices(
+    data: str, header: DlHeader, hints: Hints, notes: list[str]
+) -> list[FileContents]:
     if header.n_rows * header.n_columns * header.n_matrices > MAX_CELLS:
         raise too_large()
     words = iter(split_words(data))
@@ -156,7 +167,7 @@ def _next_matrix(words: Iterator[str], header: DlHeader, is_listed: Flags) -> _D
     return _DlMatrix(row_labels, row_labels, values[:, column_order])
 
 
-def _read_lists(data: str, header: DlHeader, hints: Hints, notes: list[str]) -> list[Contents]:
+def _read_lists(data: str, header: DlHeader, hints: Hints, notes: list[str]) -> list[FileContents]:
     row_nodes = _nodes_of_lists(header.row_labels(), header)
     column_nodes = _nodes_of_lists(header.column_labels(), header)
     directed = not header.is_two_sided if hints.directed is None else hints.directed
@@ -180,7 +191,7 @@ def _read_lists(data: str, header: DlHeader, hints: Hints, notes: list[str]) -> 
             for u, v, weight in zip(first, second, listed.weights, strict=False)
         ]
         nodes: dict[Hashable, dict[str, Any]] = {label: {} for label in (*first, *second)}
-        layers.append(Contents(nodes, links, directed, notes, side=first_side))
+        layers.append(FileContents(nodes, links, directed, notes, first_side=first_side))
     return layers
 
 

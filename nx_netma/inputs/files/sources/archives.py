@@ -20,7 +20,7 @@ from typing import IO, Any, NamedTuple
 
 from nx_netma.display.text import listed
 from nx_netma.inputs.files import contents
-from nx_netma.inputs.files.contents import FileError, too_large
+from nx_netma.inputs.files.contents import MAX_QUOTED_LENGTH, FileError, too_large
 
 LINK_FILE_NAMES = re.compile(
     r"edge|link|ties|(^|/)out\.|\.(graphml|gexf|gml|net|mtx|sif)$", re.IGNORECASE
@@ -30,8 +30,6 @@ LINK_FILE_NAMES = re.compile(
 NODE_FILE_NAMES = re.compile(r"node|vert|attrib", re.IGNORECASE)
 """The usual names of a file or sheet that describes nodes."""
 
-MAX_QUOTED_LENGTH = 200
-"""The characters of a library's error that a message quotes. The error may hold the file's data."""
 
 _MAX_LISTED_PARTS = 8
 """The sheets or files that a message names. An archive can hold thousands."""
@@ -95,18 +93,18 @@ def name_of(source: Any) -> str:
 
 
 def unpacked(
-    source: Any, part: str | int | None, usual: re.Pattern[str], notes: list[str]
+    source: Any, part: str | int | None, usual_names: re.Pattern[str], notes: list[str]
 ) -> Source:
     """Read a path, an open file or "-" for standard input, and take off its wrappers.
 
     `part` names a member of an archive. Without it, the member must be the only one with data, or
-    the only one whose name matches `usual`.
+    the only one whose name matches `usual_names`.
     """
     file = _read_source(source)
     for _ in range(_MAX_NESTING):
         if len(file.data) > contents.MAX_BYTES:
             raise too_large()
-        inner = _unwrap(file, part, usual, notes)
+        inner = _unwrap(file, part, usual_names, notes)
         if inner is None:
             break
         file = inner
@@ -116,7 +114,7 @@ def unpacked(
 
 
 def choose_part(
-    names: Sequence[str], part: str | int | None, usual: re.Pattern[str], noun: str
+    names: Sequence[str], part: str | int | None, usual_names: re.Pattern[str], noun: str
 ) -> str:
     """Return the sheet or member that `part` names or numbers from 1, or else the obvious one.
 
@@ -129,7 +127,7 @@ def choose_part(
     elif len(names) == 1:
         matches = list(names)
     else:
-        matches = [name for name in names if usual.search(name)]
+        matches = [name for name in names if usual_names.search(name)]
     if len(matches) == 1:
         return matches[0]
     shown = [repr(name) for name in names[:_MAX_LISTED_PARTS]]
@@ -177,7 +175,7 @@ def _read_source(source: Any) -> Source:
 
 
 def _unwrap(
-    file: Source, part: str | int | None, usual: re.Pattern[str], notes: list[str]
+    file: Source, part: str | int | None, usual_names: re.Pattern[str], notes: list[str]
 ) -> Source | None:
     """Take off one compression or archive. Return None if there is none."""
     for compression in _COMPRESSIONS:
@@ -186,21 +184,21 @@ def _unwrap(
                 data = _read_within_limit(compression.open(io.BytesIO(file.data)))
             return file._replace(data=data, name=re.sub(r"\.(gz|bz2|xz)$", "", file.name))
     if file.data.startswith(_ZIP_SIGNATURES):
-        return _member_of_zip(file, part, usual, notes)
+        return _member_of_zip(file, part, usual_names, notes)
     if file.data.startswith(_TAR_SIGNATURE, _TAR_SIGNATURE_OFFSET):
-        return _member_of_tar(file, part, usual, notes)
+        return _member_of_tar(file, part, usual_names, notes)
     return None
 
 
 def _member_of_zip(
-    file: Source, part: str | int | None, usual: re.Pattern[str], notes: list[str]
+    file: Source, part: str | int | None, usual_names: re.Pattern[str], notes: list[str]
 ) -> Source | None:
     """Return the chosen member, or None if the whole archive is one document."""
     with reporting_damage("ZIP"), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
         names = [member.filename for member in archive.infolist() if not member.is_dir()]
         if _is_zipped_document(file.name, names):
             return None
-        name = _choose_member(names, part, usual, notes)
+        name = _choose_member(names, part, usual_names, notes)
         if archive.getinfo(name).file_size > contents.MAX_BYTES:
             raise too_large()
         return file._replace(data=_read_within_limit(archive.open(name)), name=name.lower())
@@ -214,19 +212,19 @@ def _is_zipped_document(name: str, members: list[str]) -> bool:
 
 
 def _member_of_tar(
-    file: Source, part: str | int | None, usual: re.Pattern[str], notes: list[str]
+    file: Source, part: str | int | None, usual_names: re.Pattern[str], notes: list[str]
 ) -> Source:
     with reporting_damage("tar"), tarfile.open(fileobj=io.BytesIO(file.data), mode="r:") as archive:
         names = [member.name for member in archive if member.isfile()]
-        name = _choose_member(names, part, usual, notes)
+        name = _choose_member(names, part, usual_names, notes)
         return file._replace(data=_read_within_limit(archive.extractfile(name)), name=name.lower())
 
 
 def _choose_member(
-    names: list[str], part: str | int | None, usual: re.Pattern[str], notes: list[str]
+    names: list[str], part: str | int | None, usual_names: re.Pattern[str], notes: list[str]
 ) -> str:
     data_files = [name for name in names if not _ACCOMPANYING_FILE.search(name)]
-    name = choose_part(data_files, part, usual, noun="file")
+    name = choose_part(data_files, part, usual_names, noun="file")
     notes.append(f"{name!r} in the archive")
     return name
 

@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from nx_netma.inputs.files import contents
-from nx_netma.inputs.files.contents import FileError, too_large
+from nx_netma.inputs.files.contents import MAX_QUOTED_LENGTH, FileError, too_large
 from nx_netma.inputs.files.tables.table import Table
 
-from .archives import MAX_QUOTED_LENGTH
 from .rows import Rows
 
 _BATCH_ROWS = 8192

@@ -73,7 +73,7 @@ class Rows:
             widths=width_array,
             lines=np.array(lines, np.int64),
         )
-        rows = rows.where(rows.filled() > 0)
+        rows = rows.where(rows.count_filled() > 0)
         while len(rows) and not rows.cells[rows.starts].any():
             rows = replace(rows, starts=rows.starts + 1, widths=rows.widths - 1)
         return rows
@@ -99,7 +99,7 @@ class Rows:
         final_blank = -1
         return self.cells[np.where(place < self.widths, self.starts + place, final_blank)]
 
-    def filled(self) -> Indices:
+    def count_filled(self) -> Indices:
         """Return the number of cells in each row that are not blank."""
         filled_before = np.append(0, np.cumsum(self.cells != ""))
         return filled_before[self.starts + self.widths] - filled_before[self.starts]

@@ -11,9 +11,9 @@ from string import ascii_uppercase
 from typing import Any
 
 from nx_netma.inputs.files import contents
-from nx_netma.inputs.files.contents import FileError, too_large
+from nx_netma.inputs.files.contents import MAX_QUOTED_LENGTH, FileError, too_large
 
-from .archives import MAX_QUOTED_LENGTH, choose_part, reporting_damage
+from .archives import choose_part, reporting_damage
 from .frames import require_tables_extra
 from .rows import Rows
 
@@ -32,12 +32,12 @@ _MAX_WHOLE_NUMBER = 1e17
 
 
 def sheet_rows(
-    data: bytes, part: str | int | None, usual: re.Pattern[str], notes: list[str]
+    data: bytes, part: str | int | None, usual_names: re.Pattern[str], notes: list[str]
 ) -> Rows:
     """Return the rows of the sheet that `part` names or numbers from 1.
 
     Without `part`, the sheet must be the only one with data, or the only one whose name matches
-    `usual`.
+    `usual_names`.
     """
     require_tables_extra("python_calamine")
     from python_calamine import CalamineWorkbook
@@ -50,7 +50,7 @@ def sheet_rows(
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
         if part is None:
             sheets = {name: sheet for name, sheet in sheets.items() if sheet.start}
-        name = choose_part(list(sheets), part, usual, noun="sheet")
+        name = choose_part(list(sheets), part, usual_names, noun="sheet")
         n_rows_above, _ = sheets[name].start or (0, 0)  # An empty sheet has no start.
         grid = sheets[name].to_python()
     except (FileError, KeyboardInterrupt, MemoryError):

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from nx_netma.inputs.files.contents import Contents, FileError, Hints, Link
+from nx_netma.inputs.files.contents import FileContents, FileError, Hints, Link
 from nx_netma.inputs.files.sources.rows import Row, Rows
 from nx_netma.runtime.arrays import Flags, Floats, Indices, Pairs
 
@@ -21,7 +21,7 @@ _MAX_STARTS = 5
 """The rows that are tried as a matrix's first. Each try may read the whole table."""
 
 
-def read_adjacency_table(rows: Rows, hints: Hints, notes: list[str]) -> Contents | None:
+def read_adjacency_table(rows: Rows, hints: Hints, notes: list[str]) -> FileContents | None:
     """Return the network in a matrix, or None if the table is not shaped like one."""
     forced = hints.format == "matrix"
     width = rows.usual_width()
@@ -76,7 +76,7 @@ def _nonzero_entries(matrix: Floats) -> tuple[Pairs, Floats]:
 
 def matrix_contents(
     labels: Sequence[Hashable], pairs: Pairs, values: Floats, hints: Hints, notes: list[str]
-) -> Contents:
+) -> FileContents:
     """Return the network of a square matrix that has these `values` at these `pairs`.
 
     NaN marks a missing pair, and the diagonal gives no links. Unless the hints say, the network is
@@ -93,7 +93,7 @@ def matrix_contents(
         is_link[is_link] = _once_per_pair(sources, targets, len(labels))
     links, missing = _links_and_missing(labels, labels, pairs, values, is_link)
     nodes: dict[Hashable, dict[str, object]] = {label: {} for label in labels}
-    return Contents(nodes, links, directed, notes, missing=missing, written={})
+    return FileContents(nodes, links, directed, notes, missing=missing, exported_attributes={})
 
 
 def _seems_directed(sources: Indices, targets: Indices, n_nodes: int) -> bool:
@@ -118,7 +118,7 @@ def two_sided_contents(
     values: Floats,
     hints: Hints,
     notes: list[str],
-) -> Contents:
+) -> FileContents:
     """Return the network of a matrix whose rows are the `first` side, and columns the `second`.
 
     It has these `values` at these `pairs`, and NaN marks a missing pair.
@@ -128,7 +128,15 @@ def two_sided_contents(
     links, missing = _links_and_missing(first, second, pairs, values, is_link)
     nodes: dict[Hashable, dict[str, object]] = {label: {} for label in (*first, *second)}
     directed = bool(hints.directed)
-    return Contents(nodes, links, directed, notes, side=set(first), missing=missing, written={})
+    return FileContents(
+        nodes,
+        links,
+        directed,
+        notes,
+        first_side=set(first),
+        missing=missing,
+        exported_attributes={},
+    )
 
 
 def _links_and_missing(

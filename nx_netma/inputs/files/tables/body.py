@@ -98,7 +98,7 @@ def _ends_in_totals(body: Rows) -> bool:
         return False
     if np.sum(body.cells == label) != 1:
         return False
-    cells_in_fullest_link = body.where(slice(-1)).filled().max()
+    cells_in_fullest_link = body.where(slice(-1)).count_filled().max()
     return bool(1 + len(amounts) < cells_in_fullest_link)
 
 

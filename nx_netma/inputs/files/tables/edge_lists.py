@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain, compress
 from typing import Any
 
-from nx_netma.inputs.files.contents import Contents, FileError, Hints, Link, with_directions
+from nx_netma.inputs.files.contents import FileContents, FileError, Hints, Link, with_directions
 from nx_netma.inputs.files.sources.rows import Rows
 
 from .attributes import add_networkx_dicts, attribute_dicts, name_attributes, note_ignored_columns
@@ -23,10 +23,10 @@ _KONECT_LINE = re.compile(r"%\s*(?P<structure>sym|asym|bip)\b")
 """The first line of KONECT's files says whether a network is undirected, directed or bipartite."""
 
 
-def read_edge_rows(rows: Rows, hints: Hints, notes: list[str]) -> Contents:
+def read_edge_rows(rows: Rows, hints: Hints, notes: list[str]) -> FileContents:
     """Return the network in rows of text, which may have titles, a header and comments."""
     hints = _with_konect_hints(rows, hints, notes)
-    table = table_of(rows, hints, known=None, notes=notes)
+    table = table_of(rows, hints, known_nodes=None, notes=notes)
     dicts = None
     if rows.networkx_dicts:
         dicts = [rows.networkx_dicts.get(line) for line in table.lines.tolist()]
@@ -38,7 +38,7 @@ def read_edge_rows(rows: Rows, hints: Hints, notes: list[str]) -> Contents:
 
 def read_edge_table(
     table: Table, hints: Hints, notes: list[str], dicts: Sequence[str | None] | None = None
-) -> Contents:
+) -> FileContents:
     """Return the network in a table with a link in each row.
 
     `dicts` holds for each row the text of any dict of attributes that NetworkX wrote after it.
@@ -52,7 +52,7 @@ def read_edge_table(
     if dicts is None:  # Otherwise the rows must stay as they are, to match their dicts.
         table = without_incomplete_rows(table, ends, doubts)
         table = with_one_link_per_row(table, ends, notes)
-    first, second, side = _read_ends(table, ends, hints, taken, notes, doubts)
+    first, second, first_side = _read_ends(table, ends, hints, taken, notes, doubts)
 
     states = link_states(table, ends, hints, taken)
     attribute_names = name_attributes(table, ends, hints)
@@ -66,18 +66,18 @@ def read_edge_table(
     links, directed = _with_gephi_directions(links, table, ends, states, hints)
     note_ignored_columns(table, {*ends, *attribute_names}, notes)
 
-    return Contents(
+    return FileContents(
         nodes={label: {} for label in set(chain(first, second))},
         links=links,
         directed=directed,
         notes=notes,
-        side=side,
+        first_side=first_side,
         missing=missing,
-        attributes={place + 1: name for place, name in attribute_names.items()},
-        written=_written_attributes(table, attribute_names),
+        attribute_by_column={place + 1: name for place, name in attribute_names.items()},
+        exported_attributes=_exported_attributes(table, attribute_names),
         doubts=doubts,
         headers=_names_of_ends(table, ends),
-        settled=_settled_hints(table, ends),
+        settled_hints=_settled_hints(table, ends),
     )
 
 
@@ -146,7 +146,7 @@ def _with_gephi_directions(
     return with_directions(links, are_directed, hints)
 
 
-def _written_attributes(table: Table, attribute_names: dict[int, str]) -> dict[str, str]:
+def _exported_attributes(table: Table, attribute_names: dict[int, str]) -> dict[str, str]:
     """Return what an annotated graph keeps: only the first column that the header calls weight."""
     for place, name in attribute_names.items():
         if table.name(place).casefold() == "weight":

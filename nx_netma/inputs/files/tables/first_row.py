@@ -47,12 +47,13 @@ def looks_like_header(
     if not _forms_of(labels).isdisjoint(_forms_of(cells_below)):
         return False  # Such as n17, among n1 and n2.
     if _hold_codes_of_one_form(below, ends):
-        return True  # The labels have another form, or the last test would have decided.
+        return True  # The labels have another form, or the test above would have decided.
     if _has_words_of_header(row, labels, is_node):
         return True
     if _has_attribute_of_link(row, is_node):
         return False
-    # Where no node occurs twice, it says nothing that these two do not.
+    # A label that occurs once suggests a header only where other labels recur. If the nodes are
+    # known, it is taken for a node that the network lacks.
     if nodes_are_known or len(set(cells_below)) == len(cells_below):
         return False
     raise FileError(

@@ -26,12 +26,14 @@ _MAX_COMMENTED_COLUMNS = 100
 """A wider comment is not tried as a header, since all pairs of its names would be compared."""
 
 
-def table_of(rows: Rows, hints: Hints, known: Container[str] | None, notes: list[str]) -> Table:
+def table_of(
+    rows: Rows, hints: Hints, known_nodes: Container[str] | None, notes: list[str]
+) -> Table:
     """Return the table in these rows, without whatever stands above and below its pairs.
 
-    `known` holds the network's nodes, if this table only refers to them.
+    `known_nodes` holds the network's nodes, if this table only refers to them.
     """
-    is_node = _node_test(rows, known)
+    is_node = _node_test(rows, known_nodes)
     if not hints.header:
         rows = without_sizes(rows, notes)
 
@@ -49,18 +51,19 @@ def table_of(rows: Rows, hints: Hints, known: Container[str] | None, notes: list
     commented_header = _header_in_comment(rows, hints)
     if commented_header:
         return table_of_body(commented_header, rows, hints, notes)
-    if hints.header or looks_like_header(rows, hints, is_node, nodes_are_known=known is not None):
+    nodes_are_known = known_nodes is not None
+    if hints.header or looks_like_header(rows, hints, is_node, nodes_are_known=nodes_are_known):
         return _table_under_first_row(rows, hints, notes)
     return table_of_body(None, rows, hints, notes)
 
 
-def _node_test(rows: Rows, known: Container[str] | None) -> NodeTest:
+def _node_test(rows: Rows, known_nodes: Container[str] | None) -> NodeTest:
     """Return a test of whether a cell in the first rows is a node.
 
-    Without `known` nodes, it is one if it occurs again, as the words of a title or header do not.
+    Without `known_nodes`, it is one if it occurs again, as the words of a title or header do not.
     """
-    if known is not None:
-        return lambda cell: bool(cell) and cell in known
+    if known_nodes is not None:
+        return lambda cell: bool(cell) and cell in known_nodes
     leading_cells = {cell for row in rows.head(MAX_TITLES + 1) for cell in row}
     counts = Counter(filter(leading_cells.__contains__, rows.cells))
     return lambda cell: bool(cell) and counts[cell] > 1

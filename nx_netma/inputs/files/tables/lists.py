@@ -9,7 +9,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from nx_netma.inputs.files.contents import Contents, FileError, Hints
+from nx_netma.inputs.files.contents import FileContents, FileError, Hints
 from nx_netma.inputs.files.sources.rows import Row, Rows
 
 from . import vocabulary
@@ -23,6 +23,8 @@ _TRIPLE_WIDTH = 3
 """A node, a relation and one partner."""
 
 _ENDS_OF_TRIPLE = EndPlaces(0, 2)
+_RELATION_COLUMN = 2
+"""The number from 1 by which a hint can name the relations of SIF."""
 
 # Headers such as Friend1, Friend2 and Friend3 need a stem of several letters, since n1, n2 and n3
 # may be nodes. And they must be three, since a pair of them are the ends of an edge list.
@@ -49,18 +51,18 @@ class _PartnerLists(NamedTuple):
     """Those that all links of the row have."""
 
 
-def read_lists(rows: Rows, hints: Hints, notes: list[str], *, related: bool) -> Contents:
-    """Return the network in adjacency lists, or with `related` in SIF."""
+def read_lists(rows: Rows, hints: Hints, notes: list[str], *, has_relations: bool) -> FileContents:
+    """Return the network in adjacency lists, or with `has_relations` in SIF."""
     if rows.networkx_dicts:
         raise FileError("this is a multiline adjacency list, which is not read; write an edge list")
     has_header = _has_header(rows) if hints.header is None else hints.header
     if has_header:
         rows = rows.after(1)
-    lists = _split_lists(rows, related=related)
-    notes.append("SIF" if related else "adjacency lists")
+    lists = _split_lists(rows, has_relations=has_relations)
+    notes.append("SIF" if has_relations else "adjacency lists")
     contents = _contents_of(lists, hints, notes, titles=("", ""))
-    if related:
-        contents.attributes = {2: "relation"}
+    if has_relations:
+        contents.attribute_by_column = {_RELATION_COLUMN: "relation"}
     if hints.bipartite is None:
         owners = [owner for owner, _, _ in contents.links]
         partners = [partner for _, partner, _ in contents.links]
@@ -72,7 +74,7 @@ def read_lists(rows: Rows, hints: Hints, notes: list[str], *, related: bool) -> 
     return contents
 
 
-def _split_lists(rows: Rows, *, related: bool) -> _PartnerLists:
+def _split_lists(rows: Rows, *, has_relations: bool) -> _PartnerLists:
     has_colons = _owners_end_in_colons(rows.head(_SAMPLE_ROWS))
     owners = []
     partner_lists = []
@@ -82,12 +84,12 @@ def _split_lists(rows: Rows, *, related: bool) -> _PartnerLists:
         filled = [cell for cell in cells if cell]
         if has_colons:
             owner = owner[:-1]
-        if not owner or (related and len(filled) == 1):
+        if not owner or (has_relations and len(filled) == 1):
             raise FileError(
                 "a row needs a node, and after a relation its partners", rows.line(index)
             )
         owners.append(owner)
-        if related and filled:
+        if has_relations and filled:
             attributes.append({"relation": filled[0]})
             partner_lists.append(filled[1:])
         else:
@@ -101,7 +103,7 @@ def _owners_end_in_colons(sample: list[Row]) -> bool:
     return all(row[0].endswith(":") for row in sample)
 
 
-def read_baskets(rows: Rows, hints: Hints, notes: list[str]) -> Contents:
+def read_baskets(rows: Rows, hints: Hints, notes: list[str]) -> FileContents:
     """Return the network in rows that each list the items of a basket, numbered from 1."""
     has_header = _are_numbered_names(rows[0]) if hints.header is None else hints.header
     if has_header:
@@ -117,21 +119,23 @@ def read_baskets(rows: Rows, hints: Hints, notes: list[str]) -> Contents:
 
 def _contents_of(
     lists: _PartnerLists, hints: Hints, notes: list[str], titles: tuple[str, str]
-) -> Contents:
+) -> FileContents:
     """Link each owner to its partners. `titles` tell two sides apart if they share labels."""
     owners, partner_lists, attributes = lists
     partners: Sequence[Hashable] = [label for labels in partner_lists for label in labels]
-    side = None
+    first_side = None
     if hints.bipartite:
         owners, partners = with_distinct_labels(owners, partners, titles, notes)
-        side = set(owners)
+        first_side = set(owners)
     row_of_link = [row for row, labels in enumerate(partner_lists) for _ in labels]
     links = [
         (owners[row], partner, dict(attributes[row]))
         for row, partner in zip(row_of_link, partners, strict=True)
     ]
     nodes: dict[Hashable, dict[str, Any]] = {label: {} for label in (*owners, *partners)}
-    return Contents(nodes, links, bool(hints.directed), notes, side=side, attributes={})
+    return FileContents(
+        nodes, links, bool(hints.directed), notes, first_side=first_side, attribute_by_column={}
+    )
 
 
 def _has_header(rows: Rows) -> bool:

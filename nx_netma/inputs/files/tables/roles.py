@@ -26,8 +26,8 @@ _PASSING_COST = 3
 _MAX_PASSING_COST = 9
 
 # What the names of a pair add. Usual names, such as source and target, outweigh every sign in the
-# cells except dates. Where a header has several such pairs, each scores a clear margin less than
-# the one before. Likely names, such as user and movie, outweigh shared labels.
+# cells except dates. Where a header has several such pairs, each trails the one before by more
+# than a clear margin. Likely names, such as user and movie, outweigh shared labels.
 _USUAL_NAMES_SCORE = 28.0
 _USUAL_NAMES_STEP = 3
 _LIKELY_NAMES_SCORE = 12.0

@@ -33,7 +33,6 @@ at least this share of rows in either order."""
 # The evidence of two numberings is added up. A weak sign needs a second sign to convince.
 _CONVINCING_SCORE = 4
 _WEAK_SCORE = 2
-_MANY_CHANCE_LOOPS_SCORE = 3
 _CONTRARY_LOOPS_SCORE = -5
 """It is enough that the highest numbers and ratings together do not convince."""
 
@@ -42,15 +41,15 @@ _CONTRARY_LOOPS_SCORE = -5
 _MIN_RATIO_OF_HIGHEST = 1.15
 _MIN_ROWS_TO_TRUST_HIGHEST = 500
 
-# The count of loops is compared with its expectation under chance. Beyond the noise of a count,
-# these allow for links that are not independent of the numbers.
+# The count of loops is compared with its expectation under chance. These are multiples of that
+# expectation: how far a count may be from it and still agree, and below and above what it
+# disagrees. They are loose, since links are not independent of their nodes' numbers. Each is
+# widened by one or two standard deviations of the count.
 _LOOP_TOLERANCE = 0.3
 _FAR_FEWER_LOOPS = 0.3
 _FAR_MORE_LOOPS = 3
 _LOOPS_EXPECTED_TO_SHOW = 2.5
 """If chance gives so many loops on average, it gives none in only exp(-2.5) = 8% of tables."""
-_MANY_LOOPS = 8
-"""From so many expected loops on, a count that matches them is less likely to be an accident."""
 
 
 def are_two_sides(first: Column, second: Column) -> bool:
@@ -125,7 +124,7 @@ def _score_loops(left: Indices, right: Indices) -> int:
 
     score = 0
     if n_loops > 0 and as_by_chance:
-        score += _WEAK_SCORE if expected < _MANY_LOOPS else _MANY_CHANCE_LOOPS_SCORE
+        score += _WEAK_SCORE
     if far_fewer or avoided or far_more:
         score += _CONTRARY_LOOPS_SCORE
     return score

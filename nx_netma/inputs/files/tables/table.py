@@ -30,7 +30,7 @@ _DECIMAL_MARK_SAMPLE_ROWS = 200
 
 _TRUTH_SAMPLE_CELLS = 9
 """The distinct cells that are tested for true and false. The two words have six usual spellings
-(true, True, TRUE and so on), so any other word shows among the first nine."""
+(true, True, TRUE and so on), so this leaves room for any other word to show."""
 
 _BLANKS = {"", "na", "n/a", "nan", "null"}
 _BLANKS_UNLESS_TEXT = {"none", "nat", "-", "?"}

@@ -45,7 +45,7 @@ def _state_size_of(body: Rows, top: list[Row]) -> bool:
     numbers = [cell for row in top for cell in row if cell]
     if len(numbers) > 2 or not all(map(str.isdecimal, numbers)):
         return False
-    if body.filled()[:_ROWS_CHECKED_BELOW_SIZES].min() < 2:
+    if body.count_filled()[:_ROWS_CHECKED_BELOW_SIZES].min() < 2:
         return False
     labels = {*body.column(0), *body.column(1)}
     states_nodes = numbers[0] in map(str, _possible_node_counts(labels))

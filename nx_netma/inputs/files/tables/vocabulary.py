@@ -143,16 +143,20 @@ def likely_ends(names: Sequence[str]) -> list[EndPlaces]:
         if are_two_kinds(names[left], names[right]):
             pairs.append(EndPlaces(left, right))
         elif len(name_words[left]) == len(name_words[right]):
-            word_pairs = zip(name_words[left], name_words[right], strict=True)
-            differences = [(word, other) for word, other in word_pairs if word != other]
-            contrast = differences[0] if len(differences) == 1 else ()
+            contrast = _only_difference(name_words[left], name_words[right])
+            is_known_contrast = contrast in _USUAL_PAIRS or contrast in _ROLE_PAIRS
             if tuple(reversed(contrast)) in _USUAL_PAIRS:
                 pairs.append(EndPlaces(right, left))
-            elif contrast in _USUAL_PAIRS + _ROLE_PAIRS or _are_twins(
-                names[left], names[right], names
-            ):
+            elif is_known_contrast or _are_twins(names[left], names[right], names):
                 pairs.append(EndPlaces(left, right))
-    return sorted(pairs, key=sorted)
+    return sorted(pairs, key=lambda ends: (min(ends), max(ends)))
+
+
+def _only_difference(first: list[str], second: list[str]) -> tuple[str, ...]:
+    """Return the two words that differ, if equally long names differ in just one, or else ()."""
+    word_pairs = zip(first, second, strict=True)
+    differences = [(word, other) for word, other in word_pairs if word != other]
+    return differences[0] if len(differences) == 1 else ()
 
 
 def suggest_ends(names: Sequence[str]) -> bool:
