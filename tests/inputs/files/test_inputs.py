@@ -84,6 +84,12 @@ def test_a_table_of_nodes_and_a_row_with_an_empty_end_are_told():
         assert shape(nm.read(INPUTS / "empty_end_first.csv")) == (6, 8)
 
 
+def test_a_doubt_is_warned_of_at_the_callers_line():
+    with pytest.warns(UserWarning, match="empty end") as caught:
+        nm.read(INPUTS / "empty_end_first.csv")
+    assert {warning.filename for warning in caught} == {__file__}
+
+
 def test_a_header_of_two_rows_keeps_every_column():
     G = nm.read(io.StringIO("from,to\nAna,Ben"), nodes=INPUTS / "features_two_row_header.csv")
     assert G.nodes["Ben"] == {"office": "Lyon", "age": 41, "score": 1.25}
