@@ -487,7 +487,11 @@ class Model:
         fitted = self._fitted
         space = fitted.network.space
         G = graph_for_update(
-            G, fitted.nodes, fitted.schema, directed=space.directed, sided=space.side is not None
+            G,
+            fitted.nodes,
+            fitted.schema,
+            directed=space.directed,
+            two_sided=space.side is not None,
         )
         changed = fitted.updated(
             G,

@@ -136,10 +136,10 @@ def evaluate(
     ----------
     G : graph, table, or list or mapping of graphs
         The network, in any form that `fit` takes.
-    holdout : float
+    holdout : float, default 0.1
         The share of the pairs to hide, between 0 and 1. With `time`, this share of the events is
         hidden, the latest ones, and all pairs of the nodes seen before them are scored.
-    repeats : int
+    repeats : int, default 5
         How many times to hide, fit and score. With `test` or a log of events there is one repeat.
         With snapshots, each of the last few is predicted from those before it, up to three.
     test : iterable of pairs, or dict from layer to pairs, optional

@@ -126,13 +126,13 @@ class ReliabilityBins:
     pairs: Floats
     predicted: Floats
     """The links that the probabilities expect among those pairs."""
-    found: Floats
+    observed: Floats
     """The links that are among them."""
 
     @classmethod
     def empty(cls) -> "ReliabilityBins":
         n_bins = len(_BIN_EDGES) + 1
-        return cls(pairs=np.zeros(n_bins), predicted=np.zeros(n_bins), found=np.zeros(n_bins))
+        return cls(pairs=np.zeros(n_bins), predicted=np.zeros(n_bins), observed=np.zeros(n_bins))
 
     def adding(self, linked: Flags, probabilities: Floats, weights: Floats) -> "ReliabilityBins":
         """Return new sums that include these pairs too."""
@@ -141,5 +141,5 @@ class ReliabilityBins:
         return ReliabilityBins(
             pairs=self.pairs + np.bincount(bins, weights, minlength=n_bins),
             predicted=self.predicted + np.bincount(bins, weights * probabilities, minlength=n_bins),
-            found=self.found + np.bincount(bins, weights * linked, minlength=n_bins),
+            observed=self.observed + np.bincount(bins, weights * linked, minlength=n_bins),
         )

@@ -24,16 +24,18 @@ def graph_for_fit(G: Any, options: dict[str, Any]) -> tuple[Any, dict[str, Any]]
     return read_first_table(G, options)
 
 
-def graph_for_update(G: Any, nodes: Nodes, schema: Schema, directed: bool, sided: bool) -> Any:
+def graph_for_update(
+    G: Any, nodes: Nodes, schema: Schema, *, directed: bool, two_sided: bool
+) -> Any:
     """Return the graph of an update. A table is read as that of the fit was.
 
-    `directed` and `sided` say whether the model's network has directions and two sides.
+    `directed` and `two_sided` say whether the model's network has directions and two sides.
     """
     if not _holds_a_table(G):
         return G
     from .files.rereading import read_later_table
 
-    return read_later_table(G, nodes, schema, directed=directed, two_sided=sided)
+    return read_later_table(G, nodes, schema, directed=directed, two_sided=two_sided)
 
 
 def _holds_a_table(G: Any) -> bool:

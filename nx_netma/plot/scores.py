@@ -171,9 +171,9 @@ def _draw_rankings(report: Evaluation, ax: "Axes") -> None:
 def _draw_calibration(bins: ReliabilityBins, ax: "Axes") -> None:
     """Draw each bin's share of links against its mean probability, on logarithmic axes."""
     # A bin that expects no link and finds none has no place on logarithmic axes.
-    shown = (bins.predicted >= 1) | ((bins.found > 0) & (bins.predicted > 0))
+    shown = (bins.predicted >= 1) | ((bins.observed > 0) & (bins.predicted > 0))
     predicted = bins.predicted[shown] / bins.pairs[shown]
-    observed = bins.found[shown] / bins.pairs[shown]
+    observed = bins.observed[shown] / bins.pairs[shown]
     has_links = observed > 0
     least_predicted = predicted.min(initial=_LEAST_SHOWN_PROBABILITY)
     least_observed = observed[has_links].min(initial=_LEAST_SHOWN_PROBABILITY)

@@ -29,6 +29,9 @@ from . import features, networks
 from .archive import LEAST_POSITIVE, Document, Reader, checked_number, require
 
 _FIRST_VERSION_WITH_SCHEMA = 3
+_RELEASED_BUDGET = Budget(layers=8, core=2500)
+"""The limits that earlier formats rely on. They stay as they are, whatever the defaults become."""
+
 _FIRST_VERSION_WITH_SEPARABLE = 4
 
 _LAYER_LIMIT = 1e5
@@ -97,7 +100,7 @@ def upgrade_specification(reader: Reader, network: Network) -> None:
     This step is apart from `upgrade` so that it can use the network that the loader has decoded.
     """
     if reader.version < _FIRST_VERSION_WITH_SEPARABLE:
-        reader.document["separable"] = Specification.of(network, Budget()).separable
+        reader.document["separable"] = Specification.of(network, _RELEASED_BUDGET).separable
 
 
 def _upgrade_network(reader: Reader, n_nodes: int, n_layers: int) -> None:
@@ -283,7 +286,7 @@ def _search_horizon(adjacency: csr_array) -> float:
 
 def _core_share(network: Network, degrees: Indices) -> float:
     """Return the share of a layer's eligible slots that its self-regression inverted."""
-    eligible = eligible_slots(network, degrees, Budget(), least=2)
+    eligible = eligible_slots(network, degrees, _RELEASED_BUDGET, least=2)
     two_sided = len(network.space.groups()) > 1
     size = _TWO_SIDED_CORE_SIZE if two_sided else _CORE_SIZE
     if degrees.sum() > _DENSE_ENTRIES and len(eligible) <= _DENSE_CORE_SIZE:

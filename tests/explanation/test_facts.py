@@ -2,6 +2,7 @@
 
 import re
 
+import networkx as nx
 import pytest
 
 import nx_netma as nm

@@ -33,7 +33,7 @@ def test_the_union_has_every_layer_and_no_directions():
 def test_hidden_pairs_are_unobserved_and_lose_their_links():
     complete = network_of(8, ALL_PAIRS)
     mask = partition(4, np.random.default_rng(0))[0]
-    hidden = complete.within([mask], *ends(ALL_PAIRS), 0)
+    hidden = complete.in_masks([mask], *ends(ALL_PAIRS), 0)
     training = complete.hide([mask])
     assert hidden.any()
     assert (training.observed(*ends(ALL_PAIRS), 0) == ~hidden).all()
