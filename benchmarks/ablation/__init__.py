@@ -1,0 +1,1 @@
+"""What a constant or a patch earns, measured on validation pairs."""
