@@ -26,12 +26,6 @@ _PLACEMENT_ROUNDS = 2
 _MAX_EXAMPLES = 5000
 """The slots that a regression learns from. It has few coefficients, so more would add only time."""
 
-# The sum of the partners' positions is divided by their number plus each of these, which shrinks
-# their mean toward the origin. By mixing both, the regression chooses how far to trust the mean of
-# only a few partners.
-_LIGHT_SHRINKAGE = 1
-_HEAVY_SHRINKAGE = 5
-
 
 @dataclass(eq=False)
 class Extension(Sharing):
@@ -129,7 +123,8 @@ def _place_group(
     """Write the positions of a group's slots that are not `placed` into `positions`.
 
     `n_partners` counts each slot's placed partners. A slot with none gets its row of
-    `from_vectors`. Any other gets a mix of three estimates, the same mix in every dimension.
+    `from_vectors`. Any other gets a mix of that row and its partners' positions, the same mix in
+    every dimension.
     """
     slots = np.arange(group.start, group.stop)
     examples = _even_sample(slots[placed[group] & (n_partners[group] > 0)])
@@ -137,15 +132,9 @@ def _place_group(
 
     both = np.append(examples, unplaced)
     partner_sums = cover[both] @ (positions * placed[:, None])
-    counts = n_partners[both, None]
-    estimates = np.stack(
-        [
-            partner_sums / (counts + _LIGHT_SHRINKAGE),
-            partner_sums / (counts + _HEAVY_SHRINKAGE),
-            from_vectors[both] / (counts + 1),  # The vector counts as much as one partner.
-        ],
-        axis=-1,
-    )
+    # The vector counts as one more partner. Without vectors, that shrinks the mean toward 0.
+    counts = n_partners[both, None] + 1
+    estimates = np.stack([partner_sums / counts, from_vectors[both] / counts], axis=-1)
     of_examples, of_unplaced = np.split(estimates, [len(examples)])
 
     n_estimates = estimates.shape[-1]
