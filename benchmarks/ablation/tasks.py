@@ -1,4 +1,4 @@
-"""The tasks of the ablation benchmark. None scores a test pair of the accuracy benchmark's splits.
+"""The tasks of the ablation benchmark. Each holds its pairs out of a split's training part.
 
 A task yields *cases*: functions that return their scores by name, and the same ones at every call.
 What a task does before it yields, such as the fit of a model to search, no override affects.
@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -32,19 +31,20 @@ from benchmarks.shops import Shop
 from nx_netma.forecasting import rarefaction
 from nx_netma.inputs import read
 from nx_netma.network import Network, rate
-from nx_netma.prediction import ranking
 from nx_netma.runtime.arrays import Flags, Floats, Indices
 
 Scores = dict[str, float]
 Case = Callable[[], Scores]
+
+_FOLDERS = ("single", "corpus", "features", "large")
 
 # One core is enough, and other processes would not see an override.
 _fit = partial(nm.fit, n_jobs=1, progress=False)
 
 
 def _graph(data: Path, name: str) -> nx.Graph:
-    [path] = data.glob(f"[!w]*/{name}.edges")  # The folder `weighted` repeats some names.
-    [G] = read_layers(path)
+    paths = [data / folder / f"{name}.edges" for folder in _FOLDERS]
+    [G] = read_layers(next(path for path in paths if path.exists()))
     return G
 
 
@@ -235,22 +235,6 @@ def _search_case(model: nm.Model, nodes: list[int]) -> Case:
     return lambda: {"share of 10": share_found(10), "share of 50": share_found(50)}
 
 
-def best_pairs(data: Path, seed: int) -> Iterator[Case]:
-    """The share of the best 200 pairs that `top_k` finds, with the effort for 200,000 nodes."""
-
-    def score(model: nm.Model, least_probability: float) -> Scores:
-        with (
-            patch.object(ranking, "_EXACT_PAIRS_PER_RANKED_PAIR", 0),
-            patch.object(ranking, "_pairs_to_search", return_value=5 * len(model.nodes)),
-        ):
-            return {"share": np.mean([p >= least_probability for *_, p in model.top_k(200)])}
-
-    for name in ("Yeast", "Ecoli", "PB", "NS", "cora", "citeseer", "Router", "Power"):
-        model = _fit(_graph(data, name), seed=seed)
-        *_, last_probability = model.top_k(200)[-1]
-        yield partial(score, model, last_probability * (1 - 1e-5))  # Ties count, up to rounding.
-
-
 # Nodes that the fit did not see
 
 
@@ -299,10 +283,5 @@ def updates(data: Path, seed: int) -> Iterator[Case]:
         yield partial(score, model, graph_of(len(G), links[~is_hidden]), links[is_hidden], is_new)
 
 
-TASKS: dict[str, Callable[[Path, int], Iterator[Case]]] = {
-    task.__name__: task
-    for task in (
-        *(small, sampled, latent, trees, missing, layers),
-        *(streams, totals, search, best_pairs, baskets, updates),
-    )
-}
+_STATIC = (small, sampled, latent, trees, missing, layers)
+TASKS = {task.__name__: task for task in (*_STATIC, streams, totals, search, baskets, updates)}
