@@ -21,7 +21,8 @@ from nx_netma.specification import Specification
 _Values = TypeVar("_Values", Floats, Indices)
 
 _PLACEMENT_ROUNDS = 2
-"""A new slot whose partners are all new is placed in the second round, after them."""
+"""A new slot whose partners are all new is placed in the second round, after them. With one
+round, the task `updates` of `benchmarks.ablation` loses 0.5% ± 0.3% of AP."""
 
 _MAX_EXAMPLES = 5000
 """The slots that a regression learns from. It has few coefficients, so more would add only time."""

@@ -29,7 +29,8 @@ from .rarefaction import PairTotals
 
 _HORIZON_MULTIPLES = (1, 4, 0.25)
 """The multiples of the horizon that each backtest tries. The horizon itself comes first, and the
-others show how the length matters."""
+others show how the length matters. Without them, the task `streams` of `benchmarks.ablation` loses
+10% of AP on all pairs in one forecast, though the mean loss of 1% is within noise."""
 
 _EXAMPLES = 6000
 """A calibration learns from about this many pairs with an event, and from up to twice as many

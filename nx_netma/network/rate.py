@@ -30,7 +30,9 @@ _MIN_VARIANCE = 1e-3
 
 _LONG_HALF_LIFE = 64
 """Short half-lives are noisier, so the prior favors long ones, by their square root. Past this
-many periods it stops growing, or the longest ones, which differ little, would outvote the rest."""
+many periods it stops growing, or the longest ones, which differ little, would outvote the rest. The
+prior serves steady streams: the real ones in the task `totals` of `benchmarks.ablation` are
+foretold no worse without it."""
 
 _MIN_EVENTS = 0.5
 """The rate is at least that of half an event in all the periods, and so is never 0."""

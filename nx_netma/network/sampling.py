@@ -22,7 +22,9 @@ _EQUAL_SHARE = 0.25
 """The part of a total that the layers share equally, so that even a thin one gets some."""
 
 # One draw in so many is the ends of a two-step walk, and one in so many a pair that is linked
-# elsewhere. The rest go by degree, which is the only source that can reach every pair.
+# elsewhere. The rest go by degree, which is the only source that can reach every pair. Without the
+# walks, the tasks `small` and `sampled` of `benchmarks.ablation` lose about 1% of AP, which is
+# within noise, and at worst 10%.
 _ONE_WALK_IN = 4
 _ONE_ELSEWHERE_IN = 8
 

@@ -24,7 +24,8 @@ _MIN_PAST = 0.15
 
 _MIN_STRIDE = 0.1
 """Windows start half a window apart, but at least this share of the events, so that a few of them
-reach well into the past."""
+reach well into the past. Without this floor, the task `streams` of `benchmarks.ablation` loses 27%
+of AP on all pairs in one forecast, though the mean loss of 3% is within noise."""
 
 
 class Occurrences(NamedTuple):

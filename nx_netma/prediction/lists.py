@@ -21,7 +21,8 @@ _USUAL_LENGTH = 10
 
 _WIDTH_POWER = 0.7
 """The proposals grow by this power of a longer list's length: five times as many for 100 partners
-as for ten. At a power of 1 long lists would miss fewer partners, and take longer."""
+as for ten. A power of 1 asks for 60% more proposals for lists of 50, and finds only 1.2% more of
+the exact ones in the task `search` of `benchmarks.ablation`."""
 
 _FEW_NODES = 32
 """So few nodes always get exact lists, since proposals take some passes over the whole network to

@@ -35,13 +35,17 @@ _NODES_PER_REQUEST = 512
 takes 10 MB. A narrow search has a smaller pool, and so takes more nodes at a time."""
 
 _LEAST_WEIGHT_TO_PROPOSE = 0.02
-"""A candidate with less weight hardly moves a ranking, so its proposals are not worth scoring."""
+"""A candidate with less weight hardly moves a ranking, so its proposals are not worth scoring.
+That trades accuracy for time: with them, the task `search` of `benchmarks.ablation` finds 2% more
+of the exact lists of ten on average, and 11% more on one network."""
 
 _USUAL_FAVORITES = 40
-"""How many favorites are proposed to every node, at a width of 1."""
+"""How many favorites are proposed to every node, at a width of 1. Without any, the task `search`
+of `benchmarks.ablation` misses 5% more of the exact lists of ten, and 26% more on one network."""
 
 _LEAST_FAVORITES_FOR_A_LIST = 80
-"""Even a short list gets this many, since the favorites' order differs from node to node."""
+"""Even a short list gets this many, since the favorites' order differs from node to node.
+Without this floor, the same task misses 1% more, and 5% more on one network."""
 
 # Finding the favorites takes a pass over all nodes, which only a large search repays: one that is
 # wider than this, and that scores more than this many proposals for each node of the network.

@@ -51,7 +51,8 @@ _PEER_HEAP = 4
 
 _THREE_STEPS_ALONE_FACTOR = 1.7
 """Where two steps cannot reach a partner, three steps propose this many times more. That makes up
-for about half of the 80 proposals that are lost."""
+for about half of the 80 proposals that are lost. Without it, the task `search` of
+`benchmarks.ablation` misses 0.2% more of the exact lists of ten on Last.fm."""
 
 _MAX_FAN_OUT = 300
 """A walk follows at most this many links of a node, so that hubs cannot make it slow."""

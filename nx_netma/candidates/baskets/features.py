@@ -20,7 +20,8 @@ _ARCSINH_GAIN = 30
 """arcsinh(gain·x) is linear for x below about 1/30, and logarithmic above it, for either sign."""
 
 # Training adds a constant to each feature's spread, which mutes a feature that varies little.
-# These factors widen two features, and so lessen that.
+# These factors widen two features, and so lessen that. Recall in the task `baskets` of
+# `benchmarks.ablation` is the same without them, within noise.
 _MEAN_PREDICTION_GAIN = 5
 _FIVE_STEP_GAIN = 3
 

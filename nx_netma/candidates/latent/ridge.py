@@ -296,6 +296,8 @@ def _correct_intercepts(
 
     All the α swing together under Adam, which leaves the expected links a few percent off. An
     intercept's gradient is the links less the expected links, and its curvature is about the links.
+    Without this step, the task `latent` of `benchmarks.ablation` misses the number of links by 7%
+    on average and not by 3.5%, mostly because of one network.
     """
     likelihood.gradient(problem.parameters, problem.form, out=problem.gradient)
     steps = problem.gradient.intercepts / (np.array(network.link_counts) + 1)

@@ -118,6 +118,8 @@ def _starting_axes(
     vectors = _residual_eigenvectors(adjacency, dimension, passes, rng)
     spreads = np.sqrt(np.mean(np.square(vectors), axis=0)) + 1e-12
     # tanh bounds the few large entries of an eigenvector that is concentrated on a few slots.
+    # Without it, the task `latent` of `benchmarks.ablation` loses up to 0.01 of AUC on a network,
+    # though the mean loss of 0.002 is within noise.
     axes[:, : vectors.shape[1]] += _MAX_COORDINATE * np.tanh(vectors / spreads)
     return axes
 

@@ -16,7 +16,9 @@ _PILOT = Schedule(members=1, steps=300, learning_rate=0.02)
 """A few long steps will do, since the pilot only has to tell likely pairs from unlikely ones."""
 
 _BASE_WEIGHT = 0.8
-"""The weight of an unlikely pair; a likely one has 1 more. Less would cost AUC and gain nothing."""
+"""The weight of an unlikely pair; a likely one has 1 more. Less would cost AUC and gain nothing.
+Equal weights lose 1.5% ± 1.1% of AP in the task `small` of `benchmarks.ablation`, and 15% on one
+network, for a gain of 0.001 in AUC."""
 
 _INCLUSION_PER_PROBABILITY = 10
 """A non-link is kept for certain if the pilot gives it a probability of a tenth in the sample."""

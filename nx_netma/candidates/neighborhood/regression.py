@@ -19,7 +19,8 @@ network, and a larger one flattens the order of the best pairs."""
 
 _LEARNING_RATE = 0.008
 _QUICK_LEARNING_RATE = 2 * _LEARNING_RATE
-"""A quick fit takes fewer steps, so they are longer."""
+"""A quick fit takes fewer steps, so they are longer. With the usual rate, the task `sampled` of
+`benchmarks.ablation` loses 0.15% ± 0.06% of AP."""
 
 # The steps grow with the number of layers, but only up to so many, which bounds the time. The limit
 # is higher for relations, which differ more than a few separable layers do.

@@ -35,7 +35,9 @@ _HIDDEN_PAIRS_WEIGHT = 2
 examples most like the user's question."""
 
 _MANY_ISOLATED = 120
-"""With so many nodes that missing pairs may have cut off, the thinned copies count half."""
+"""With so many nodes that missing pairs may have cut off, the thinned copies count half.
+This is for the number of links to expect: AP and AUC in the task `missing` of `benchmarks.ablation`
+are the same without it, within noise."""
 
 _SIMULATED_LINK_SHARE = 0.25
 """A rough guess at the share of the links that `with_more_missing` hides."""
