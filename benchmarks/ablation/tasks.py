@@ -29,7 +29,7 @@ from benchmarks.datasets import (
 )
 from benchmarks.shops import Shop
 from nx_netma.forecasting import rarefaction
-from nx_netma.inputs import read
+from nx_netma.inputs import read_for_fit
 from nx_netma.network import Network, rate
 from nx_netma.runtime.arrays import Flags, Floats, Indices
 
@@ -155,7 +155,7 @@ def totals(data: Path, seed: int) -> Iterator[Case]:
             past, coming = _past_and_coming(events, now, horizon)
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "the horizon of")  # Some are long for their past.
-                network = read(timed(0, past), time="time", horizon=horizon).network
+                network = read_for_fit(timed(0, past), time="time", horizon=horizon).network
             past_pairs = set(map(frozenset, past[:, :2].tolist()))
             pairs = set(map(frozenset, _among_seen(past, coming)[:, :2].tolist()))
             yield partial(_score_totals, network, len(coming), len(pairs), len(pairs - past_pairs))
