@@ -19,12 +19,6 @@ _FIVE_STEP_FLOOR = 1e-3
 _ARCSINH_GAIN = 30
 """arcsinh(gain·x) is linear for x below about 1/30, and logarithmic above it, for either sign."""
 
-# Training adds a constant to each feature's spread, which mutes a feature that varies little.
-# These factors widen two features, and so lessen that. Recall in the task `baskets` of
-# `benchmarks.ablation` is the same without them, within noise.
-_MEAN_PREDICTION_GAIN = 5
-_FIVE_STEP_GAIN = 3
-
 # The columns that `rough_odds` reads.
 _PREDICTION_COLUMN = 0
 _THREE_STEP_COLUMN = 3
@@ -60,12 +54,12 @@ class BasketFeatures:
         n_items = len(three_steps)
         columns = [
             np.arcsinh(_ARCSINH_GAIN * prediction),
-            _MEAN_PREDICTION_GAIN * prediction / np.sqrt(owner_degree),
+            prediction / np.sqrt(owner_degree),
             np.arcsinh(-_ARCSINH_GAIN * real_part * self._resolvent.damping[items]),
             *logarithms(three_steps, _THREE_STEP_FLOORS).T,
             *logarithms(two_steps[items], _TWO_STEP_FLOORS).T,
             self._log_degrees[items],
-            _FIVE_STEP_GAIN * np.log(relative_five_steps),
+            np.log(relative_five_steps),
             np.full(n_items, np.log(owner_degree)),
             np.full(n_items, mean_log_degree),
         ]
