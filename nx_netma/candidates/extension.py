@@ -52,7 +52,7 @@ class Extension(Sharing):
     def carried(self, values: _Values) -> _Values:
         """Return a row for each slot of `after`: its row in `values`, or zeros if it is new."""
         zeros = np.zeros((1, *values.shape[1:]), values.dtype)
-        return np.concatenate([values, zeros])[self.old_slots]  # A source of −1 picks the zeros.
+        return np.concatenate([values, zeros])[self.old_slots]  # An old slot of −1 picks the zeros.
 
     def unplaced(self, layer: int) -> Flags:
         """Mark the slots that are new, or that have their first links in this layer."""

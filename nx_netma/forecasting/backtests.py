@@ -264,6 +264,7 @@ def _held_out_forecasts(
 def _observed_totals(fold: Backtest) -> PairTotals:
     """Return the pairs that a block of the window did fall on, on average."""
     old = fold.shares > 0
+    # The first bin adds up the new pairs, and the second the old ones.
     observed = np.bincount(old, weights=fold.weights * fold.at_horizon.outcomes, minlength=2)
     new_pairs, old_pairs = (observed + _PSEUDO_PAIRS).tolist()
     return PairTotals(fold.at_horizon.length, new=new_pairs, old=old_pairs)

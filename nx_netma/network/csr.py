@@ -169,11 +169,11 @@ def contains(matrix: csr_array, rows: Indices, cols: Indices) -> Flags:
 
 
 def each_contains(
-    layers: Sequence[csr_array], rows: Indices, cols: Indices, places: Indices
+    layers: Sequence[csr_array], rows: Indices, cols: Indices, pair_layers: Indices
 ) -> Flags:
-    """Mark the pairs that are entries of their own layers: pair k of ``layers[places[k]]``."""
+    """Mark the pairs that are entries of their layers: pair k of ``layers[pair_layers[k]]``."""
     contained = np.zeros(len(rows), bool)
-    for links, members in zip(layers, group_members(places, len(layers)), strict=True):
+    for links, members in zip(layers, group_members(pair_layers, len(layers)), strict=True):
         contained[members] = contains(links, rows[members], cols[members])
     return contained
 

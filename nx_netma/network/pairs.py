@@ -9,7 +9,7 @@ and a receiver. Slots lie in consecutive groups, and each group pairs with one g
     both          left senders ↔ right receivers, right senders ↔ left receivers
 
 A possible pair is then two slots s < t of partner groups and of different nodes. Code that works
-on slots serves every kind of graph.
+on slots serves all four cases.
 """
 
 from collections.abc import Iterator

@@ -46,6 +46,7 @@ def best_partners(
     exact = _can_afford_exact_lists(partner_counts, k, scorer.budget)
     width = max(k / _USUAL_LENGTH, 1) ** _WIDTH_POWER
     if exact:
+        # The 1 makes sure of a batch even if no node has a possible partner.
         pairs_per_node = int(partner_counts.max(initial=0)) + 1
     else:
         pairs_per_node = round(USUAL_PROPOSALS * width)

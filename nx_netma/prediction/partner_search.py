@@ -181,7 +181,7 @@ class PartnerSearch(Sharing):
         """
         partners = np.flatnonzero(self._possible_partners(kind))
         affordable = _PROBED_PAIRS_PER_POOL * self._scorer.budget.pool // len(partners)
-        probes = self._choose_probes(kind, max(affordable, 2))
+        probes = self._choose_probes(kind, max(affordable, 2))  # A second-best rank needs two.
         arcs = self._query.oriented(*_every_pair(probes, partners))
         probabilities = self._scorer.score_scattered(*arcs).reshape(len(probes), -1)
         ranks = np.argsort(np.argsort(-probabilities, kind="stable"))
@@ -189,7 +189,7 @@ class PartnerSearch(Sharing):
         return partners[np.argsort(second_best_ranks, kind="stable")]
 
     def _choose_probes(self, kind: int, count: int) -> Indices:
-        """Return up to `count` nodes of a kind, from the most secluded to the best connected."""
+        """Return the nodes of a kind that lie at the first `count` of `_PROBE_QUANTILES`."""
         graph = self._network.union()
         n_two_step_walks = graph @ csr.degrees(graph)
         nodes = np.flatnonzero(self._network.kinds.codes == kind)

@@ -43,7 +43,8 @@ def top_pairs(
     if among is not None:
         allowed = marked_nodes(nodes, among, "among")
         if allowed.any():
-            # A list of products does not mean that no customer may be the other end.
+            # `among` restricts only the kinds that it names. If it lists products, any customer
+            # may still be the other end.
             codes = fitted.network.kinds.codes
             allowed |= ~np.isin(codes, codes[allowed])
         filters = replace(filters, allowed=filters.allowed & allowed)
@@ -70,7 +71,7 @@ def one_list(fitted: FittedModel, k: int, layer: int, node: Hashable, filters: F
 def _warn_if_kinds_forbid_a_list(
     fitted: FittedModel, layer: int, label: Hashable, index: int, filters: Filters
 ) -> None:
-    """Name the cure if a node's list is empty because it asks for the wrong kind or direction."""
+    """Say what to do if a node's list is empty because it asks for the wrong kind or direction."""
     kinds = fitted.network.kinds
     kind = kinds.codes[index]
     joins = kinds.joins[layer]
@@ -133,7 +134,7 @@ def _possible_partners_of_visitor(fitted: FittedModel, layer: int, basket: Indic
     if len(basket) == 0 and network.space.side is not None:
         # An empty basket says nothing, so the visitor is taken to be of the first side.
         node_of_first_side = np.argmax(first_side(network, fitted.schema))
-        visitor_kinds = np.arange(2) == codes[node_of_first_side]
+        visitor_kinds = np.arange(2) == codes[node_of_first_side]  # The two sides are the kinds.
     else:
         visitor_kinds = joins[:, codes[basket]].all(axis=1)
     if not visitor_kinds.any():

@@ -36,8 +36,9 @@ _WIDEST = 2
 """The width of the search from the leading nodes, which is twice that for a list of ten."""
 
 _LISTS_PER_SHORTLISTED_PAIR = 8
-"""The shortlist has a pair for every eight usual lists of proposals that the search can afford.
-To search from both its ends at `_WIDEST` costs four, so that takes at most half as many again."""
+"""The shortlist has one pair for every 8 · `USUAL_PROPOSALS` pairs that the first pass aims to
+score. A wide search from both ends of a pair scores 2 · `_WIDEST` = 4 times `USUAL_PROPOSALS`, so
+searching from the whole shortlist costs at most half as much as the first pass."""
 
 _SHORTLISTED_PAIRS_PER_HUB = 4
 """The busiest nodes are searched widely too, even if the narrow pass found no good pair for them.

@@ -79,7 +79,7 @@ class Scorer:
     def unlinked_blocks(self) -> Iterator[Scored]:
         """Lazily score every possible pair that is not known to be linked, a block at a time."""
         network = self.network
-        # Otherwise the layer has exactly the pairs of the network's space.
+        # `listable` can remove a pair only if kinds restrict the layer, or if it is symmetric.
         layer_has_fewer_pairs = network.kinds.restrictive or network.symmetric[self.layer]
         for rows, cols in network.space.blocks(PAIRS_PER_BLOCK):
             wanted = ~csr.contains(network.layers[self.layer], rows, cols)

@@ -59,7 +59,7 @@ def _weighted_unit_rows(partners: csr_array) -> csr_array:
     _, columns = np.unique(partners.indices, return_inverse=True)
     degrees = np.bincount(columns)
     values = 1 / np.sqrt(np.log(degrees + 1.0))[columns]
-    shape = partners.shape[0], len(columns)
+    shape = partners.shape[0], len(degrees)
     weighted = csr_array((values, columns, partners.indptr), shape=shape)
     lengths = np.sqrt(weighted.multiply(weighted).sum(axis=1)).clip(_LEAST_LENGTH)
     return csr_array(weighted.multiply(1 / lengths[:, None]))

@@ -114,16 +114,18 @@ class Request(Sharing):
         usual = self.query.budget.pool / max(self.width, 1)
         return max(self.count(usual), 1)
 
-    def propose_best(self, rank: Callable[[], Floats], partners: Indices, usual: float) -> Pairs:
+    def propose_best(
+        self, compute_scores: Callable[[], Floats], partners: Indices, usual: float
+    ) -> Pairs:
         """Propose to each node those of `partners` that have its best scores and are not barred.
 
-        `rank` returns the scores, with a row for each node and a column for each of `partners`. It
-        is not called if there is nothing to propose, and its result may be overwritten.
+        `compute_scores` returns a row for each node, with a column for each of `partners`. It is
+        not called if there is nothing to propose, and its result may be overwritten.
         """
         count = self.count(usual)
         if count == 0 or len(partners) == 0:
             return self.propose_to_all(partners[:0])
-        scores = np.ascontiguousarray(rank(), np.float32)
+        scores = np.ascontiguousarray(compute_scores(), np.float32)
         scores[self._barred_cells(partners)] = -np.inf
         rows, columns = best_of_rows(scores, count)
         return rows, partners[columns]
@@ -172,12 +174,14 @@ def _shortlist(query: Query, values: Callable[[Query], Floats], kind: int, size:
 class Ordering:
     """The possible partners of one kind of node, sorted by a key such as an attribute.
 
-    ``keys_of(network, place)`` returns the key of every node, or NaN for a node without one, which
-    is left out. Among equal keys the busiest partner comes first.
+    ``keys_of(network, *arguments)`` returns the key of every node, or NaN for a node without one,
+    which is left out. Among equal keys the busiest partner comes first.
     """
 
-    def __init__(self, query: Query, kind: int, keys_of: Callable[..., Floats], place: int) -> None:
-        keys = keys_of(query.network, place)
+    def __init__(
+        self, query: Query, kind: int, keys_of: Callable[..., Floats], *arguments: int
+    ) -> None:
+        keys = keys_of(query.network, *arguments)
         partners = np.flatnonzero(query.once(Query.partners_of, kind) & ~np.isnan(keys))
         order = np.lexsort((-query.degrees[partners], keys[partners]))
         self._keys = keys

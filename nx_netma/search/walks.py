@@ -153,7 +153,9 @@ class WalkProposer:
         """Return how many ends to keep for a node, by each of `_CRITERIA`."""
         two_steps = [request.count(criterion.usual * share) for criterion in _TWO_STEPS]
         if not three_steps:
-            return [*two_steps, 0, 0, 0]
+            longer = [0] * len(_THREE_STEPS)
+            n_peers = 0
+            return [*two_steps, *longer, n_peers]
         factor = 1.0
         if not self._two_steps_reach_partners(request.query):
             two_steps = [0, 0]
@@ -270,15 +272,17 @@ def _walk(
     for row in range(len(starts)):
         start = starts[row]
         for first_heap in (_FIRST_TWO_STEP_HEAP, _FIRST_THREE_STEP_HEAP):
-            count = 0  # The number of vertices in `reached`.
+            n_reached = 0
             if first_heap == _FIRST_TWO_STEP_HEAP:
                 # Take two steps, and choose the peers among their ends.
                 first = first_steps.indptr[start]
                 for entry in range(first, min(first_steps.indptr[start + 1], first + fan_out)):
                     neighbor = first_steps.indices[entry]
                     mass = first_steps.values[entry]
-                    count = _step(later_steps, neighbor, mass, fan_out, masses, reached, count)
-                for index in range(count):
+                    n_reached = _step(
+                        later_steps, neighbor, mass, fan_out, masses, reached, n_reached
+                    )
+                for index in range(n_reached):
                     peer = reached[index]
                     if peer != start:
                         likeness = masses[peer] * degree_factors[peer, _PEER_HEAP]
@@ -289,7 +293,9 @@ def _walk(
                     peer = peers[row, index]
                     likeness = peer_scores[row, index]
                     if 0 < likeness < np.inf:
-                        count = _step(later_steps, peer, likeness, fan_out, masses, reached, count)
+                        n_reached = _step(
+                            later_steps, peer, likeness, fan_out, masses, reached, n_reached
+                        )
 
             # Without mass, the start and its barred partners cannot enter a heap.
             masses[start] = 0
@@ -299,11 +305,11 @@ def _walk(
             for heap in range(first_heap, first_heap + _HEAPS_PER_LENGTH):
                 best_scores = scores[heap]
                 best_ends = ends[heap]
-                for index in range(count):
+                for index in range(n_reached):
                     end = np.uint32(reached[index])
                     score = masses[end] * degree_factors[end, heap]
                     if score > best_scores[row, 0] and partner_at[end] >= 0:
                         offer_to_heap(best_scores, best_ends, row, score, reached[index])
 
-            for index in range(count):
+            for index in range(n_reached):
                 masses[reached[index]] = 0

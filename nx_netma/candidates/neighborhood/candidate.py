@@ -17,9 +17,9 @@ from .neighborhood_fit import NeighborhoodFit
 class Neighborhood:
     """Logistic regression, with a small hidden layer, on the structure around a pair.
 
-    The features are common neighbors, paths of length three, shortest paths, and the degrees,
-    clustering and components of both ends, and a ridge regression of each node's links on those of
-    the others, each as if the pair's own link were absent. Directions, layers, covariates, weights,
+    The features are common neighbors, paths of length three, shortest paths, a ridge regression of
+    each node's links on those of the others, and each end's degree, clustering and component. Each
+    is computed as if the pair's own link were absent. Directions, layers, covariates, weights,
     times and node vectors add more.
 
     Examples

@@ -18,6 +18,9 @@ _RIDGE = 2.5
 network, and a larger one flattens the order of the best pairs."""
 
 _LEARNING_RATE = 0.008
+"""Adam's first step, which falls to 0. It is about how far a weight can move in one step, so a
+weight of order 1 is reached within a few hundred of them."""
+
 _QUICK_LEARNING_RATE = 2 * _LEARNING_RATE
 """A quick fit takes fewer steps, so they are longer. With the usual rate, the task `sampled` of
 `benchmarks.ablation` loses 0.15% ± 0.06% of AP."""

@@ -32,8 +32,7 @@ def proposals(request: Request) -> Iterator[Pairs]:
         else:
             yield from _propose_by_attribute(request, place, scale.formula)
     if len(covariates) > 1:
-        unused_place = 0  # An `Ordering` hands its keys' function a place.
-        ordering = request.query.once(Ordering, request.kind, _ranks_by_all, unused_place)
+        ordering = request.query.once(Ordering, request.kind, _ranks_by_all)
         yield ordering.near(request, _COMBINED_PROPOSALS)
 
 
@@ -61,7 +60,7 @@ def _attribute(network: Network, place: int) -> Floats:
     return network.covariates.stored(place)
 
 
-def _ranks_by_all(network: Network, unused_place: int) -> Floats:
+def _ranks_by_all(network: Network) -> Floats:
     """Rank the nodes by their categories and then their numbers, so that like nodes are near."""
     covariates = network.covariates
     numbers = []
