@@ -27,10 +27,10 @@ from .forecast import Forecast, Outlook
 from .leveling import PredictedPairs, leveled
 from .rarefaction import PairTotals
 
-_HORIZON_MULTIPLES = (1, 4, 0.25)
-"""The multiples of the horizon that each backtest tries. The horizon itself comes first, and the
-others show how the length matters. Without them, the task `streams` of `benchmarks.ablation` loses
-10% of AP on all pairs in one forecast, though the mean loss of 1% is within noise."""
+_IMPORTANCE_BY_MULTIPLE = {1: 1.0, 4: 0.5, 0.25: 0.25}
+"""The multiples of the horizon that each backtest tries, and how much each counts in a calibration.
+The horizon itself comes first and counts most. The others show how the length matters. Without
+them, the task `streams` of `benchmarks.ablation` loses 10% of AP on all pairs in one forecast."""
 
 _EXAMPLES = 6000
 """A calibration learns from about this many pairs with an event, and from up to twice as many
@@ -53,6 +53,7 @@ class LengthOutcomes(NamedTuple):
     """The mean number of events in a block."""
     outcomes: Floats
     """For each pair, the share of the blocks in which it has an event."""
+    importance: float
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,7 @@ def _backtest(
     history = network.history
     assert history is not None
     horizon_length = min(history.expected, window.size)
-    lengths = [horizon_length * multiple for multiple in _HORIZON_MULTIPLES]
+    lengths = [horizon_length * multiple for multiple in _IMPORTANCE_BY_MULTIPLE]
     # A length that exceeds the window reads on past its end, as far as there are events.
     spans = [window_from(history, window.start, max(length, window.size)) for length in lengths]
     past, future = network.backtest(max(spans, key=lambda span: span.stop))
@@ -152,9 +153,10 @@ def _backtest(
 
     outlook = Outlook(past, spec)
     shares = [outlook.shares(pairs.rows, pairs.cols, layer) for layer, pairs in enumerate(held_out)]
+    importances = _IMPORTANCE_BY_MULTIPLE.values()
     by_length = tuple(
-        _outcomes(network, held_out, span, length)
-        for span, length in zip(spans, lengths, strict=True)
+        _outcomes(network, held_out, span, length, importance)
+        for span, length, importance in zip(spans, lengths, importances, strict=True)
     )
     at_horizon = by_length[0]
     totals = _expected_totals(past, spec, at_horizon.length)
@@ -177,7 +179,7 @@ def _pairs_to_predict(
 
 
 def _outcomes(
-    network: Network, held_out: Sequence[Sample], span: Window, length: float
+    network: Network, held_out: Sequence[Sample], span: Window, length: float, importance: float
 ) -> LengthOutcomes:
     occupied = occupancy(network, span, length)
     outcomes = [
@@ -185,7 +187,7 @@ def _outcomes(
         for shares, pairs in zip(occupied.shares, held_out, strict=True)
     ]
     # Rounding can take the sum of n times 1/n past 1.
-    return LengthOutcomes(occupied.length, np.concatenate(outcomes).clip(max=1))
+    return LengthOutcomes(occupied.length, np.concatenate(outcomes).clip(max=1), importance)
 
 
 def _expected_totals(past: Network, spec: Specification, length: float) -> PairTotals | None:
@@ -211,7 +213,7 @@ def _examples(fold: Backtest, at_length: LengthOutcomes, predictions: Floats) ->
     examples["share"] = fold.shares
     examples["length"] = at_length.length
     examples["outcome"] = at_length.outcomes
-    examples["weight"] = fold.weights
+    examples["weight"] = fold.weights * at_length.importance
     examples["predictions"] = predictions.T
     return examples
 
