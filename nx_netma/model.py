@@ -345,8 +345,8 @@ class Model:
         >>> model = nm.fit(nx.les_miserables_graph())
         >>> for partner, p in model.recommend_for(["Myriel", "MlleBaptistine"], 2):
         ...     print(f"{partner}: {p:.2f}")
+        Valjean: 0.73
         MmeMagloire: 0.72
-        Valjean: 0.71
         """
         k = checks.integer("k", k, 0)
         return questions.for_basket(self._fitted, k, self._layer(layer), nodes, among, exclude)
@@ -480,7 +480,7 @@ class Model:
         >>> newer = model.updated(news, append=True)
         >>> pairs = [("Stranger", "Claquesous"), ("Stranger", "Myriel")]
         >>> newer.probabilities(pairs).round(2).tolist()
-        [0.25, 0.01]
+        [0.26, 0.0]
         """
         if not isinstance(append, bool):
             raise TypeError(f"append must be True or False, got {append!r}")

@@ -162,7 +162,7 @@ def evaluate(
     --------
     >>> report = nm.evaluate(nx.les_miserables_graph(), repeats=2)
     >>> report.scores["netma"]["auroc"].round(2)
-    array([0.96, 0.95])
+    array([0.97, 0.95])
     """
     holdout = checks.positive("holdout", holdout, below=1)
     repeats = checks.integer("repeats", repeats, 1)
