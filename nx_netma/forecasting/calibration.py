@@ -53,10 +53,14 @@ def event_probabilities(log_hazards: Floats, dispersion: Floats | float) -> Floa
     return -np.expm1(-np.log1p(dispersion * hazards_of(log_hazards)) / dispersion)
 
 
+def cumulative_hazards_of(probabilities: Floats) -> Floats:
+    """Return −log(1 − p), kept positive and finite."""
+    return -np.log1p(-probabilities.clip(_MARGIN, 1 - _MARGIN))
+
+
 def implied_log_hazards(probabilities: Floats, dispersion: float) -> Floats:
     """Return the log of h = ((1 − p)^(−d) − 1) / d, which inverts `event_probabilities`."""
-    log_no_event = np.log1p(-probabilities.clip(_MARGIN, 1 - _MARGIN))
-    return np.log(np.expm1(-dispersion * log_no_event) / dispersion)
+    return np.log(np.expm1(dispersion * cumulative_hazards_of(probabilities)) / dispersion)
 
 
 def log_shares_of(shares: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from nx_netma.runtime.arrays import Floats
 
-from .calibration import Calibration, hazards_of, implied_log_hazards
+from .calibration import Calibration, cumulative_hazards_of, hazards_of, implied_log_hazards
 
 
 class BacktestOutcomes(NamedTuple):
@@ -85,22 +85,22 @@ class _CalibrationPosterior:
     """The loss to minimize, as a function of a vector of `_Coordinates`."""
 
     def __init__(self, examples: BacktestOutcomes) -> None:
-        self._examples = examples
-        regressors = self._regressors(_PRIOR_DISPERSION)
+        self._outcomes = np.ascontiguousarray(examples.outcomes)
+        self._weights = np.ascontiguousarray(examples.weights)
+        self._candidate_hazards = cumulative_hazards_of(examples.predictions)
+        x = implied_log_hazards(examples.predictions, _PRIOR_DISPERSION)
+        regressors = np.array([x, examples.log_shares, examples.log_lengths])
         importance = examples.weights * (examples.outcomes + _CENTERING_FLOOR)
         self._centers = regressors @ importance / importance.sum()
-        self.prior_mean = self._prior_mean(regressors - self._centers[:, None])
-
-    def _regressors(self, dispersion: float) -> Floats:
-        """Return a row for each of the three slopes."""
-        examples = self._examples
-        implied = implied_log_hazards(examples.predictions, dispersion)
-        return np.array([implied, examples.log_shares, examples.log_lengths])
+        centered = regressors - self._centers[:, None]
+        self.prior_mean = self._prior_mean(centered)
+        # The first regressor, x, changes with the dispersion, and these two do not.
+        _, self._log_shares, self._log_lengths = centered
 
     def _prior_mean(self, centered_regressors: Floats) -> Floats:
         """The level is that at which the prior's slopes expect about the events that came."""
-        weights = self._examples.weights
-        observed = weights @ self._examples.outcomes + _PSEUDO_EVENTS
+        weights = self._weights
+        observed = weights @ self._outcomes + _PSEUDO_EVENTS
         expected = weights @ np.exp(_PRIOR_SLOPES @ centered_regressors) + 1
         return np.append(_PRIOR_SLOPES, [np.log(observed / expected), np.log(_PRIOR_DISPERSION)])
 
@@ -120,44 +120,48 @@ class _CalibrationPosterior:
         With S = −log(1 − p), an outcome o has the log-likelihood o·log p − (1 − o)·S, whose
         derivative by S is o/p − 1.
         """
-        outcomes = self._examples.outcomes
-        weights = self._examples.weights
-        cumulative_hazards, jacobian = self._cumulative_hazards(point)
+        outcomes = self._outcomes
+        cumulative_hazards, derivatives = self._cumulative_hazards(point)
         probabilities = -np.expm1(-cumulative_hazards)
-        log_likelihood = weights @ (
-            outcomes * np.log(probabilities) - (1 - outcomes) * cumulative_hazards
-        )
-        likelihood_gradient = jacobian @ (weights * (outcomes / probabilities - 1))
+        log_likelihoods = outcomes * np.log(probabilities) - (1 - outcomes) * cumulative_hazards
+        residuals = self._weights * (outcomes / probabilities - 1)
+        likelihood_gradient = np.array([derivative @ residuals for derivative in derivatives])
         deviations = point - self.prior_mean
         penalty = _PRIOR_PRECISIONS @ deviations**2 / 2
-        return penalty - log_likelihood, _PRIOR_PRECISIONS * deviations - likelihood_gradient
+        loss = penalty - self._weights @ log_likelihoods
+        return loss, _PRIOR_PRECISIONS * deviations - likelihood_gradient
 
     def standard_errors(self, point: Floats) -> Floats:
         """Return each coordinate's standard error if the others were known."""
-        cumulative_hazards, jacobian = self._cumulative_hazards(point)
+        cumulative_hazards, derivatives = self._cumulative_hazards(point)
         odds_against = np.exp(-cumulative_hazards) / -np.expm1(-cumulative_hazards)
         # One example's Fisher information about S is (1 − p)/p.
-        fisher_information = jacobian**2 @ (self._examples.weights * odds_against)
+        fisher_information = np.square(derivatives) @ (self._weights * odds_against)
         return 1 / np.sqrt(fisher_information + _PRIOR_PRECISIONS)
 
-    def _cumulative_hazards(self, point: Floats) -> tuple[Floats, Floats]:
-        """Return each example's S = log(1 + d·h)/d, and a row of derivatives by each coordinate."""
+    def _cumulative_hazards(self, point: Floats) -> tuple[Floats, list[Floats]]:
+        """Return each example's S = log(1 + d·h)/d, and its derivatives by each coordinate."""
         coordinates = _Coordinates(*point)
         dispersion = np.exp(coordinates.log_dispersion)
-        regressors = self._regressors(dispersion)
-        centered = regressors - self._centers[:, None]
-        hazards = hazards_of(point[_SLOPES] @ centered + coordinates.level)
+        # x = log(y/d), where y = e^(d·L) − 1 and L is the candidate's own S.
+        exponents = dispersion * self._candidate_hazards
+        y = np.expm1(exponents)
+        center_of_x, _, _ = self._centers
+        x = np.log(y / dispersion) - center_of_x
+        hazards = hazards_of(
+            coordinates.slope * x
+            + coordinates.share_slope * self._log_shares
+            + coordinates.length_slope * self._log_lengths
+            + coordinates.level
+        )
         cumulative_hazards = np.log1p(dispersion * hazards) / dispersion
 
         by_level = hazards / (1 + dispersion * hazards)
-        # d moves S directly, and through x. With y = d·e^x, ∂x/∂log d = (1 + 1/y)·log(1 + y) − 1.
-        x, _, _ = regressors
-        y = dispersion * np.exp(x)
-        x_by_log_dispersion = (1 + 1 / y) * np.log1p(y) - 1
+        by_slopes = [by_level * x, by_level * self._log_shares, by_level * self._log_lengths]
+        # d moves S directly, and through x, for which ∂x/∂log d = (1 + 1/y)·d·L − 1.
         directly = by_level - cumulative_hazards
-        through_x = by_level * coordinates.slope * x_by_log_dispersion
-        by_slopes = centered * by_level
-        return cumulative_hazards, np.vstack([by_slopes, by_level, directly + through_x])
+        through_x = by_level * coordinates.slope * ((1 + 1 / y) * exponents - 1)
+        return cumulative_hazards, [*by_slopes, by_level, directly + through_x]
 
 
 def fit_calibration(examples: BacktestOutcomes) -> Calibration:
