@@ -65,7 +65,8 @@ def test_every_kind_of_model_of_format_3_predicts_the_same(path, tmp_path):
     for twin in (model, nm.load(tmp_path / "again")):
         assert (repr(twin.nodes), twin.layers) == (expected["nodes"], expected["layers"])
         assert twin.weights == expected["weights"]
-        assert_allclose(matrices(twin, len(twin.layers)), probabilities, atol=1e-4)
+        # Under NumPy 1.26, commit 77d53fd itself differs from these by up to 2.1e-4.
+        assert_allclose(matrices(twin, len(twin.layers)), probabilities, atol=5e-4)
         if expected["effects"]:
             effects = [list(own.values()) for own in twin.summary().coefficients.values()]
             assert_allclose(effects, expected["effects"], rtol=1e-5)
