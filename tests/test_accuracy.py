@@ -6,6 +6,8 @@ import pytest
 
 import nx_netma as nm
 
+pytestmark = pytest.mark.slow
+
 
 def relative_risk(model, P, layer=None):
     return np.sum((model.probability_matrix(layer=layer) - P) ** 2) / np.sum(P**2)

@@ -36,7 +36,11 @@ COMBINATIONS = [(), *((name,) for name in OPTIONS), *some_pairs(8)]
 @pytest.fixture(
     scope="module",
     params=[
-        pytest.param((budget, names), id=f"{size}-{'+'.join(names) or 'plain'}")
+        pytest.param(
+            (budget, names),
+            id=f"{size}-{'+'.join(names) or 'plain'}",
+            marks=[pytest.mark.slow] if len(names) > 1 else [],
+        )
         for size, budget in [("small", SMALL), ("large", LARGE)]
         for names in COMBINATIONS
     ],
@@ -165,6 +169,7 @@ def test_hidden_pairs_have_no_influence_and_add_up_to_the_truth(world):
     assert expected == pytest.approx(truth * luck, rel=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CARRIERS)
 def test_the_search_finds_what_one_option_alone_suggests(hasty, name):
     G, options = CARRIERS[name](160)

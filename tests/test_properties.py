@@ -79,6 +79,7 @@ def test_neither_names_nor_n_jobs_change_a_number(case, choice):
     assert_array_equal(fitted(case, n_jobs=1, **choice), fitted(renamed, n_jobs=3, **choice))
 
 
+@pytest.mark.slow
 @given(cases(), CHOICES)
 def test_a_model_survives_saving_pickling_and_copying(tmp_path_factory, case, choice):
     model, count = nm.fit(case.layers, folds=2, **case.options, **choice), len(case.layers)
@@ -121,6 +122,7 @@ def test_a_fit_changes_no_global_state_and_prints_nothing(miserables, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_the_hash_seed_changes_no_number():
     code = (
         "import networkx as nx, nx_netma as nm; G = nx.davis_southern_women_graph();"

@@ -8,6 +8,8 @@ import pytest
 
 import nx_netma as nm
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("G", [nx.karate_club_graph(), nx.les_miserables_graph()], ids=len)
 def test_the_top_ten_hardly_depend_on_the_seed_or_the_order(G):

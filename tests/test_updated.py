@@ -15,6 +15,7 @@ from .cases import ALL_KINDS, Fixed, log, matrices, rich_cases
 CHOICES = st.sampled_from([{}, {"candidates": ALL_KINDS, "weighting": "equal"}])
 
 
+@pytest.mark.slow
 @given(rich_cases(), CHOICES)
 def test_saving_and_updating_to_the_same_graph_in_another_order_change_nothing(
     tmp_path_factory, rich, choice
@@ -29,6 +30,7 @@ def test_saving_and_updating_to_the_same_graph_in_another_order_change_nothing(
     assert loaded.updated(backward).nodes == model.nodes[::-1]
 
 
+@pytest.mark.slow
 @given(rich_cases(min_nodes=6), CHOICES)
 @pytest.mark.filterwarnings("ignore:.*lack the attribute")
 def test_nodes_may_come_and_go_and_the_old_model_stays(rich, choice):

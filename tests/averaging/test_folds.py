@@ -58,6 +58,7 @@ def test_folds_are_shared_when_the_task_is(options, shared):
         assert len(Counter(fold.masks)) == (1 if shared else 2)
 
 
+@pytest.mark.slow
 def test_the_default_set_uses_fewer_folds_where_links_are_ample(budget):
     G = nx.powerlaw_cluster_graph(1000, 6, 0.5, seed=0)
     few_folds = nm.fit(G).cv_loss

@@ -127,6 +127,7 @@ def test_the_projection_form_wins_where_it_is_planted(directed):
     assert max(weights, key=weights.get) == "LatentSpace(2, form='projection')"
 
 
+@pytest.mark.slow
 def test_the_default_path_holds_no_square_array():
     n = 6000
     G = nx.barabasi_albert_graph(n, 2, seed=0)

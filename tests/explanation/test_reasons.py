@@ -67,6 +67,7 @@ def test_a_far_pair_gets_its_shortest_paths_and_a_users_candidate_is_named():
     assert list(why.reasons) == ["what the candidate Mine says"]
 
 
+@pytest.mark.slow
 def test_the_first_path_matters_more_than_a_random_one():
     G, wins = nx.powerlaw_cluster_graph(150, 6, 0.8, seed=0), []
     model = nm.fit(G, folds=2)

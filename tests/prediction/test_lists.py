@@ -33,6 +33,7 @@ def test_lists_are_the_best_allowed_partners_by_the_definition(case, data):
     assert [p for *_, p in model.top_k(k, among=among, layer=0)] == pytest.approx(best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "G",
     [

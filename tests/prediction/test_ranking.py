@@ -18,6 +18,7 @@ def two_sided(G):
     return H
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("G", "options"),
     [

@@ -36,6 +36,7 @@ def test_the_page_holds_the_models_own_answers(model, tmp_path):
     assert not re.search(r"https?://|\bsrc=", (tmp_path / "page.html").read_text("utf-8"))
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(rich_cases())
 @pytest.mark.usefixtures("hasty")
@@ -54,6 +55,7 @@ def test_a_large_network_gives_a_bounded_part(monkeypatch, model, tmp_path):
     assert 10 <= len(data["layers"][0]["nodes"]) < 60 < data["nodes"]
 
 
+@pytest.mark.slow
 def test_every_node_has_a_list_however_many_layers_there_are(hasty, monkeypatch, tmp_path):
     monkeypatch.setattr("nx_netma.report.contents._LISTS_OF_SMALL_NETWORK", 40)
     layers = {f"r{t}": nx.gnm_random_graph(80, 15, seed=t, directed=True) for t in range(14)}

@@ -20,6 +20,7 @@ def test_an_ends_mean_rank_leaves_the_pairs_own_link_out():
     assert found[[0, 3]] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @given(rich_cases(timed=False), st.sampled_from([1e-9, 0.1, 7e12]))
 def test_neither_the_unit_nor_the_weight_of_a_missing_pair_matters(rich, factor):
     case, options = rich[0], rich[1] | {"weight": "sum"}
@@ -42,6 +43,7 @@ def test_parallel_edges_and_matrices_give_the_same_weights():
     assert (nm.fit(G).probability_matrix() != expected).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weak", [1, 0, -3])
 def test_weights_tell_which_paths_close(weak):
     rng, G = np.random.default_rng(0), nx.planted_partition_graph(30, 8, 0.5, 0, seed=0)

@@ -133,6 +133,7 @@ def test_later_events_change_no_feature_of_the_past():
     assert_array_equal(features_of(first, names, pairs), features_of(second, names, pairs))
 
 
+@pytest.mark.slow
 @given(rich_cases(timed=True))
 def test_the_events_of_a_missing_pair_change_nothing(rich):
     case, options = rich
@@ -168,6 +169,7 @@ def test_counts_and_activity_agree_with_the_twin():
     )
 
 
+@pytest.mark.slow
 def test_the_future_is_ranked_and_counted_well():
     G = log()
     scores = nm.evaluate(G, time="t", holdout=0.15).scores

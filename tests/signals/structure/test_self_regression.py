@@ -2,6 +2,7 @@
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose
 
@@ -32,6 +33,7 @@ def test_with_the_mean_degree_fixed_a_link_does_not_show_in_its_own_features(cas
         assert_allclose(found, np.arcsinh(-10 * np.array(scores)), atol=2e-3)
 
 
+@pytest.mark.slow
 def test_the_model_beats_ease_and_resource_allocation_at_the_top_of_the_list():
     G = nx.gaussian_random_partition_graph(300, 20, 4, 0.4, 0.01, seed=0)
     scores = nm.evaluate(G, test=list(G.edges)[::10]).scores
